@@ -1,0 +1,115 @@
+// Short bit strings. Position i is bit i % 64 of word i / 64.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace snpdex::detail {
+
+/// The lowest `count` bits, for any count: none if it is negative, all from 64 on.
+constexpr std::uint64_t low_bits(int count) {
+  const std::uint64_t all = count >= 64 ? ~std::uint64_t{0} : 0;
+  const std::uint64_t some = (std::uint64_t{1} << (std::max(count, 0) & 63)) - 1;
+  return all | some;
+}
+
+/// The 64 bits from bit `shift` (0 to 63) of a two-word string.
+constexpr std::uint64_t funnel(std::uint64_t low, std::uint64_t high, unsigned shift) {
+  return low >> shift | (high << 1) << (63 - shift);
+}
+
+constexpr std::uint64_t reverse_bits(std::uint64_t word) {
+  word = __builtin_bswap64(word);
+  word = (word >> 4 & 0x0f0f0f0f0f0f0f0f) | (word & 0x0f0f0f0f0f0f0f0f) << 4;
+  word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
+  return (word >> 1 & 0x5555555555555555) | (word & 0x5555555555555555) << 1;
+}
+
+template <int Words>
+struct Bits {
+  static constexpr int kSize = 64 * Words;
+  std::array<std::uint64_t, Words> words;
+
+  template <class WordAt>
+  static constexpr Bits make(WordAt&& word_at) {
+    return [&]<int... W>(std::integer_sequence<int, W...>) { return Bits{{word_at(W)...}}; }
+    (std::make_integer_sequence<int, Words>{});
+  }
+  static constexpr Bits below(int end) {
+    return make([&](int w) { return low_bits(end - 64 * w); });
+  }
+  static constexpr Bits range(int begin, int end) { return below(end) & ~below(begin); }
+
+  constexpr bool operator==(const Bits&) const = default;
+  constexpr Bits operator~() const {
+    return make([&](int w) { return ~words[w]; });
+  }
+  constexpr Bits operator&(const Bits& other) const {
+    return make([&](int w) { return words[w] & other.words[w]; });
+  }
+  constexpr Bits operator|(const Bits& other) const {
+    return make([&](int w) { return words[w] | other.words[w]; });
+  }
+  constexpr Bits operator^(const Bits& other) const {
+    return make([&](int w) { return words[w] ^ other.words[w]; });
+  }
+
+  constexpr bool any() const {
+    std::uint64_t all = 0;
+    for (const std::uint64_t word : words) all |= word;
+    return all != 0;
+  }
+  constexpr int count() const {
+    int total = 0;
+    for (const std::uint64_t word : words) total += std::popcount(word);
+    return total;
+  }
+  constexpr bool test(int i) const { return words[i >> 6] >> (i & 63) & 1; }
+  constexpr void set(int i) { words[i >> 6] |= std::uint64_t{1} << (i & 63); }
+  constexpr void reset(int i) { words[i >> 6] &= ~(std::uint64_t{1} << (i & 63)); }
+
+  /// The 64 bits from position `from`, which is not negative; zeros lie past the end.
+  constexpr std::uint64_t take(int from) const {
+    return funnel(word(from >> 6), word((from >> 6) + 1), from & 63);
+  }
+
+  /// The first set position at or after `from`, or kSize.
+  constexpr int next(int from = 0) const {
+    int found = kSize;
+    for (int w = Words - 1; w >= 0; --w) {
+      const std::uint64_t rest = words[w] & ~low_bits(from - 64 * w);
+      found = rest != 0 ? 64 * w + std::countr_zero(rest) : found;
+    }
+    return found;
+  }
+  /// The last set position, or -1.
+  constexpr int last() const {
+    int found = -1;
+    for (int w = 0; w < Words; ++w) {
+      found = words[w] != 0 ? 64 * w + 63 - std::countl_zero(words[w]) : found;
+    }
+    return found;
+  }
+
+  /// The first `length` positions in reverse order.
+  constexpr Bits reversed(int length) const {
+    const Bits all = make([&](int w) { return reverse_bits(words[Words - 1 - w]); });
+    return make([&](int w) { return all.take(kSize - length + 64 * w); });
+  }
+
+  template <class Visit>
+  constexpr void for_each(Visit&& visit) const {
+    for (int w = 0; w < Words; ++w) {
+      for (std::uint64_t rest = words[w]; rest != 0; rest &= rest - 1) {
+        visit(64 * w + std::countr_zero(rest));
+      }
+    }
+  }
+
+ private:
+  constexpr std::uint64_t word(int w) const { return w < Words ? words[w] : 0; }
+};
+
+}  // namespace snpdex::detail

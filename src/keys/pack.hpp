@@ -1,0 +1,37 @@
+// Text to bit planes, 64 bases at a time, with the instruction set chosen at run time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace snpdex::detail {
+
+enum class Simd { kPlain, kAvx2, kAvx512 };
+
+/// The best level that this CPU has, or a lower one if SNPDEX_SIMD is plain, avx2 or avx512.
+Simd simd_level();
+std::string_view simd_name(Simd level);
+
+/// 64 bases. `unknown` marks characters other than A, C, G, T and U. All three planes are zero
+/// past the end of the text, and `high` and `low` are zero where `unknown` is set.
+struct BaseWord {
+  std::uint64_t high;
+  std::uint64_t low;
+  std::uint64_t unknown;
+  bool operator==(const BaseWord&) const = default;
+};
+
+/// The kernels may read, and ignore, this many bytes past the end of their text.
+inline constexpr std::size_t kTextSlack = 64;
+
+struct TextKernels {
+  /// Writes one word for every 64 characters or part of that.
+  void (*pack)(const char* text, std::size_t length, BaseWord* out);
+  /// Whether every character lies between `lowest` and '~'.
+  bool (*within)(const char* text, std::size_t length, char lowest);
+};
+
+TextKernels text_kernels(Simd level);
+
+}  // namespace snpdex::detail

@@ -1,0 +1,66 @@
+// Which k-mers are seeds, and their keys. Index files depend on both.
+//
+// Sequence is held as two bit planes of the base codes: `high` (G, T) and `low` (C, T).
+// Complementing inverts both, and `low` alone tells pyrimidines (Y) from purines (R).
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "keys/bits.hpp"
+
+namespace snpdex::detail {
+
+inline constexpr int kSeedLength = 25;
+
+/// A k-mer is a seed if its middle nine bases, on either strand, spell one of these words.
+/// They sample 3 k-mers in 32, and came from a search for the pair that least often leaves a gap
+/// of 12 or 24 in random sequence. Transitions, two SNPs in three, cannot change the choice.
+/// The middle letter is R, so at most one strand qualifies: the key is made from that strand.
+inline constexpr std::array<std::string_view, 2> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y"};
+inline constexpr int kSeedWordStart = 8;
+
+/// Bit i says whether the k-mer that starts at base i is a seed, given 128 bases' low plane.
+constexpr std::uint64_t seed_starts(std::uint64_t low, std::uint64_t next_low) {
+  std::uint64_t starts = 0;
+#pragma GCC unroll 2
+  for (const std::string_view word : kSeedWords) {
+    std::uint64_t forward = ~std::uint64_t{0};
+    std::uint64_t reverse = forward;
+#pragma GCC unroll 9
+    for (int i = 0; i < 9; ++i) {
+      if (word[i] == '.') continue;
+      const std::uint64_t purine = word[i] == 'R' ? ~std::uint64_t{0} : 0;
+      forward &= funnel(low, next_low, kSeedWordStart + i) ^ purine;
+      reverse &= ~funnel(low, next_low, kSeedWordStart + 8 - i) ^ purine;
+    }
+    starts |= forward | reverse;
+  }
+  return starts;
+}
+
+/// Whether a seed qualifies on its other strand, given the low plane from its first base.
+constexpr bool seed_is_reverse(std::uint64_t low) { return low >> (kSeedLength / 2) & 1; }
+
+/// A seed's key, given the planes from its first base: the high plane in bits 39-63 and the low
+/// plane in bits 0-24, so that one reversal of the word reverses both.
+constexpr std::uint64_t seed_key(std::uint64_t high, std::uint64_t low) {
+  constexpr std::uint64_t kPlane = low_bits(kSeedLength);
+  constexpr int kShift = 64 - kSeedLength;
+  const bool reverse = seed_is_reverse(low);
+  const std::uint64_t forward_key = high << kShift | (low & kPlane);
+  const std::uint64_t reverse_key = reverse_bits(~low << kShift | (~high & kPlane));
+  return forward_key ^ ((forward_key ^ reverse_key) & -std::uint64_t{reverse});
+}
+
+/// Bit i says whether the k-mer that starts at base i holds a marked base, given 128 bases' marks.
+constexpr std::uint64_t kmers_touching(std::uint64_t marks, std::uint64_t next_marks) {
+  static_assert(kSeedLength == 1 + 1 + 2 + 4 + 8 + 9);
+  for (const unsigned shift : {1, 2, 4, 8, 9}) {
+    marks |= funnel(marks, next_marks, shift);
+    next_marks |= next_marks >> shift;
+  }
+  return marks;
+}
+
+}  // namespace snpdex::detail
