@@ -1,0 +1,35 @@
+// Reads from SAM, BAM and CRAM, as they came off the sequencer. Their alignments are not used.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "io/input.hpp"
+#include "io/read_block.hpp"
+
+namespace snpdex::detail {
+
+struct AlignmentOptions {
+  std::string reference;  ///< For CRAM.
+  bool keep_duplicates = false;
+  bool keep_qc_failed = false;
+};
+
+class AlignmentReader {
+ public:
+  AlignmentReader(Input input, Content content, const AlignmentOptions& options);
+  ~AlignmentReader();
+
+  /// The distinct SM values of the @RG lines.
+  std::vector<std::string> samples() const;
+
+  /// Mates come next to each other, with `is_mate` set for the second. False at the end.
+  bool next(ReadBlock& block, std::vector<bool>& is_mate);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace snpdex::detail

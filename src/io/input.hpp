@@ -1,0 +1,69 @@
+// Opening local files and pipes, and telling what they hold.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+struct hFILE;
+
+namespace snpdex::detail {
+
+enum class Codec { kNone, kGzip, kZstd, kBzip2, kXz };
+
+enum class Content {
+  kEmpty,
+  kFasta,
+  kFastq,
+  kSam,
+  kBam,
+  kCram,
+  kVcf,
+  kBcf,
+  kIndex,
+  kTallies,
+  kText,
+  kBinary,
+};
+
+inline constexpr std::string_view kIndexMagic{"\x89SNPDEX\n", 8};
+inline constexpr std::string_view kTalliesMagic{"\x89SNPTAL\n", 8};
+
+/// What a file is, from its first bytes after decompression.
+Content content_of(std::string_view head);
+/// "a FASTQ file", for "looks like ...".
+std::string_view describe(Content content);
+/// "standard input" for "-".
+std::string display_name(const std::string& path);
+
+/// Throws what Input would if the file cannot be opened, but leaves a pipe untouched.
+void check_readable(const std::string& path);
+
+/// The raw bytes of a path, or of standard input for "-". The path goes to open(2) and never to
+/// htslib, which would take "scheme:" for a URL.
+class Input {
+ public:
+  explicit Input(const std::string& path);
+  Input(Input&& other) noexcept;
+  Input& operator=(Input&&) = delete;
+  ~Input();
+
+  const std::string& name() const { return name_; }
+  /// Fills the buffer unless the file ends first.
+  std::size_t read(char* buffer, std::size_t size);
+
+  /// These look at the start without consuming it, so they must come before read.
+  Codec codec();
+  Content content();
+
+  /// Gives the stream to the caller, who must close it.
+  hFILE* release();
+
+ private:
+  std::string peek();
+
+  std::string name_;
+  hFILE* file_ = nullptr;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,87 @@
+// Output that appears whole or not at all, and scratch files.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace snpdex::detail {
+
+/// Owns a file descriptor.
+class Descriptor {
+ public:
+  explicit Descriptor(int fd = -1) : fd_(fd) {}
+  Descriptor(Descriptor&& other) noexcept;
+  Descriptor& operator=(Descriptor&& other) noexcept;
+  ~Descriptor();
+  int get() const { return fd_; }
+  explicit operator bool() const { return fd_ >= 0; }
+
+ private:
+  int fd_;
+};
+
+/// Removes a file or an empty folder when destroyed, or when a signal ends the program.
+class TemporaryPath {
+ public:
+  TemporaryPath() = default;
+  TemporaryPath(const TemporaryPath&) = delete;
+  ~TemporaryPath() { remove(); }
+  void assign(std::string path);
+  const std::string& path() const { return path_; }
+  void remove();
+
+ private:
+  std::string path_;
+};
+
+/// Makes SIGINT, SIGTERM, SIGHUP and SIGPIPE remove temporary paths first. For programs only.
+void install_signal_handlers();
+
+/// $TMPDIR, or /tmp.
+std::string temporary_folder();
+std::string folder_of(const std::string& path);
+
+/// Throws UsageError if an output is one of the inputs or another output, under any name.
+void check_outputs(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs);
+
+template <class T>
+std::string_view bytes_of(std::span<T> items) {
+  return {reinterpret_cast<const char*>(items.data()), items.size_bytes()};
+}
+
+/// A file that gets its name in commit(). Until then it has none, where the file system allows
+/// that, so not even kill -9 leaves anything behind. "-", pipes and devices are written directly.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::string& path);
+  /// A nameless file in `folder`, gone when closed.
+  static std::unique_ptr<OutputFile> scratch(const std::string& folder);
+
+  const std::string& name() const { return name_; }
+  int fd() const { return fd_.get(); }
+  /// Where to put scratch files of about this file's size: beside it, if it is a regular file.
+  std::string scratch_folder() const {
+    return target_.empty() ? temporary_folder() : folder_of(target_);
+  }
+  std::uint64_t size() const { return size_; }
+  void write(std::string_view bytes);
+  /// Reads back from a scratch file.
+  void read_at(std::uint64_t offset, std::span<char> into) const;
+  void commit();
+
+ private:
+  OutputFile(const std::string& folder, std::string name);
+  void create_in(const std::string& folder);
+
+  std::string name_;
+  std::string target_;  // empty unless commit() must move the file there
+  Descriptor fd_;
+  TemporaryPath temporary_;
+  std::uint64_t size_ = 0;
+};
+
+}  // namespace snpdex::detail

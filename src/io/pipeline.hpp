@@ -1,0 +1,166 @@
+// The one read → work → write loop that every command runs on.
+#pragma once
+
+#include <algorithm>
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <exception>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace snpdex::detail {
+
+/// `requested`, or if that is 0, the CPUs that this process may use, up to `most`.
+int thread_count(int requested, int most = 8);
+
+/// All stages but `work` see the jobs one at a time and in order. Jobs are reused.
+template <class Job>
+struct Stages {
+  std::function<bool(Job&)> read;              ///< Returns false, with no job, at the end.
+  std::function<void(Job&)> read_more{};       ///< Optional: a second file, read alongside.
+  std::function<void(Job&, int thread)> work;  ///< Runs on several jobs at once.
+  std::function<void(Job&)> write{};           ///< Optional.
+};
+
+/// Every thread runs every stage, so a job's data stay in one core's cache. A reader hands its
+/// job on only if another thread is idle; reading, which cannot be shared, then never pauses.
+/// If jobs throw, the earliest job's exception is rethrown, whatever the thread count.
+template <class Job>
+class Pipeline {
+ public:
+  static void run(int threads, const Stages<Job>& stages) {
+    Pipeline pipeline(threads, stages);
+    {
+      std::vector<std::jthread> others;
+      for (int i = 1; i < threads; ++i) others.emplace_back([&, i] { pipeline.serve(i); });
+      pipeline.serve(0);
+    }
+    if (pipeline.error_) std::rethrow_exception(pipeline.error_);
+  }
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+  struct Ticket {
+    std::uint64_t number;
+    Job* job;
+  };
+
+  Pipeline(int threads, const Stages<Job>& stages) : stages_(stages), jobs_(2 * threads) {
+    for (Job& job : jobs_) free_.push_back(&job);
+  }
+
+  bool can_read() const { return !reading_ && !ended_ && !free_.empty(); }
+
+  void serve(int thread) {
+    Lock lock(mutex_);
+    while (true) {
+      if (!ready_.empty()) {
+        const Ticket ticket = ready_.front();
+        ready_.pop_front();
+        finish(lock, ticket, thread);
+      } else if (can_read()) {
+        read(lock, thread);
+      } else if (ended_ && !reading_) {
+        return;
+      } else {
+        ++idle_;
+        changed_.wait(lock);
+        --idle_;
+      }
+    }
+  }
+
+  void read(Lock& lock, int thread) {
+    while (true) {
+      const Ticket ticket{next_read_++, free_.back()};
+      free_.pop_back();
+      bool got = false;
+      reading_ = true;
+      attempt(lock, ticket, [&] { got = stages_.read(*ticket.job); });
+      reading_ = false;
+      ended_ |= !got;
+      changed_.notify_all();
+      if (!got) return;
+      if (idle_ <= ready_.size() || !can_read() || stages_.read_more) {
+        return finish(lock, ticket, thread);
+      }
+      ready_.push_back(ticket);
+    }
+  }
+
+  void finish(Lock& lock, Ticket ticket, int thread) {
+    if (stages_.read_more) {
+      turn_.wait(lock, [&] { return next_more_ == ticket.number; });
+      attempt(lock, ticket, [&] { stages_.read_more(*ticket.job); });
+      ++next_more_;
+      turn_.notify_all();
+    }
+    attempt(lock, ticket, [&] { stages_.work(*ticket.job, thread); });
+    done_.emplace(ticket.number, ticket.job);
+    while (auto next = done_.extract(next_write_)) {
+      if (stages_.write) {
+        attempt(lock, {next.key(), next.mapped()}, [&] { stages_.write(*next.mapped()); });
+      }
+      ++next_write_;
+      free_.push_back(next.mapped());
+      if (can_read()) changed_.notify_one();
+    }
+  }
+
+  /// Runs a stage without the lock, unless this job or an earlier one has failed.
+  template <class Stage>
+  void attempt(Lock& lock, Ticket ticket, Stage&& stage) {
+    if (ticket.number >= failed_) return;
+    std::exception_ptr error;
+    lock.unlock();
+    try {
+      stage();
+    } catch (...) {
+      error = std::current_exception();
+    }
+    lock.lock();
+    if (error && ticket.number < failed_) {
+      failed_ = ticket.number;
+      error_ = error;
+      ended_ = true;
+      changed_.notify_all();
+    }
+  }
+
+  const Stages<Job>& stages_;
+  std::vector<Job> jobs_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::condition_variable turn_;
+  std::vector<Job*> free_;
+  std::deque<Ticket> ready_;
+  std::map<std::uint64_t, Job*> done_;
+  std::uint64_t next_read_ = 0;
+  std::uint64_t next_more_ = 0;
+  std::uint64_t next_write_ = 0;
+  std::uint64_t failed_ = UINT64_MAX;
+  std::size_t idle_ = 0;
+  bool reading_ = false;
+  bool ended_ = false;
+  std::exception_ptr error_;
+};
+
+/// Calls `work(i, result)` for each i below `count` on several threads, and then `write(result)`
+/// in the order of i. Results are reused, not cleared.
+template <class Result, class Work, class Write>
+void parallel_in_order(int threads, std::size_t count, Work&& work, Write&& write) {
+  using Job = std::pair<std::size_t, Result>;
+  std::size_t next = 0;
+  Pipeline<Job>::run(threads, {.read = [&](Job& job) { return (job.first = next++) < count; },
+                               .work = [&](Job& job, int) { work(job.first, job.second); },
+                               .write = [&](Job& job) { write(job.second); }});
+}
+
+/// Calls `work(i)` for each i below `count`, on several threads.
+void parallel_for(int threads, std::size_t count, const std::function<void(std::size_t)>& work);
+
+}  // namespace snpdex::detail
