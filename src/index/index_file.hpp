@@ -1,0 +1,72 @@
+// An open index.
+#pragma once
+
+#include <string>
+
+#include "index/container.hpp"
+#include "index/flanks.hpp"
+#include "index/metadata.hpp"
+#include "index/variant_store.hpp"
+
+namespace snpdex::detail {
+
+class IndexFile {
+ public:
+  explicit IndexFile(const std::string& path);
+  IndexFile(Descriptor fd, std::string name);
+
+  const std::string& name() const { return file_.name(); }
+  const Container& file() const { return file_; }
+  const Metadata& meta() const { return meta_; }
+  const VariantStore& variants() const { return variants_; }
+
+  /// These throw for a variants-only index.
+  void require_seeds() const;
+  std::span<const std::uint64_t> sites() const;
+  std::span<const std::uint8_t> site_flags() const;
+  /// The mapped table. Only its trailer is checked: pass `find` an observer that checks the rest.
+  SeedTable unchecked_seeds() const;
+
+ private:
+  Container file_;
+  Metadata meta_ = Metadata::parse(file_.checked(section::kMetadata), name());
+  VariantStore variants_{file_, meta_};
+};
+
+/// The sections that reads are matched against, checked and copied into huge pages. Probes of
+/// the mapped file would miss the TLB nearly every time.
+class SeedIndex {
+ public:
+  SeedIndex(const IndexFile& index, int threads);
+
+  const SeedTable& table() const { return table_; }
+  const Flanks& flanks() const { return flanks_; }
+  std::span<const std::uint64_t> sites() const { return sites_; }
+  std::span<const std::uint8_t> site_flags() const { return site_flags_; }
+
+  /// Calls `visit` with each seed_place that a seed lists.
+  template <class Visit>
+  void for_each_place(SeedValue value, Visit&& visit) const {
+    if (value.count() == 1) return visit(value.target());
+    if (value.target() + value.count() > lists_.size()) return;
+    for (const std::uint64_t place : lists_.subspan(value.target(), value.count())) visit(place);
+  }
+  /// Requests the next thing that following a seed will read.
+  void prefetch_places(SeedValue value) const {
+    if (value.count() == 1) {
+      flanks_.prefetch_group(value.target() >> 1);
+    } else if (value.target() < lists_.size()) {
+      __builtin_prefetch(&lists_[value.target()]);
+    }
+  }
+
+ private:
+  FlatArray<char> memory_;
+  SeedTable table_;
+  Flanks flanks_;
+  std::span<const std::uint64_t> lists_;
+  std::span<const std::uint64_t> sites_;
+  std::span<const std::uint8_t> site_flags_;
+};
+
+}  // namespace snpdex::detail
