@@ -1,0 +1,52 @@
+// Confirm: aligning a segment to the stored flank around one diagonal, across indels.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "genotype/segment.hpp"
+#include "index/index_file.hpp"
+
+namespace snpdex::detail {
+
+/// An ungapped stretch, counted along the genome. Base i lies at the diagonal's start + i + shift.
+struct Piece {
+  int begin;
+  int end;
+  int shift;
+};
+
+/// An observation, and the offset in the segment that it comes from.
+struct SiteBase {
+  Observation observation;
+  int offset;
+};
+
+struct Alignment {
+  static constexpr int kMaxPieces = 13;
+
+  Diagonal diagonal;
+  std::array<Piece, kMaxPieces> pieces;
+  int piece_count = 0;
+  // The rest count along the segment, so that alignments to both strands can be compared.
+  int begin = 0;
+  int end = 0;
+  SegmentBits mismatches{};  ///< Not at sites, where every base is free.
+  SegmentBits sites{};
+  int inner_cost = 0;  ///< Of mismatches and gaps.
+  int cost = 0;        ///< With the clipped ends.
+  bool unique_sequence = false;
+  std::uint32_t first_base = 0;  ///< Its range in the list of SiteBase.
+  std::uint32_t base_count = 0;
+
+  std::span<const Piece> stretches() const { return std::span(pieces).first(piece_count); }
+};
+
+/// Extends both ways from `anchor`, an offset along the genome at which the diagonal is right.
+/// `bases` are the segment's on the genome's strand. Appends the bases at sites to `found`.
+/// Empty if the flank is not stored.
+std::optional<Alignment> align(const SeedIndex& index, const Read& read, const Segment& segment,
+                               const Planes& bases, Diagonal diagonal, int anchor, Simd simd,
+                               std::vector<SiteBase>& found);
+
+}  // namespace snpdex::detail

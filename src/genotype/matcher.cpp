@@ -1,0 +1,234 @@
+#include "genotype/matcher.hpp"
+
+#include <numeric>
+
+#include "keys/dispatch.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Segments in flight: their flanks and table slots stay in L1 and L2 between steps.
+constexpr std::size_t kGroupSegments = 192;
+// Two bytes a key: half of a common L2 cache.
+constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
+// Reads longer than this are noisy enough that a few missed seeds mean nothing.
+constexpr std::uint32_t kMaxShortRead = 400;
+// More differences than this look like an indel or an adapter, which the aligner must see.
+constexpr int kMaxSettledDifferences = 4;
+// What is left of the vouching seeds' worth once the segment's own mismatches are paid.
+constexpr int kSettledLead = 10;
+// Without a rival anywhere near, a segment is trusted as if this many seeds had vouched for it.
+constexpr int kUniqueSequenceProofs = 3;
+
+}  // namespace
+
+KeyFilter make_seed_filter(const SeedTable& table) {
+  if (table.slots() > kMaxFilteredKeys) return {};
+  KeyFilter filter(table.slots());
+  table.for_each([&](std::uint64_t key, SeedValue) { filter.add(key); });
+  return filter;
+}
+
+Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, Simd simd, bool shortcuts)
+    : index_(index),
+      filter_(filter),
+      simd_(simd),
+      shortcuts_(shortcuts),
+      kernels_(text_kernels(simd)),
+      segmenter_(kernels_),
+      resolver_(index, simd) {}
+
+void Matcher::match(ReadBatch& batch, MatchResult& result) {
+  batch.prepare(kernels_);
+  reads_ = batch.reads();
+  result.observations.clear();
+  result.reads = reads_.size();
+  run_compiled_for(simd_, [&] {
+    for (std::uint32_t next = 0; next < reads_.size();) {
+      segments_.clear();
+      fragment_ends_.clear();
+      while (next < reads_.size() && segments_.size() < kGroupSegments) {
+        do {
+          segmenter_.add(batch, next++, segments_);
+        } while (next < reads_.size() && reads_[next].is_mate);
+        fragment_ends_.push_back(static_cast<std::uint32_t>(segments_.size()));
+      }
+      match_group(result);
+    }
+  });
+  result.matched_reads = 0;
+  std::uint32_t last = UINT32_MAX;
+  for (const Observation& observation : result.observations) {
+    result.matched_reads += observation.read != last;
+    last = observation.read;
+  }
+}
+
+void Matcher::match_group(MatchResult& result) {
+  hits_.clear();
+  settled_.clear();
+  active_.resize(segments_.size());
+  std::iota(active_.begin(), active_.end(), 0);
+  if (keys_.size() < 4 * segments_.size()) {
+    keys_.resize(4 * segments_.size());
+    probes_.resize(keys_.size());
+  }
+  if (shortcuts_) {
+    for (const std::uint32_t s : active_) ask(s, segments_[s].untried.next());
+    look_up();
+    settle_active();
+
+    // Three more, far apart, so that one error or one repeat cannot spoil them all.
+    for (const std::uint32_t s : active_) {
+      const Segment& segment = segments_[s];
+      ask(s, segment.untried.last());
+      ask(s, segment.untried.next(segment.length / 4));
+      ask(s, segment.untried.next(segment.length / 2));
+    }
+    look_up();
+    settle_active();
+
+    // All seeds of a segment that covers a site are in the table, so four misses rule that out.
+    std::erase_if(active_, [&](std::uint32_t s) {
+      Segment& segment = segments_[s];
+      if (segment.last_hit != SeedHit::kNone || !segment.untried.any() ||
+          reads_[segment.read].length > kMaxShortRead) {
+        return false;
+      }
+      segment.state = Segment::kAbsent;
+      return true;
+    });
+  }
+  for (const std::uint32_t s : active_) {
+    if (asked_ + kSegmentLength > keys_.size()) {
+      keys_.resize(2 * keys_.size() + kSegmentLength);
+      probes_.resize(keys_.size());
+    }
+    SegmentBits(segments_[s].untried).for_each([&](int offset) { ask(s, offset); });
+  }
+  look_up();
+  if (shortcuts_) settle_active();
+  collect(result);
+}
+
+/// Queues a seed for the next look-up. Does nothing for an offset outside the segment.
+void Matcher::ask(std::uint32_t s, int offset) {
+  if (offset < 0 || offset >= SegmentBits::kSize) return;
+  Segment& segment = segments_[s];
+  segment.untried.reset(offset);
+  const std::uint64_t low = segment.bases.low.take(offset);
+  const std::uint64_t key = seed_key(segment.bases.high.take(offset), low);
+  keys_[asked_] = key;
+  probes_[asked_] = {s, static_cast<std::uint8_t>(offset), seed_is_reverse(low)};
+  asked_ += filter_.empty() || filter_.may_hold(key);
+}
+
+void Matcher::look_up() {
+  index_.table().find_batch(std::span(keys_).first(asked_), [&](std::size_t i, SeedValue value) {
+    const Probe probe = probes_[i];
+    Segment& segment = segments_[probe.segment];
+    hits_.push_back({value, probe.offset, probe.reverse, segment.last_hit});
+    segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
+    index_.prefetch_places(value);
+  });
+  asked_ = 0;
+}
+
+/// Tries each segment whose single-place seeds all agree, and drops those that settle.
+void Matcher::settle_active() {
+  attempts_.clear();
+  for (const std::uint32_t s : active_) {
+    const Segment& segment = segments_[s];
+    std::optional<Diagonal> agreed;
+    bool conflict = false;
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      if (hits_[h].value.count() != 1) continue;
+      const Diagonal diagonal = segment.diagonal(hits_[h], hits_[h].value.target());
+      conflict |= agreed && *agreed != diagonal;
+      agreed = diagonal;
+    }
+    const FlankWord* words = agreed && !conflict ? index_.flanks().find(agreed->start, 4) : nullptr;
+    if (words == nullptr) continue;
+    for (const std::size_t byte : {std::size_t{0}, std::size_t{64}, 4 * sizeof(FlankWord) - 1}) {
+      __builtin_prefetch(reinterpret_cast<const char*>(words) + byte);
+    }
+    attempts_.push_back({s, *agreed, words});
+  }
+  for (const Attempt& attempt : attempts_) try_settle(attempt);
+  if (attempts_.empty()) return;
+  std::size_t kept = 0;
+  for (const std::uint32_t s : active_) {
+    active_[kept] = s;
+    kept += segments_[s].state == Segment::kOpen;
+  }
+  active_.resize(kept);
+}
+
+void Matcher::try_settle(const Attempt& attempt) {
+  Segment& segment = segments_[attempt.segment];
+  const Read& read = reads_[segment.read];
+  const bool reverse = attempt.diagonal.reverse;
+  const int shift = static_cast<int>(attempt.diagonal.start % 64);
+  const FlankWindow<3> flank(attempt.words, shift);
+  const Planes bases = reverse ? segment.bases.reverse_complement(segment.length) : segment.bases;
+  const SegmentBits differences = bases.differences(flank);
+  if (differences.count() > kMaxSettledDifferences) return;
+  const SegmentBits sites = flank.sites & bases.known;
+  const SegmentBits mismatches = differences & ~sites;
+  int cost = 0;
+  mismatches.for_each(
+      [&](int i) { cost += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+
+  // Where there is no site, a wrong place costs no more than the loss of a doubtful read.
+  const int needed = cost + kSettledLead - (sites.any() ? 0 : kMismatchCost);
+  if (!in_unique_sequence(attempt.words) || kMismatchCost * kUniqueSequenceProofs <= needed) {
+    SegmentBits vouching{};
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      const int start = segment.seed_start(hits_[h], reverse);
+      if (hits_[h].value.count() == 1 &&
+          seed_vouches(hits_[h].value, start, sites, 0, segment.length)) {
+        vouching.set(start);
+      }
+    }
+    if (!vouching.any()) return;
+    if (needed >= kMismatchCost && needed >= kMismatchCost * disjoint_seeds(vouching)) return;
+  }
+
+  segment.state = Segment::kSettled;
+  segment.first_observation = static_cast<std::uint32_t>(settled_.size());
+  sites.for_each([&](int i) {
+    const int offset = segment.flip(i, reverse);
+    if (!segment.owns(offset)) return;
+    if (cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length)) return;
+    settled_.push_back({site_number(attempt.words, shift + i), segment.read,
+                        static_cast<std::uint8_t>(bases.base(i)),
+                        static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
+                        !differences.test(i), false});
+    ++segment.observations;
+  });
+}
+
+void Matcher::collect(MatchResult& result) {
+  std::uint32_t begin = 0;
+  for (const std::uint32_t end : fragment_ends_) {
+    const std::span<const Segment> fragment(segments_.data() + begin, end - begin);
+    begin = end;
+    bool open = false;
+    std::uint32_t observations = 0;
+    for (const Segment& segment : fragment) {
+      open |= segment.state == Segment::kOpen;
+      observations += segment.observations;
+    }
+    if (open) {
+      resolver_.resolve(reads_, fragment, hits_, result.observations);
+    } else if (observations > 0) {
+      for (const Segment& segment : fragment) {
+        for (std::uint32_t i = 0; i < segment.observations; ++i) {
+          result.observations.push_back(settled_[segment.first_observation + i]);
+        }
+      }
+    }
+  }
+}
+
+}  // namespace snpdex::detail

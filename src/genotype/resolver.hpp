@@ -1,0 +1,68 @@
+// Choosing between places, for the few fragments that one look does not settle.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "genotype/aligner.hpp"
+
+namespace snpdex::detail {
+
+/// Aligns every segment to every place that its seeds list, looks beside those places for its
+/// mate, and reports the sites of the place that clearly wins, or as ambiguous those of all that
+/// tie.
+class Resolver {
+ public:
+  Resolver(const SeedIndex& index, Simd simd) : index_(index), simd_(simd) {}
+
+  /// `segments` are one fragment's, and their hits lie in `hits`.
+  void resolve(std::span<const Read> reads, std::span<const Segment> segments,
+               std::span<const SeedHit> hits, std::vector<Observation>& out);
+
+ private:
+  struct Candidate : Alignment {
+    int proofs = 0;  ///< Disjoint seeds that vouch for it.
+    bool plausible = false;
+    bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
+    std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely places were looked at.
+  };
+  struct Lead {
+    Diagonal diagonal;
+    int seed_start;
+    SeedValue value;
+    bool used;
+  };
+  struct SegmentState {
+    std::vector<Candidate> candidates;
+    Planes reversed;
+    int best_cost = 0;
+    bool in_high_copy = false;  ///< It has a seed with too many places to list.
+  };
+
+  bool could_matter();
+  void align_leads(std::size_t i);
+  Candidate* add_candidate(std::size_t i, Diagonal diagonal, int anchor);
+  void find_neighbours(std::size_t i);
+  bool search_beside(std::size_t i, Diagonal from, std::size_t j);
+  void report(std::size_t i, std::vector<Observation>& out) const;
+
+  template <class Visit>
+  void for_each_neighbour(std::size_t i, Visit&& visit) const;
+  std::int64_t expected_start(std::size_t i, Diagonal from, std::size_t j) const;
+  const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
+  bool has_close_rival(std::size_t i) const;
+  int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
+  int lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
+  bool outweighs_unlisted(std::size_t i, const Candidate& candidate) const;
+
+  const SeedIndex& index_;
+  Simd simd_;
+  std::span<const Read> reads_;
+  std::span<const Segment> segments_;
+  std::span<const SeedHit> hits_;
+  std::vector<SegmentState> states_;
+  std::vector<Lead> leads_;
+  std::vector<SiteBase> bases_;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,87 @@
+#include "genotype/scan.hpp"
+
+#include <ctime>
+
+#include "io/pipeline.hpp"
+
+namespace snpdex::detail {
+
+void check_lanes(const std::vector<ReadFiles>& lanes) {
+  int from_stdin = 0;
+  for (const ReadFiles& lane : lanes) {
+    for (const std::string* path : {&lane.first, &lane.second}) {
+      from_stdin += *path == "-";
+      if (path == &lane.first || !path->empty()) check_readable(*path);
+    }
+    if (lane.first == lane.second) {
+      throw UsageError(concat(lane.first, ": the two mates must be different files"));
+    }
+  }
+  if (from_stdin > 1) throw UsageError("standard input can be read only once");
+}
+
+double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
+                      const ScanHandlers& handlers) {
+  ScanTotals totals;
+  const double start = cpu_seconds();
+  const SeedIndex seeds(index, options.threads);
+  const KeyFilter filter = make_seed_filter(seeds.table());
+  totals.load_seconds = cpu_seconds() - start;
+  std::vector<std::unique_ptr<Matcher>> matchers(options.threads);
+  const Simd simd = simd_level();
+
+  for (const ReadFiles& lane : options.lanes) {
+    ReadStream stream(lane.first, lane.second, options.interleaved, options.alignments);
+    if (handlers.on_lane) handlers.on_lane(lane, stream.samples());
+    bool warned = false;
+    Stages<ScanJob> stages;
+    stages.read = [&](ScanJob& job) { return stream.read(job.batch); };
+    if (stream.has_second_file())
+      stages.read_more = [&](ScanJob& job) { stream.read_mates(job.batch); };
+    stages.work = [&](ScanJob& job, int thread) {
+      if (!matchers[thread]) matchers[thread] = std::make_unique<Matcher>(seeds, filter, simd);
+      matchers[thread]->match(job.batch, job.result);
+      handlers.work(job);
+    };
+    stages.write = [&](ScanJob& job) {
+      totals.reads += job.result.reads;
+      totals.matched_reads += job.result.matched_reads;
+      if (job.batch.lacks_real_qualities() && !std::exchange(warned, true) && options.warn) {
+        options.warn(concat(display_name(lane.first), ": every base has the same low quality, ",
+                            "so the qualities are taken as missing and read as ",
+                            QualityScale::kAssumed));
+      }
+      if (handlers.write) handlers.write(job);
+      if (options.progress) options.progress(totals.reads, totals.matched_reads);
+    };
+    Pipeline<ScanJob>::run(options.threads, stages);
+    stream.finish();
+  }
+  return totals;
+}
+
+ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies) {
+  const bool named = !tallies.sample.empty();
+  std::string seen;
+  const auto on_lane = [&](const ReadFiles& lane, const std::vector<std::string>& samples) {
+    for (const std::string& sample : samples) {
+      if (seen.empty()) seen = sample;
+      if (sample == seen) continue;
+      const std::string mixed =
+          concat(display_name(lane.first), ": the read groups name more than one sample (",
+                 quote(seen), " and ", quote(sample), ')');
+      if (!named) fail(mixed, ". Split them, or pool them on purpose by giving a name with -s.");
+      if (options.warn) options.warn(mixed + ", which are pooled");
+    }
+  };
+  const auto work = [&](ScanJob& job) { tallies.add(job.batch.reads(), job.result.observations); };
+  const ScanTotals totals = scan_reads(index, options, {.on_lane = on_lane, .work = work});
+  if (!named) tallies.sample = seen;
+  tallies.reads += totals.reads;
+  tallies.matched_reads += totals.matched_reads;
+  return totals;
+}
+
+}  // namespace snpdex::detail

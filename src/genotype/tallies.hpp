@@ -1,0 +1,60 @@
+// Tally: integer counts for each site, so that threads and input order cannot change a result.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "genotype/segment.hpp"
+#include "index/index_file.hpp"
+
+namespace snpdex::detail {
+
+/// Bases of lower quality, wrong a third of the time or more, are not counted.
+inline constexpr int kMinQuality = 5;
+/// No base is trusted beyond this: errors of PCR and of placement are about as common.
+inline constexpr int kMaxQuality = 35;
+
+struct SiteTally {
+  static constexpr unsigned kSumBits = 36;
+  static constexpr std::uint64_t kMaxDepth = (std::uint64_t{1} << (64 - kSumBits)) - 1;
+
+  /// For each base: fragments << kSumBits | the sum of their qualities.
+  std::array<std::uint64_t, 4> bases;
+  /// Fragments that fit elsewhere as well: those with the reference's base, and the rest.
+  std::array<std::uint32_t, 2> ambiguous;
+
+  std::uint64_t count(unsigned base) const { return bases[base] >> kSumBits; }
+  std::uint64_t quality_sum(unsigned base) const { return bases[base] & low_bits(kSumBits); }
+  std::uint64_t depth() const { return count(0) + count(1) + count(2) + count(3); }
+};
+
+/// One copy serves all threads, which add to it with atomic instructions.
+class Tallies {
+ public:
+  explicit Tallies(const IndexFile& index);
+
+  const SiteTally& operator[](std::size_t site) const { return sites_[site]; }
+  /// Counts each fragment once at each site. Reorders the observations. Safe on several threads.
+  void add(std::span<const Read> batch, std::span<Observation> observations);
+
+  void save(OutputFile& out) const;
+  /// Adds what a saved file holds, and returns the sample name in it. Refuses a file from
+  /// another index, and one that was added already.
+  std::string add_saved(const std::string& path);
+
+  std::uint64_t reads = 0;
+  std::uint64_t matched_reads = 0;
+  std::string sample;  ///< Empty unless the user or the reads' header named it.
+
+ private:
+  void count(const Observation& observation);
+
+  const IndexFile& index_;
+  FlatArray<SiteTally> sites_;
+  std::vector<std::pair<std::uint64_t, std::string>> added_;  // checksum and path
+};
+
+}  // namespace snpdex::detail
