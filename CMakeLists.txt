@@ -1,0 +1,68 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS include/snpdex/version.hpp version_line REGEX "kVersion = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(snpdex VERSION ${version} LANGUAGES CXX
+        DESCRIPTION "Genotype and annotate known SNPs without alignment")
+
+option(SNPDEX_PROGRAM "Build the snpdex program" ON)
+option(SNPDEX_TESTS "Build the tests and the example" OFF)
+option(SNPDEX_BENCHMARKS "Build the table benchmark and the data generator" OFF)
+option(SNPDEX_FUZZERS "Build the libFuzzer targets (clang only)" OFF)
+option(SNPDEX_WERROR "Make warnings in the library and the program errors" OFF)
+option(SNPDEX_ISAL "Inflate with ISA-L if it is installed, and not with zlib" ON)
+set(SNPDEX_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(SNPDEX_SANITIZE)
+  add_compile_options(-fsanitize=${SNPDEX_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${SNPDEX_SANITIZE})
+endif()
+if(SNPDEX_FUZZERS)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+
+function(snpdex_compile_options target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-psabi
+                         $<$<BOOL:${SNPDEX_WERROR}>:-Werror> $<$<CONFIG:>:-O2>)
+  # GCC 12 sees overlapping copies in std::string that are not there.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+endfunction()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM sources ${program_sources})
+
+add_library(snpdex_library STATIC ${sources})
+add_library(snpdex::snpdex ALIAS snpdex_library)
+set_target_properties(snpdex_library PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME snpdex
+                                                POSITION_INDEPENDENT_CODE ON)
+snpdex_compile_options(snpdex_library)
+target_compile_features(snpdex_library PUBLIC cxx_std_20)
+target_compile_options(snpdex_library PRIVATE -fno-semantic-interposition)
+target_include_directories(snpdex_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(snpdex_library PUBLIC Threads::Threads
+                      PRIVATE snpdex::hts snpdex::zstd snpdex::xxhash ZLIB::ZLIB)
+if(TARGET snpdex::isal)
+  target_link_libraries(snpdex_library PRIVATE snpdex::isal)
+  target_compile_definitions(snpdex_library PRIVATE SNPDEX_HAVE_ISAL)
+endif()
+
+if(SNPDEX_PROGRAM)
+  find_package(CLI11 REQUIRED)
+  add_executable(snpdex_program ${program_sources})
+  add_executable(snpdex::program ALIAS snpdex_program)
+  set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program)
+  snpdex_compile_options(snpdex_program)
+  target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11)
+endif()

@@ -1,0 +1,32 @@
+// What goes to standard error.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+#include "index/build.hpp"
+
+namespace snpdex::cli {
+
+void note(const std::string& message);
+void warn(const std::string& message);
+/// Accounts for every record of the sources, and says what the index holds.
+void note_build(const detail::BuildReport& report, const std::string& index);
+
+/// A line that rewrites itself on a terminal. In a log, nothing.
+class Progress {
+ public:
+  Progress();
+  Progress(const Progress&) = delete;
+  ~Progress() { clear(); }
+  void update(std::uint64_t reads, std::uint64_t matched);
+  void clear();
+
+ private:
+  bool on_terminal_;
+  bool shown_ = false;
+  std::chrono::steady_clock::time_point next_;
+};
+
+}  // namespace snpdex::cli

@@ -1,0 +1,72 @@
+#include "cli/read_inputs.hpp"
+
+#include "io/pipeline.hpp"
+
+namespace snpdex::cli {
+
+using namespace detail;
+
+ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
+  if (arguments.index.empty() && (arguments.panel.empty() || arguments.reference.empty())) {
+    throw UsageError("give an index with -x, or a reference and a panel with -r and -p");
+  }
+  if (arguments.first_mates.size() != arguments.second_mates.size()) {
+    throw UsageError("each -1 needs a -2. Give single-end reads without either.");
+  }
+  ScanOptions options;
+  for (std::size_t i = 0; i < arguments.first_mates.size(); ++i) {
+    options.lanes.push_back({arguments.first_mates[i], arguments.second_mates[i]});
+    if (options.lanes.back().second.empty()) throw UsageError("-2: the file name is empty");
+  }
+  for (const std::string& path : arguments.reads) options.lanes.push_back({path});
+  check_lanes(options.lanes);
+  options.alignments = {arguments.reference, arguments.keep_duplicates, arguments.keep_qc_failed};
+  options.interleaved = arguments.interleaved;
+  options.threads = thread_count(arguments.threads);
+  options.progress = [&](std::uint64_t reads, std::uint64_t matched) {
+    progress.update(reads, matched);
+  };
+  options.warn = [&](const std::string& message) {
+    progress.clear();
+    warn(message);
+  };
+  return options;
+}
+
+std::vector<std::string> input_paths(const ReadArguments& arguments) {
+  std::vector<std::string> paths = {arguments.index, arguments.reference, arguments.panel};
+  for (const auto* list : {&arguments.reads, &arguments.first_mates, &arguments.second_mates}) {
+    paths.insert(paths.end(), list->begin(), list->end());
+  }
+  return paths;
+}
+
+std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
+  if (!arguments.index.empty()) return std::make_unique<IndexFile>(arguments.index);
+  BuildOptions options;
+  options.reference = arguments.reference;
+  options.panel = arguments.panel;
+  options.threads = thread_count(arguments.threads);
+  BuildReport report;
+  std::unique_ptr<IndexFile> index = build_temporary_index(options, report);
+  const IngestReport& source = report.sources[0];
+  if (source.counts[IngestReport::kSnp] < source.records() || source.swapped > 0)
+    note_build(report, {});
+  return index;
+}
+
+/// Reads from the whole genome should hit sites about as often as the sites are dense.
+void warn_if_few_match(const IndexFile& index, std::uint64_t reads, std::uint64_t matched) {
+  if (reads == 0) return warn("there are no reads in the input");
+  double genome = 0;
+  for (const Contig& contig : index.meta().contigs.all())
+    genome += static_cast<double>(contig.length);
+  const double expected = std::min(1.0, 100 * static_cast<double>(index.meta().sites) / genome);
+  if (static_cast<double>(matched) < 0.02 * expected * static_cast<double>(reads)) {
+    warn(concat("only ", with_commas(matched), " of ", with_commas(reads),
+                " reads match a site of ", index.name(),
+                ". Are they from another species or region, or shorter than 25 bases?"));
+  }
+}
+
+}  // namespace snpdex::cli

@@ -1,0 +1,17 @@
+// The index and the reads of `genotype` and `match`.
+#pragma once
+
+#include "cli/commands.hpp"
+#include "cli/messages.hpp"
+#include "genotype/scan.hpp"
+
+namespace snpdex::cli {
+
+/// Checks how the options fit together. `progress` must outlive the result.
+detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progress);
+std::vector<std::string> input_paths(const ReadArguments& arguments);
+/// Opens the index, or builds one from -r and -p.
+std::unique_ptr<detail::IndexFile> open_index(const ReadArguments& arguments);
+void warn_if_few_match(const detail::IndexFile& index, std::uint64_t reads, std::uint64_t matched);
+
+}  // namespace snpdex::cli

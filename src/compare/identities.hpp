@@ -1,0 +1,27 @@
+// Which samples should be the same person, and whether they are.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compare/kinship.hpp"
+
+namespace snpdex::detail {
+
+class Identities {
+ public:
+  /// Reads a table of sample and person. Every sample that it names must be in the cohort.
+  Identities(const std::string& path, const Cohort& cohort);
+
+  struct Check {
+    std::string_view expected;  ///< same, different, or "." if the table lacks one of the two.
+    std::string_view status;    ///< ok, swap, unconfirmed or ".".
+  };
+  Check check(std::size_t a, std::size_t b, const PairResult& result) const;
+
+ private:
+  std::vector<std::string> persons_;  // by sample; empty if unknown
+};
+
+}  // namespace snpdex::detail
