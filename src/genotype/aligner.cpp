@@ -9,7 +9,6 @@ namespace {
 // The proportions are close to bwa mem's: a mismatch is worth five matches, a gap seven.
 constexpr int kMatchGain = 6;
 constexpr int kClipOpen = 30;
-constexpr int kGapOpen = 40;
 constexpr int kGapExtend = 2;
 constexpr int kMaxGap = 40;
 // An extension ends once it is this far below its best: four mismatches close together.
@@ -146,11 +145,7 @@ class Aligner {
       const int stop = piece.end = follow(track, piece.end, piece.shift, 0).end;
       if (stop == length_) return count;
       Reach best = follow(track, stop, piece.shift, kClipOpen);
-      int best_jump = 0;
-      if (count < kMaxSidePieces &&
-          kMatchGain * (length_ - stop) + kClipOpen - best.gain > kGapOpen) {
-        best_jump = find_jump(track, stop, piece.shift, best);
-      }
+      const int best_jump = count < kMaxSidePieces ? find_jump(track, stop, piece.shift, best) : 0;
       if (best_jump == 0) {
         const int end = best.end > stop ? best.end : skip_bad_patch(track, stop, piece.shift);
         if (end == stop) return count;
@@ -165,7 +160,8 @@ class Aligner {
   /// The deletion (positive) or insertion (negative) at `stop` that beats `best`, or 0.
   int find_jump(const Track& track, int stop, int shift, Reach& best) const {
     int best_jump = 0;
-    for (int size = 1; size <= kMaxGap; ++size) {
+    const int most = kMatchGain * (length_ - stop) + kClipOpen;
+    for (int size = 1; size <= kMaxGap && most - gap_cost(size) > best.gain; ++size) {
       for (const int jump : {size, -size}) {
         const int resume = stop + std::max(-jump, 0);
         const int left = std::min(length_ - resume, 16);
@@ -194,8 +190,8 @@ class Aligner {
     return stop;
   }
 
-  /// The cheapest end for `piece`, given the jump that follows it. Of equals, one that deletes no
-  /// site, and then the leftmost on the genome, so that reads of both strands agree.
+  /// The cheapest end for `piece`, given the jump that follows it. Of equals, the leftmost on the
+  /// genome, as in VCF; but a deletion that can slide off a site without changing a base does so.
   int place_gap(const Track& track, const Piece& piece, int jump, int next_end) const {
     const int inserted = std::max(-jump, 0);
     const int first = std::max(piece.begin, piece.end - kBreakReach);
@@ -205,15 +201,18 @@ class Aligner {
     int best = piece.end;
     int best_cost = INT32_MAX;
     for (int at = first, cost = 0; at <= last; ++at) {
-      const bool deletes_site =
-          (track.flank.sites.take(at + piece.shift + kMaxShift) & low_bits(jump)) != 0;
-      const int total = cost + deletes_site;
-      if (total < best_cost || (total == best_cost && track.mirrored)) {
-        best_cost = total;
+      if (cost < best_cost || (cost == best_cost && track.mirrored)) {
+        best_cost = cost;
         best = at;
       }
       if (before.test(at)) cost += penalty(track, at, piece.shift);
       if (after.test(at + inserted)) cost -= penalty(track, at + inserted, piece.shift + jump);
+    }
+    const int step = track.mirrored ? -1 : 1;
+    for (int at = best; jump > 0 && at >= first && at <= last; at += step) {
+      if ((track.flank.sites.take(at + piece.shift + kMaxShift) & low_bits(jump)) == 0) return at;
+      if (const int crossed = at - track.mirrored; crossed < 0 || (before | after).test(crossed))
+        break;
     }
     return best;
   }

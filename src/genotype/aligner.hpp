@@ -40,7 +40,33 @@ struct Alignment {
   std::uint32_t base_count = 0;
 
   std::span<const Piece> stretches() const { return std::span(pieces).first(piece_count); }
+  bool follows(Diagonal other) const {
+    return std::any_of(pieces.begin(), pieces.begin() + piece_count, [&](const Piece& piece) {
+      return other == Diagonal{diagonal.start + piece.shift, diagonal.reverse};
+    });
+  }
 };
+
+inline constexpr int kGapOpen = 40;
+
+/// About the least that an alignment along a diagonal with these mismatches can cost, at a small
+/// part of the price of finding out. INT32_MAX if that is plainly above `limit`.
+inline int cost_bound(const Read& read, const Segment& segment, const SegmentBits& mismatches,
+                      bool reverse, int limit) {
+  // Between the first and the last run of eight matches, the diagonal is taken to be right.
+  SegmentBits runs = ~mismatches & SegmentBits::below(segment.length);
+  for (const int step : {1, 2, 4}) {
+    runs = runs & SegmentBits::make([&](int w) { return runs.take(64 * w + step); });
+  }
+  const SegmentBits before = mismatches & SegmentBits::below(runs.next());
+  const SegmentBits after = mismatches & ~SegmentBits::below(runs.last());
+  const SegmentBits inner = mismatches & ~before & ~after;
+  int bound = std::min(kMinMismatchCost * before.count(), kGapOpen) +
+              std::min(kMinMismatchCost * after.count(), kGapOpen);
+  if (bound + kMinMismatchCost * inner.count() > limit) return INT32_MAX;
+  inner.for_each([&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+  return bound;
+}
 
 /// Extends both ways from `anchor`, an offset along the genome at which the diagonal is right.
 /// `bases` are the segment's on the genome's strand. Appends the bases at sites to `found`.

@@ -11,8 +11,8 @@ namespace {
 constexpr std::size_t kGroupSegments = 192;
 // Two bytes a key: half of a common L2 cache.
 constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
-// Reads longer than this are noisy enough that a few missed seeds mean nothing.
-constexpr std::uint32_t kMaxShortRead = 400;
+// At one error in 200 bases, about one read in 500 is lost to this many misses.
+constexpr int kMissesToGiveUp = 3;
 // More differences than this look like an indel or an adapter, which the aligner must see.
 constexpr int kMaxSettledDifferences = 4;
 // What is left of the vouching seeds' worth once the segment's own mismatches are paid.
@@ -69,69 +69,89 @@ void Matcher::match_group(MatchResult& result) {
   settled_.clear();
   active_.resize(segments_.size());
   std::iota(active_.begin(), active_.end(), 0);
-  if (keys_.size() < 4 * segments_.size()) {
-    keys_.resize(4 * segments_.size());
-    probes_.resize(keys_.size());
-  }
   if (shortcuts_) {
-    for (const std::uint32_t s : active_) ask(s, segments_[s].untried.next());
-    look_up();
+    probe_active([](const Segment& segment, auto&& ask) { ask(0, segment.seeds.words[0]); });
     settle_active();
-
     // Three more, far apart, so that one error or one repeat cannot spoil them all.
-    for (const std::uint32_t s : active_) {
-      const Segment& segment = segments_[s];
-      ask(s, segment.untried.last());
-      ask(s, segment.untried.next(segment.length / 4));
-      ask(s, segment.untried.next(segment.length / 2));
-    }
-    look_up();
-    settle_active();
-
-    // All seeds of a segment that covers a site are in the table, so four misses rule that out.
-    std::erase_if(active_, [&](std::uint32_t s) {
-      Segment& segment = segments_[s];
-      if (segment.last_hit != SeedHit::kNone || !segment.untried.any() ||
-          reads_[segment.read].length > kMaxShortRead) {
-        return false;
+    probe_active([](const Segment& segment, auto&& ask) {
+      const int step = (segment.length - kSeedLength) / 4;
+      for (int from = step, i = 0; i < 3; ++i, from += step + 4) {
+        ask(from, segment.seeds.peek(from) & low_bits(i < 2 ? step + 4 : 56));
       }
-      segment.state = Segment::kAbsent;
-      return true;
     });
+    settle_active();
+    drop_absent();
   }
-  for (const std::uint32_t s : active_) {
-    if (asked_ + kSegmentLength > keys_.size()) {
-      keys_.resize(2 * keys_.size() + kSegmentLength);
-      probes_.resize(keys_.size());
-    }
-    SegmentBits(segments_[s].untried).for_each([&](int offset) { ask(s, offset); });
+  probe_active([](const Segment& segment, auto&& ask) {
+    SegmentBits(segment.untried).for_each([&](int offset) { ask(offset, 1); });
+  });
+  if (shortcuts_) {
+    settle_active();
+    drop_absent();
   }
-  look_up();
-  if (shortcuts_) settle_active();
   collect(result);
 }
 
-/// Queues a seed for the next look-up. Does nothing for an offset outside the segment.
-void Matcher::ask(std::uint32_t s, int offset) {
-  if (offset < 0 || offset >= SegmentBits::kSize) return;
-  Segment& segment = segments_[s];
-  segment.untried.reset(offset);
-  const std::uint64_t low = segment.bases.low.take(offset);
-  const std::uint64_t key = seed_key(segment.bases.high.take(offset), low);
-  keys_[asked_] = key;
-  probes_[asked_] = {s, static_cast<std::uint8_t>(offset), seed_is_reverse(low)};
-  asked_ += filter_.empty() || filter_.may_hold(key);
-}
-
-void Matcher::look_up() {
-  index_.table().find_batch(std::span(keys_).first(asked_), [&](std::size_t i, SeedValue value) {
+/// Looks up the seeds that `choose` asks for. `ask(from, starts)` takes the first of some seed
+/// starts that count from an offset, unless there is none or it was tried before.
+template <class Choose>
+void Matcher::probe_active(Choose&& choose) {
+  std::size_t asked = 0;
+  for (const std::uint32_t s : active_) {
+    if (asked + kSegmentLength > keys_.size()) {
+      keys_.resize(2 * keys_.size() + kSegmentLength);
+      probes_.resize(keys_.size());
+    }
+    Segment& segment = segments_[s];
+    std::uint64_t* const keys = keys_.data();
+    Probe* const probes = probes_.data();
+    choose(segment, [&](int from, std::uint64_t starts) {
+      const int offset = starts != 0 ? from + std::countr_zero(starts) : 0;
+      const std::uint64_t low = segment.bases.low.peek(offset);
+      keys[asked] = kmer_word(segment.bases.high.peek(offset), low);
+      probes[asked] = s << 9 | seed_is_reverse(low) << 8 | offset;
+      asked += segment.untried.test(offset);
+      segment.untried.reset(offset);
+    });
+  }
+  for (std::uint64_t& key : std::span(keys_).first(asked)) key = seed_key(key);
+  if (!filter_.empty()) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < asked; ++i) {
+      const std::uint64_t key = keys_[kept] = keys_[i];
+      probes_[kept] = probes_[i];
+      kept += filter_.may_hold(key);
+    }
+    asked = kept;
+  }
+  index_.table().find_batch(std::span(keys_).first(asked), [&](std::size_t i, SeedValue value) {
     const Probe probe = probes_[i];
-    Segment& segment = segments_[probe.segment];
-    hits_.push_back({value, probe.offset, probe.reverse, segment.last_hit});
+    Segment& segment = segments_[probe >> 9];
+    hits_.push_back(
+        {value, static_cast<std::uint8_t>(probe), (probe & 256) != 0, segment.last_hit});
     segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
     index_.prefetch_places(value);
   });
-  asked_ = 0;
+}
+
+/// Every seed of a segment that covers a site is in the table, but for those with an error. So a
+/// few misses rule sites out, unless a seed with just one place hints at a splice or an adapter.
+void Matcher::drop_absent() {
+  std::erase_if(active_, [&](std::uint32_t s) {
+    Segment& segment = segments_[s];
+    if (reads_[segment.read].length > kMaxShortRead) return false;
+    SegmentBits missed = segment.seeds & ~segment.untried;
+    if (segment.last_hit == SeedHit::kNone) {
+      if (missed.count() >= kMissesToGiveUp) segment.state = Segment::kAbsent;
+      return segment.state == Segment::kAbsent;
+    }
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      if (hits_[h].value.count() == 1 && !hits_[h].value.shadowed()) return false;
+      missed.reset(hits_[h].offset);
+    }
+    if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kStray;
+    return segment.state == Segment::kStray;
+  });
 }
 
 /// Tries each segment whose single-place seeds all agree, and drops those that settle.
@@ -195,6 +215,7 @@ void Matcher::try_settle(const Attempt& attempt) {
   }
 
   segment.state = Segment::kSettled;
+  segment.place = attempt.diagonal;
   segment.first_observation = static_cast<std::uint32_t>(settled_.size());
   sites.for_each([&](int i) {
     const int offset = segment.flip(i, reverse);
@@ -213,14 +234,16 @@ void Matcher::collect(MatchResult& result) {
   for (const std::uint32_t end : fragment_ends_) {
     const std::span<const Segment> fragment(segments_.data() + begin, end - begin);
     begin = end;
-    bool open = false;
+    unsigned states = 0;
     std::uint32_t observations = 0;
     for (const Segment& segment : fragment) {
-      open |= segment.state == Segment::kOpen;
+      states |= 1U << segment.state;
       observations += segment.observations;
     }
-    if (open) {
-      resolver_.resolve(reads_, fragment, hits_, result.observations);
+    // A stray beside a settled mate may be a poor read of a repeat after all.
+    if ((states & 1U << Segment::kOpen) != 0 ||
+        states == (1U << Segment::kStray | 1U << Segment::kSettled)) {
+      resolver_.resolve(reads_, fragment, hits_, settled_, result.observations);
     } else if (observations > 0) {
       for (const Segment& segment : fragment) {
         for (std::uint32_t i = 0; i < segment.observations; ++i) {

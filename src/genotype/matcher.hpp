@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "genotype/resolver.hpp"
+#include "genotype/segmenter.hpp"
 #include "keys/key_filter.hpp"
 
 namespace snpdex::detail {
@@ -28,11 +29,7 @@ class Matcher {
   void match(ReadBatch& batch, MatchResult& result);
 
  private:
-  struct Probe {
-    std::uint32_t segment;
-    std::uint8_t offset;
-    bool reverse;
-  };
+  using Probe = std::uint32_t;  // segment << 9 | the key is from the other strand << 8 | offset
   struct Attempt {
     std::uint32_t segment;
     Diagonal diagonal;
@@ -40,8 +37,9 @@ class Matcher {
   };
 
   void match_group(MatchResult& result);
-  void ask(std::uint32_t segment, int offset);
-  void look_up();
+  template <class Choose>
+  void probe_active(Choose&& choose);
+  void drop_absent();
   void settle_active();
   void try_settle(const Attempt& attempt);
   void collect(MatchResult& result);
@@ -54,12 +52,11 @@ class Matcher {
   Segmenter segmenter_;
   Resolver resolver_;
   std::span<const Read> reads_;
-  std::vector<Segment> segments_;
+  SegmentList segments_;
   std::vector<std::uint32_t> fragment_ends_;
   std::vector<std::uint32_t> active_;
   std::vector<std::uint64_t> keys_;
   std::vector<Probe> probes_;
-  std::size_t asked_ = 0;
   std::vector<SeedHit> hits_;
   std::vector<Attempt> attempts_;
   std::vector<Observation> settled_;

@@ -12,6 +12,8 @@ namespace {
 constexpr int kClearLead = 15;
 // What it costs for a mate, or a neighbouring segment, not to lie beside a place.
 constexpr int kUnpairedCost = 75;
+// A place that costs this much more than the best cannot tie with it, even with the mate's help.
+constexpr int kRivalReach = kUnpairedCost + kClearLead;
 // Segments on each side that count as neighbours: both mates of a 2 x 300 pair, or 480 bases.
 constexpr std::size_t kNeighbours = 5;
 constexpr int kMaxMateDistance = 1000;
@@ -20,11 +22,14 @@ constexpr std::size_t kMaxCandidates = 48;
 constexpr int kMinAligned = 30;
 
 /// Up to 8% confident mismatches pass over a whole segment; half that if an end had to be clipped.
+int most_plausible_cost(int span, int length) {
+  return kMismatchCost + span * (span + kTailLength >= length ? 24 : 12) / 10;
+}
+
 bool is_plausible(const Alignment& alignment, int length) {
   const int span = alignment.end - alignment.begin;
-  const int per_10_bases = span + kTailLength >= length ? 24 : 12;
   return span >= std::min(length, kMinAligned) &&
-         alignment.inner_cost <= kMismatchCost + span * per_10_bases / 10;
+         alignment.inner_cost <= most_plausible_cost(span, length);
 }
 
 /// False for the two exons of a spliced read.
@@ -36,37 +41,103 @@ bool compete(const Alignment& a, const Alignment& b) {
 }  // namespace
 
 void Resolver::resolve(std::span<const Read> reads, std::span<const Segment> segments,
-                       std::span<const SeedHit> hits, std::vector<Observation>& out) {
+                       std::span<const SeedHit> hits, std::span<const Observation> settled,
+                       std::vector<Observation>& out) {
   reads_ = reads;
   segments_ = segments;
   hits_ = hits;
+  settled_ = settled;
   bases_.clear();
   if (states_.size() < segments.size()) states_.resize(segments.size());
   run_compiled_for(simd_, [&] {
+    if (follow_settled_mate(out)) return;
+    for (std::size_t i = 0; i < segments.size(); ++i) gather_leads(i);
     if (!could_matter()) return;
-    for (std::size_t i = 0; i < segments.size(); ++i) align_leads(i);
+    for (std::size_t i = 0; i < segments.size(); ++i) align_leads(i, states_[i].leads);
     for (std::size_t i = 0; i < segments.size(); ++i) find_neighbours(i);
     for (std::size_t i = 0; i < segments.size(); ++i) report(i, out);
   });
 }
 
-/// Whether any listed place is near a site, or some segment may lie at a place that is not listed.
-bool Resolver::could_matter() {
-  bool matters = false;
-  bool listed = false;
-  for (const Segment& segment : segments_) {
-    matters |= segment.state == Segment::kOpen && segment.last_hit == SeedHit::kNone;
-    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-      matters |= segment.state == Segment::kOpen && hits_[h].value.count() == 0;
-      index_.for_each_place(hits_[h].value, [&](std::uint64_t place) {
-        const std::uint64_t start = segment.diagonal(hits_[h], place).start;
-        const FlankWord* words = index_.flanks().find(start - kMaxShift, 5);
-        listed = true;
-        for (int w = 0; w < 5 && words != nullptr; ++w) matters |= words[w].sites != 0;
-      });
+void Resolver::gather_leads(std::size_t i) {
+  const Segment& segment = segments_[i];
+  SegmentState& state = states_[i];
+  state.leads.clear();
+  state.candidates.clear();
+  state.reversed = segment.bases.reverse_complement(segment.length);
+  state.best_cost = INT32_MAX / 2;
+  state.in_high_copy = false;
+  state.has_own_seed = false;
+  state.listed = {};
+  for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+    const SeedHit& hit = hits_[h];
+    state.in_high_copy |= hit.value.count() == 0;
+    state.has_own_seed |= hit.value.count() == 1 && !hit.value.shadowed();
+    if (hit.value.count() > 0) state.listed.set(hit.offset);
+    index_.for_each_place(hit.value, [&](std::uint64_t place) {
+      const Diagonal diagonal = segment.diagonal(hit, place);
+      const auto start = static_cast<std::uint8_t>(segment.seed_start(hit, diagonal.reverse));
+      state.leads.push_back({diagonal, hit.value, start, false, 0});
+    });
+  }
+}
+
+/// The commonest case: one mate is settled, and the other fits well beside it. Its other places
+/// then need no look, since none could make up for being unpaired.
+bool Resolver::follow_settled_mate(std::vector<Observation>& out) {
+  if (segments_.size() != 2 || segments_[0].read == segments_[1].read) return false;
+  const std::size_t open = segments_[0].state == Segment::kSettled ? 1 : 0;
+  const Segment& mate = segments_[1 - open];
+  if (mate.state != Segment::kSettled) return false;
+  gather_leads(open);
+  SegmentState& state = states_[open];
+  std::erase_if(state.leads, [&](const Lead& lead) {
+    return !agrees(1 - open, mate.place, open, lead.diagonal);
+  });
+  const bool matters = state.leads.empty() ||
+                       std::any_of(state.leads.begin(), state.leads.end(), [&](const Lead& lead) {
+                         return near_site(lead.diagonal.start);
+                       });
+  const Candidate* found = nullptr;
+  if (matters) {
+    align_leads(open, state.leads);
+    if (state.candidates.empty()) search_beside(1 - open, mate.place, open);
+    found = beside(1 - open, mate.place, open);
+    if (found == nullptr || found->cost > kUnpairedCost + kMismatchCost ||
+        state.candidates.size() > 1)
+      return false;
+  }
+  for (std::size_t i = 0; i < 2; ++i) {
+    if (i != open) {
+      const auto seen = settled_.subspan(mate.first_observation, mate.observations);
+      out.insert(out.end(), seen.begin(), seen.end());
+    } else if (found != nullptr) {
+      for (const SiteBase& base : bases_of(*found)) out.push_back(base.observation);
     }
   }
-  return matters && listed;
+  return true;
+}
+
+/// Whether a segment that starts about here could cover a site.
+bool Resolver::near_site(std::uint64_t start) const {
+  constexpr int kSlack = 16;  // all but a few indels are shorter
+  const FlankWord* words = index_.flanks().find(start - kSlack, 4);
+  return words != nullptr && FlankWindow<3>(words, (start - kSlack) % 64).sites.any();
+}
+
+/// Whether any listed place is near a site, or some segment may lie at a place that is not listed.
+bool Resolver::could_matter() const {
+  bool listed = false;
+  bool unlisted = false;
+  for (std::size_t i = 0; i < segments_.size(); ++i) {
+    const SegmentState& state = states_[i];
+    for (const Lead& lead : state.leads) {
+      if (near_site(lead.diagonal.start)) return true;
+    }
+    listed |= !state.leads.empty();
+    unlisted |= segments_[i].state == Segment::kOpen && (state.leads.empty() || state.in_high_copy);
+  }
+  return listed && unlisted;
 }
 
 Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, int anchor) {
@@ -86,50 +157,71 @@ Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, i
   return &candidate;
 }
 
-void Resolver::align_leads(std::size_t i) {
+/// Aligns the likeliest leads first, and stops at those that could not come close to the best.
+void Resolver::align_leads(std::size_t i, std::span<Lead> leads) {
   const Segment& segment = segments_[i];
   SegmentState& state = states_[i];
-  state.candidates.clear();
-  state.reversed = segment.bases.reverse_complement(segment.length);
-  state.best_cost = INT32_MAX / 2;
-  state.in_high_copy = false;
-  leads_.clear();
-  for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-    const SeedHit& hit = hits_[h];
-    state.in_high_copy |= hit.value.count() == 0;
-    index_.for_each_place(hit.value, [&](std::uint64_t place) {
-      const Diagonal diagonal = segment.diagonal(hit, place);
-      leads_.push_back({diagonal, segment.seed_start(hit, diagonal.reverse), hit.value, false});
-    });
+  int limit = most_plausible_cost(segment.length, segment.length) + 2 * kGapOpen;
+  // A read from some other copy of a repeat shares a seed or two with a listed one. It could never
+  // be counted there, so unless a lead is about as good as its seeds can vouch for, none is
+  // followed.
+  int worth_following = limit;
+  if (!state.has_own_seed && reads_[segment.read].length <= kMaxShortRead) {
+    worth_following = kMismatchCost * (disjoint_seeds(state.listed) + 2);
+    limit = worth_following + kRivalReach;
   }
+  int least = INT32_MAX;
+  for (Lead& lead : leads) {
+    const FlankWord* words = index_.flanks().find(lead.diagonal.start, 4);
+    lead.bound = INT32_MAX;
+    if (words == nullptr) continue;
+    const FlankWindow<3> flank(words, lead.diagonal.start % 64);
+    const Planes& bases = lead.diagonal.reverse ? state.reversed : segment.bases;
+    const SegmentBits mismatches = bases.differences(flank) & ~flank.sites;
+    lead.bound =
+        cost_bound(reads_[segment.read], segment, mismatches, lead.diagonal.reverse, limit);
+    limit = std::min(limit, kMismatchCost * mismatches.count() + kRivalReach);
+    least = std::min(least, lead.bound);
+  }
+  if (least > worth_following) return;
+  const auto end = std::remove_if(leads.begin(), leads.end(),
+                                  [&](const Lead& lead) { return lead.bound > limit; });
   // The order of hits depends on the kind of table; the result must not.
-  std::sort(leads_.begin(), leads_.end(), [](const Lead& a, const Lead& b) {
-    return std::tuple(a.value.count(), a.diagonal, a.seed_start) <
-           std::tuple(b.value.count(), b.diagonal, b.seed_start);
+  std::sort(leads.begin(), end, [](const Lead& a, const Lead& b) {
+    return std::tie(a.bound, a.diagonal, a.seed_start) <
+           std::tie(b.bound, b.diagonal, b.seed_start);
   });
-  for (std::size_t first = 0; first < leads_.size(); ++first) {
-    if (leads_[first].used) continue;
-    const Diagonal diagonal = leads_[first].diagonal;
-    Candidate* candidate = add_candidate(i, diagonal, leads_[first].seed_start + kSeedLength / 2);
-    if (candidate == nullptr) continue;
-    candidate->seeded = true;
-    SegmentBits vouching{};
-    for (Lead& lead : std::span(leads_).subspan(first)) {
-      if (lead.diagonal.reverse != diagonal.reverse) continue;
-      const int middle = lead.seed_start + kSeedLength / 2;
-      for (const Piece& piece : candidate->stretches()) {
-        if (lead.diagonal.start != diagonal.start + piece.shift) continue;
-        if (middle < piece.begin || middle > piece.end) continue;
-        lead.used = true;
-        const int start =
-            diagonal.reverse ? segment.length - kSeedLength - lead.seed_start : lead.seed_start;
-        if (seed_vouches(lead.value, start, candidate->sites, candidate->begin, candidate->end)) {
-          vouching.set(start);
-        }
-      }
+  for (auto lead = leads.begin(); lead != end && lead->bound <= state.best_cost + kRivalReach;
+       ++lead) {
+    if (lead->used) continue;
+    if (Candidate* candidate =
+            add_candidate(i, lead->diagonal, lead->seed_start + kSeedLength / 2)) {
+      candidate->seeded = true;
+      candidate->proofs = count_proofs(i, *candidate, {lead, end});
     }
-    candidate->proofs = disjoint_seeds(vouching);
   }
+}
+
+/// Marks as used the leads that lie on an alignment, and counts the disjoint seeds that vouch for
+/// it.
+int Resolver::count_proofs(std::size_t i, const Candidate& candidate, std::span<Lead> leads) const {
+  const Diagonal diagonal = candidate.diagonal;
+  SegmentBits vouching{};
+  for (Lead& lead : leads) {
+    const int middle = lead.seed_start + kSeedLength / 2;
+    for (const Piece& piece : candidate.stretches()) {
+      if (lead.diagonal != Diagonal{diagonal.start + piece.shift, diagonal.reverse} ||
+          middle < piece.begin || middle > piece.end) {
+        continue;
+      }
+      lead.used = true;
+      const int start =
+          diagonal.reverse ? segments_[i].length - kSeedLength - lead.seed_start : lead.seed_start;
+      if (seed_vouches(lead.value, start, candidate.sites, candidate.begin, candidate.end))
+        vouching.set(start);
+    }
+  }
+  return disjoint_seeds(vouching);
 }
 
 /// Calls `visit(j, bit)` with each neighbour and its bit in Candidate::searched.
@@ -147,16 +239,20 @@ std::int64_t Resolver::expected_start(std::size_t i, Diagonal from, std::size_t 
   return static_cast<std::int64_t>(from.start) + (from.reverse ? -step : step);
 }
 
-/// The best plausible place of segment j that agrees with segment i lying on `from`.
-const Resolver::Candidate* Resolver::beside(std::size_t i, Diagonal from, std::size_t j) const {
+/// Whether segment j can lie on `other` if segment i lies on `from`.
+bool Resolver::agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const {
   const bool is_mate = segments_[i].read != segments_[j].read;
   const auto centre = is_mate ? static_cast<std::int64_t>(from.start) : expected_start(i, from, j);
+  return (other.reverse != from.reverse) == is_mate &&
+         std::abs(static_cast<std::int64_t>(other.start) - centre) <=
+             (is_mate ? kMaxMateDistance : kMaxDrift);
+}
+
+/// The best plausible place of segment j that agrees with segment i lying on `from`.
+const Resolver::Candidate* Resolver::beside(std::size_t i, Diagonal from, std::size_t j) const {
   const Candidate* best = nullptr;
   for (const Candidate& candidate : states_[j].candidates) {
-    const std::int64_t distance =
-        std::abs(static_cast<std::int64_t>(candidate.diagonal.start) - centre);
-    if (candidate.plausible && (candidate.diagonal.reverse != from.reverse) == is_mate &&
-        distance <= (is_mate ? kMaxMateDistance : kMaxDrift) &&
+    if (candidate.plausible && agrees(i, from, j, candidate.diagonal) &&
         (best == nullptr || candidate.cost < best->cost)) {
       best = &candidate;
     }
@@ -183,7 +279,7 @@ void Resolver::find_neighbours(std::size_t i) {
     }
     for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
       const Segment::State found = segments_[j].state;
-      if (found == Segment::kSettled || (found == Segment::kAbsent && !contested)) return;
+      if (found == Segment::kSettled || (found != Segment::kOpen && !contested)) return;
       if (beside(i, candidate.diagonal, j) != nullptr || search_beside(i, candidate.diagonal, j)) {
         candidate.searched |= bit;
       }
@@ -207,7 +303,7 @@ bool Resolver::search_beside(std::size_t i, Diagonal from, std::size_t j) {
   for (const FlankMatch& match : std::span(matches.best).first(matches.count)) {
     const Diagonal diagonal{match.start, reverse};
     const auto& known = states_[j].candidates;
-    if (std::none_of(known.begin(), known.end(), [&](auto& c) { return c.diagonal == diagonal; })) {
+    if (std::none_of(known.begin(), known.end(), [&](auto& c) { return c.follows(diagonal); })) {
       add_candidate(j, diagonal, match.anchor);
     }
   }
@@ -269,9 +365,6 @@ bool Resolver::outweighs_unlisted(std::size_t i, const Candidate& candidate) con
 
 void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
   const std::vector<Candidate>& candidates = states_[i].candidates;
-  const auto bases_of = [&](const Candidate& candidate) {
-    return std::span(bases_).subspan(candidate.first_base, candidate.base_count);
-  };
   for (const Candidate& ours : candidates) {
     if (!ours.plausible || ours.base_count == 0) continue;
     std::array<int, kMaxCandidates> leads;
@@ -288,10 +381,10 @@ void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
       for (std::size_t r = 0; r < candidates.size(); ++r) {
         // Another alignment of the same place is no rival where it says the same.
         const auto theirs = bases_of(candidates[r]);
-        const bool agrees = std::any_of(theirs.begin(), theirs.end(), [&](const SiteBase& other) {
+        const bool same = std::any_of(theirs.begin(), theirs.end(), [&](const SiteBase& other) {
           return other.offset == base.offset && other.observation.site == base.observation.site;
         });
-        if (!agrees) least = std::min(least, leads[r]);
+        if (!same) least = std::min(least, leads[r]);
       }
       if (least <= -kClearLead) continue;
       Observation& observation = out.emplace_back(base.observation);

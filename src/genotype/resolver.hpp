@@ -15,9 +15,11 @@ class Resolver {
  public:
   Resolver(const SeedIndex& index, Simd simd) : index_(index), simd_(simd) {}
 
-  /// `segments` are one fragment's, and their hits lie in `hits`.
+  /// `segments` are one fragment's. Their hits lie in `hits`, and the observations of those that
+  /// are settled in `settled`.
   void resolve(std::span<const Read> reads, std::span<const Segment> segments,
-               std::span<const SeedHit> hits, std::vector<Observation>& out);
+               std::span<const SeedHit> hits, std::span<const Observation> settled,
+               std::vector<Observation>& out);
 
  private:
   struct Candidate : Alignment {
@@ -26,21 +28,30 @@ class Resolver {
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
     std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely places were looked at.
   };
+  /// One place of one seed.
   struct Lead {
     Diagonal diagonal;
-    int seed_start;
     SeedValue value;
+    std::uint8_t seed_start;  ///< Counted along the genome.
     bool used;
+    int bound;  ///< On the cost of aligning there.
   };
   struct SegmentState {
     std::vector<Candidate> candidates;
+    std::vector<Lead> leads;
     Planes reversed;
     int best_cost = 0;
     bool in_high_copy = false;  ///< It has a seed with too many places to list.
+    bool has_own_seed = false;  ///< It has one that occurs just once in the genome.
+    SegmentBits listed;         ///< The starts of its seeds that list places.
   };
 
-  bool could_matter();
-  void align_leads(std::size_t i);
+  void gather_leads(std::size_t i);
+  bool follow_settled_mate(std::vector<Observation>& out);
+  bool could_matter() const;
+  bool near_site(std::uint64_t start) const;
+  void align_leads(std::size_t i, std::span<Lead> leads);
+  int count_proofs(std::size_t i, const Candidate& candidate, std::span<Lead> leads) const;
   Candidate* add_candidate(std::size_t i, Diagonal diagonal, int anchor);
   void find_neighbours(std::size_t i);
   bool search_beside(std::size_t i, Diagonal from, std::size_t j);
@@ -49,6 +60,10 @@ class Resolver {
   template <class Visit>
   void for_each_neighbour(std::size_t i, Visit&& visit) const;
   std::int64_t expected_start(std::size_t i, Diagonal from, std::size_t j) const;
+  std::span<const SiteBase> bases_of(const Candidate& candidate) const {
+    return std::span(bases_).subspan(candidate.first_base, candidate.base_count);
+  }
+  bool agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const;
   const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
   bool has_close_rival(std::size_t i) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
@@ -60,8 +75,8 @@ class Resolver {
   std::span<const Read> reads_;
   std::span<const Segment> segments_;
   std::span<const SeedHit> hits_;
+  std::span<const Observation> settled_;
   std::vector<SegmentState> states_;
-  std::vector<Lead> leads_;
   std::vector<SiteBase> bases_;
 };
 

@@ -1,4 +1,4 @@
-// Pack: a read as bit planes, in segments short enough for three machine words.
+// A stretch of a read short enough for three machine words, and what matching finds out about it.
 #pragma once
 
 #include <cstdint>
@@ -51,10 +51,12 @@ struct Segment {
     kOpen,     ///< Needs the resolver.
     kSettled,  ///< Placed beyond doubt, without gaps.
     kAbsent,   ///< Its seeds show that it covers no site.
+    kStray,    ///< Likewise, although some seeds that it shares with other places were found.
   };
 
   Planes bases;
-  SegmentBits untried;  ///< Starts of seeds not yet looked up.
+  SegmentBits seeds;    ///< Their starts.
+  SegmentBits untried;  ///< Those not yet looked up.
   std::uint32_t read;
   std::uint32_t offset;  ///< In the read.
   std::uint32_t last_hit;
@@ -63,7 +65,8 @@ struct Segment {
   std::uint8_t own_begin;
   std::uint8_t own_end;
   State state;
-  /// If settled: its observations, in the matcher's list.
+  /// If settled: where, and its observations in the matcher's list.
+  Diagonal place;
   std::uint32_t first_observation;
   std::uint32_t observations;
 
@@ -92,6 +95,9 @@ struct Observation {
   bool ambiguous;  ///< The read fits another place about as well.
   bool operator==(const Observation&) const = default;
 };
+
+/// Reads longer than this are noisy enough that a few missed seeds mean nothing.
+inline constexpr std::uint32_t kMaxShortRead = 400;
 
 // Costs are on the Phred scale.
 
@@ -126,7 +132,7 @@ inline int disjoint_seeds(const SegmentBits& starts) {
 /// a site does not: it would make just one allele's reads look unique. A shadowed one must have a
 /// whole side aligned, since that side is what its unlisted places were found to lack.
 inline bool seed_vouches(SeedValue value, int start, const SegmentBits& sites, int begin, int end) {
-  return (sites.take(start) & low_bits(kSeedLength)) == 0 &&
+  return (sites.peek(start) & low_bits(kSeedLength)) == 0 &&
          (!value.shadowed() || start - begin >= kLikenessSpan ||
           end - start - kSeedLength >= kLikenessSpan);
 }
@@ -135,57 +141,5 @@ inline bool seed_vouches(SeedValue value, int start, const SegmentBits& sites, i
 inline bool in_unique_sequence(const FlankWord* words) {
   return (words[0].summary & words[1].summary & words[2].summary & words[3].summary & 1) != 0;
 }
-
-class Segmenter {
- public:
-  explicit Segmenter(const TextKernels& kernels) : kernels_(kernels) {}
-
-  /// Appends the segments of a batch's read: none if it is shorter than a seed.
-  void add(const ReadBatch& batch, std::uint32_t index, std::vector<Segment>& out) {
-    const Read& read = batch.reads()[index];
-    if (read.length < kSeedLength) return batch.check_bases(index);
-    if (read.length <= kSegmentLength) {
-      return add(batch, index, 0, read.length, 0, read.length, out);
-    }
-    constexpr std::uint32_t kStride = kSegmentLength - kOverlap;
-    const std::uint64_t slack = read.length - kSegmentLength;
-    const std::uint64_t steps = (slack + kStride - 1) / kStride;
-    std::uint32_t own_begin = 0;
-    for (std::uint64_t i = 0; i <= steps; ++i) {
-      const auto start = static_cast<std::uint32_t>(slack * i / steps);
-      const auto next = static_cast<std::uint32_t>(slack * (i + 1) / steps);
-      const std::uint32_t own_end = i == steps ? read.length : (start + kSegmentLength + next) / 2;
-      add(batch, index, start, kSegmentLength, own_begin - start, own_end - start, out);
-      own_begin = own_end;
-    }
-  }
-
- private:
-  static constexpr std::uint32_t kOverlap = 40;  // so that an owned base has 20 on both sides
-
-  void add(const ReadBatch& batch, std::uint32_t index, std::uint32_t start, std::uint32_t length,
-           std::uint32_t own_begin, std::uint32_t own_end, std::vector<Segment>& out) {
-    std::array<BaseWord, 4> words{};
-    kernels_.pack(batch.reads()[index].bases + start, length, words.data());
-    const SegmentBits unknown = SegmentBits::make([&](int w) { return words[w].unknown; });
-    const Planes bases{SegmentBits::make([&](int w) { return words[w].high; }),
-                       SegmentBits::make([&](int w) { return words[w].low; }),
-                       SegmentBits::below(static_cast<int>(length)) & ~unknown};
-    SegmentBits seeds =
-        SegmentBits::make([&](int w) { return seed_starts(words[w].low, words[w + 1].low); }) &
-        SegmentBits::below(static_cast<int>(length) - kSeedLength + 1);
-    if (unknown.any()) {
-      batch.check_bases(index, start, length);
-      seeds = seeds & ~SegmentBits::make([&](int w) {
-                return kmers_touching(words[w].unknown, words[w + 1].unknown);
-              });
-    }
-    out.push_back({bases, seeds, index, start, SeedHit::kNone, static_cast<std::uint8_t>(length),
-                   static_cast<std::uint8_t>(own_begin), static_cast<std::uint8_t>(own_end),
-                   Segment::kOpen, 0, 0});
-  }
-
-  TextKernels kernels_;
-};
 
 }  // namespace snpdex::detail

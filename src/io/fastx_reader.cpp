@@ -114,14 +114,19 @@ void FastxReader::parse_simple(ReadBlock& block, std::size_t limit) {
   const auto line_end = [&](const char* from) {
     return static_cast<const char*>(std::memchr(from, '\n', end - from));
   };
+  std::size_t length = 0;
   const char* at = text + at_;
   for (std::size_t count = block.records.size(); count < limit && at < end && *at == '@'; ++count) {
     const char* title_end = line_end(at);
     if (title_end == nullptr || title_end[-1] == '\r') break;
-    const char* bases_end = line_end(title_end + 1);
+    // Guessing the last read's length lets the CPU go on while the guess is being checked.
+    const bool as_before = length + 1 < static_cast<std::size_t>(end - title_end) &&
+                           title_end[length + 1] == '\n' &&
+                           std::memchr(title_end + 1, '\n', length) == nullptr;
+    const char* bases_end = as_before ? title_end + length + 1 : line_end(title_end + 1);
     if (bases_end == nullptr || bases_end[-1] == '\r' || title_end[1] == '+') break;
     const std::size_t title_length = title_end - at - 1;
-    const std::size_t length = bases_end - title_end - 1;
+    length = bases_end - title_end - 1;
     const auto left = static_cast<std::size_t>(end - bases_end);
     if (left < length + 5 || bases_end[1] != '+') break;
     if (length > kMaxReadLength || title_length > kMaxNameLength) break;

@@ -1,5 +1,7 @@
 #include "io/read_block.hpp"
 
+#include <cstring>
+
 #include "io/text.hpp"
 
 namespace snpdex::detail {
@@ -47,7 +49,15 @@ std::string_view read_name(std::string_view title) {
 }
 
 bool same_fragment(std::string_view first, std::string_view second, bool loose) {
-  if (first == second) return true;
+  // Most titles first differ in the mate's number. After a blank, that settles it.
+  const std::size_t shared = std::min(first.size(), second.size());
+  std::size_t same = 0;
+  while (same + 8 <= shared && std::memcmp(&first[same], &second[same], 8) == 0) same += 8;
+  while (same < shared && first[same] == second[same]) ++same;
+  if (same > 0 && first[same - 1] == ' ') return true;
+  if (same > 0 && same < shared && first.substr(same - 1) == "/1" &&
+      second.substr(same - 1) == "/2")
+    return true;
   first = read_name(first);
   second = read_name(second);
   const std::size_t size = first.size();

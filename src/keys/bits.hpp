@@ -5,6 +5,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 
 namespace snpdex::detail {
 
@@ -37,10 +38,16 @@ struct Bits {
     return [&]<int... W>(std::integer_sequence<int, W...>) { return Bits{{word_at(W)...}}; }
     (std::make_integer_sequence<int, Words>{});
   }
-  static constexpr Bits below(int end) {
-    return make([&](int w) { return low_bits(end - 64 * w); });
+  /// Positions below `end`, which may be any number.
+  static Bits below(int end) {
+    static constexpr auto kMasks = [] {
+      std::array<Bits, kSize + 1> masks{};
+      for (int i = 0; i <= kSize; ++i) masks[i] = make([&](int w) { return low_bits(i - 64 * w); });
+      return masks;
+    }();
+    return kMasks[std::clamp(end, 0, kSize)];
   }
-  static constexpr Bits range(int begin, int end) { return below(end) & ~below(begin); }
+  static Bits range(int begin, int end) { return below(end) & ~below(begin); }
 
   constexpr bool operator==(const Bits&) const = default;
   constexpr Bits operator~() const {
@@ -75,12 +82,19 @@ struct Bits {
     return funnel(word(from >> 6), word((from >> 6) + 1), from & 63);
   }
 
+  /// As `take`, in one load: 57 bits at least are right, and `from` must be below kSize - 56.
+  std::uint64_t peek(int from) const {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, reinterpret_cast<const char*>(words.data()) + (from >> 3), sizeof bits);
+    return bits >> (from & 7);
+  }
+
   /// The first set position at or after `from`, or kSize.
-  constexpr int next(int from = 0) const {
+  int next(int from = 0) const {
+    const Bits rest = *this & ~below(from);
     int found = kSize;
     for (int w = Words - 1; w >= 0; --w) {
-      const std::uint64_t rest = words[w] & ~low_bits(from - 64 * w);
-      found = rest != 0 ? 64 * w + std::countr_zero(rest) : found;
+      found = rest.words[w] != 0 ? 64 * w + std::countr_zero(rest.words[w]) : found;
     }
     return found;
   }
@@ -96,6 +110,9 @@ struct Bits {
   /// The first `length` positions in reverse order.
   constexpr Bits reversed(int length) const {
     const Bits all = make([&](int w) { return reverse_bits(words[Words - 1 - w]); });
+    if (const int spare = kSize - length; spare < 64) {  // as for most reads; stays in registers
+      return make([&](int w) { return funnel(all.words[w], all.word(w + 1), spare); });
+    }
     return make([&](int w) { return all.take(kSize - length + 64 * w); });
   }
 

@@ -21,18 +21,22 @@ inline constexpr std::array<std::string_view, 2> kSeedWords = {"..R.RRY.Y", "R.Y
 inline constexpr int kSeedWordStart = 8;
 
 /// Bit i says whether the k-mer that starts at base i is a seed, given 128 bases' low plane.
-constexpr std::uint64_t seed_starts(std::uint64_t low, std::uint64_t next_low) {
-  std::uint64_t starts = 0;
+/// `Word` is std::uint64_t, or a vector of them.
+template <class Word>
+constexpr Word seed_starts(const Word& low, const Word& next_low) {
+  const auto from = [&](int i) {
+    return low >> (kSeedWordStart + i) | next_low << (64 - kSeedWordStart - i);
+  };
+  Word starts{};
 #pragma GCC unroll 2
   for (const std::string_view word : kSeedWords) {
-    std::uint64_t forward = ~std::uint64_t{0};
-    std::uint64_t reverse = forward;
+    Word forward = ~Word{};
+    Word reverse = forward;
 #pragma GCC unroll 9
     for (int i = 0; i < 9; ++i) {
       if (word[i] == '.') continue;
-      const std::uint64_t purine = word[i] == 'R' ? ~std::uint64_t{0} : 0;
-      forward &= funnel(low, next_low, kSeedWordStart + i) ^ purine;
-      reverse &= ~funnel(low, next_low, kSeedWordStart + 8 - i) ^ purine;
+      forward &= word[i] == 'R' ? ~from(i) : from(i);
+      reverse &= word[i] == 'R' ? from(8 - i) : ~from(8 - i);
     }
     starts |= forward | reverse;
   }
@@ -42,15 +46,21 @@ constexpr std::uint64_t seed_starts(std::uint64_t low, std::uint64_t next_low) {
 /// Whether a seed qualifies on its other strand, given the low plane from its first base.
 constexpr bool seed_is_reverse(std::uint64_t low) { return low >> (kSeedLength / 2) & 1; }
 
-/// A seed's key, given the planes from its first base: the high plane in bits 39-63 and the low
-/// plane in bits 0-24, so that one reversal of the word reverses both.
+/// A k-mer in one word, given the planes from its first base: the high plane in bits 39-63 and the
+/// low plane in bits 0-24, so that one reversal of the word reverses both.
+constexpr std::uint64_t kmer_word(std::uint64_t high, std::uint64_t low) {
+  return high << (64 - kSeedLength) | (low & low_bits(kSeedLength));
+}
+
+/// A seed's key: its word on the strand that qualifies. Free of branches, so loops vectorise.
+constexpr std::uint64_t seed_key(std::uint64_t word) {
+  const std::uint64_t back = reverse_bits(~word);
+  const std::uint64_t other = back << (64 - kSeedLength) | back >> (64 - kSeedLength);
+  return word ^ ((word ^ other) & -(word >> (kSeedLength / 2) & 1));
+}
+
 constexpr std::uint64_t seed_key(std::uint64_t high, std::uint64_t low) {
-  constexpr std::uint64_t kPlane = low_bits(kSeedLength);
-  constexpr int kShift = 64 - kSeedLength;
-  const bool reverse = seed_is_reverse(low);
-  const std::uint64_t forward_key = high << kShift | (low & kPlane);
-  const std::uint64_t reverse_key = reverse_bits(~low << kShift | (~high & kPlane));
-  return forward_key ^ ((forward_key ^ reverse_key) & -std::uint64_t{reverse});
+  return seed_key(kmer_word(high, low));
 }
 
 /// Bit i says whether the k-mer that starts at base i holds a marked base, given 128 bases' marks.
