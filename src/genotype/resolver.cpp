@@ -40,6 +40,15 @@ bool compete(const Alignment& a, const Alignment& b) {
 
 }  // namespace
 
+/// Calls `visit(j, bit)` with each neighbour and its bit in Candidate::searched.
+template <class Visit>
+void Resolver::for_each_neighbour(std::size_t i, Visit&& visit) const {
+  const std::size_t end = std::min(segments_.size(), i + kNeighbours + 1);
+  for (std::size_t j = i - std::min(i, kNeighbours); j < end; ++j) {
+    if (j != i) visit(j, 1U << (j + kNeighbours - i));
+  }
+}
+
 void Resolver::resolve(std::span<const Read> reads, std::span<const Segment> segments,
                        std::span<const SeedHit> hits, std::span<const Observation> settled,
                        std::vector<Observation>& out) {
@@ -53,7 +62,9 @@ void Resolver::resolve(std::span<const Read> reads, std::span<const Segment> seg
     if (follow_settled_mate(out)) return;
     for (std::size_t i = 0; i < segments.size(); ++i) gather_leads(i);
     if (!could_matter()) return;
-    for (std::size_t i = 0; i < segments.size(); ++i) align_leads(i, states_[i].leads);
+    for (std::size_t i = 0; i < segments.size(); ++i) rank_leads(i);
+    if (!could_matter()) return;
+    for (std::size_t i = 0; i < segments.size(); ++i) align_leads(i);
     for (std::size_t i = 0; i < segments.size(); ++i) find_neighbours(i);
     for (std::size_t i = 0; i < segments.size(); ++i) report(i, out);
   });
@@ -100,7 +111,8 @@ bool Resolver::follow_settled_mate(std::vector<Observation>& out) {
                        });
   const Candidate* found = nullptr;
   if (matters) {
-    align_leads(open, state.leads);
+    rank_leads(open);
+    align_leads(open);
     if (state.candidates.empty()) search_beside(1 - open, mate.place, open);
     found = beside(1 - open, mate.place, open);
     if (found == nullptr || found->cost > kUnpairedCost + kMismatchCost ||
@@ -125,19 +137,20 @@ bool Resolver::near_site(std::uint64_t start) const {
   return words != nullptr && FlankWindow<3>(words, (start - kSlack) % 64).sites.any();
 }
 
-/// Whether any listed place is near a site, or some segment may lie at a place that is not listed.
+/// Whether a lead is near a site, or could help to place a neighbour that may have no right lead.
 bool Resolver::could_matter() const {
-  bool listed = false;
-  bool unlisted = false;
   for (std::size_t i = 0; i < segments_.size(); ++i) {
-    const SegmentState& state = states_[i];
-    for (const Lead& lead : state.leads) {
+    for (const Lead& lead : states_[i].leads) {
       if (near_site(lead.diagonal.start)) return true;
     }
-    listed |= !state.leads.empty();
-    unlisted |= segments_[i].state == Segment::kOpen && (state.leads.empty() || state.in_high_copy);
+    bool helps = false;
+    for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
+      helps |= segments_[j].state == Segment::kOpen &&
+               (states_[j].leads.empty() || states_[j].in_high_copy);
+    });
+    if (helps && !states_[i].leads.empty()) return true;
   }
-  return listed && unlisted;
+  return false;
 }
 
 Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, int anchor) {
@@ -157,10 +170,11 @@ Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, i
   return &candidate;
 }
 
-/// Aligns the likeliest leads first, and stops at those that could not come close to the best.
-void Resolver::align_leads(std::size_t i, std::span<Lead> leads) {
+/// Sorts the leads by what they would cost, and drops those that could not come close to the best.
+void Resolver::rank_leads(std::size_t i) {
   const Segment& segment = segments_[i];
   SegmentState& state = states_[i];
+  std::vector<Lead>& leads = state.leads;
   int limit = most_plausible_cost(segment.length, segment.length) + 2 * kGapOpen;
   // A read from some other copy of a repeat shares a seed or two with a listed one. It could never
   // be counted there, so unless a lead is about as good as its seeds can vouch for, none is
@@ -183,15 +197,19 @@ void Resolver::align_leads(std::size_t i, std::span<Lead> leads) {
     limit = std::min(limit, kMismatchCost * mismatches.count() + kRivalReach);
     least = std::min(least, lead.bound);
   }
-  if (least > worth_following) return;
-  const auto end = std::remove_if(leads.begin(), leads.end(),
-                                  [&](const Lead& lead) { return lead.bound > limit; });
+  std::erase_if(leads,
+                [&](const Lead& lead) { return least > worth_following || lead.bound > limit; });
   // The order of hits depends on the kind of table; the result must not.
-  std::sort(leads.begin(), end, [](const Lead& a, const Lead& b) {
+  std::sort(leads.begin(), leads.end(), [](const Lead& a, const Lead& b) {
     return std::tie(a.bound, a.diagonal, a.seed_start) <
            std::tie(b.bound, b.diagonal, b.seed_start);
   });
-  for (auto lead = leads.begin(); lead != end && lead->bound <= state.best_cost + kRivalReach;
+}
+
+void Resolver::align_leads(std::size_t i) {
+  SegmentState& state = states_[i];
+  const auto end = state.leads.end();
+  for (auto lead = state.leads.begin(); lead != end && lead->bound <= state.best_cost + kRivalReach;
        ++lead) {
     if (lead->used) continue;
     if (Candidate* candidate =
@@ -222,15 +240,6 @@ int Resolver::count_proofs(std::size_t i, const Candidate& candidate, std::span<
     }
   }
   return disjoint_seeds(vouching);
-}
-
-/// Calls `visit(j, bit)` with each neighbour and its bit in Candidate::searched.
-template <class Visit>
-void Resolver::for_each_neighbour(std::size_t i, Visit&& visit) const {
-  const std::size_t end = std::min(segments_.size(), i + kNeighbours + 1);
-  for (std::size_t j = i - std::min(i, kNeighbours); j < end; ++j) {
-    if (j != i) visit(j, 1U << (j + kNeighbours - i));
-  }
 }
 
 /// Where segment j of the same read starts if segment i lies on `from`.
@@ -271,7 +280,12 @@ bool Resolver::has_close_rival(std::size_t i) const {
 /// For each good place of segment i, makes sure that its neighbours were tried beside it.
 void Resolver::find_neighbours(std::size_t i) {
   SegmentState& state = states_[i];
-  const bool contested = has_close_rival(i);
+  // A neighbour that covers no site is looked for only to decide between places, one with a site.
+  const bool contested =
+      has_close_rival(i) &&
+      std::any_of(state.candidates.begin(), state.candidates.end(), [&](const Candidate& c) {
+        return c.base_count > 0 && c.cost <= state.best_cost + kUnpairedCost;
+      });
   for (Candidate& candidate : state.candidates) {
     if (!candidate.seeded || !candidate.plausible ||
         candidate.cost > state.best_cost + kUnpairedCost) {

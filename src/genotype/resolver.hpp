@@ -50,7 +50,8 @@ class Resolver {
   bool follow_settled_mate(std::vector<Observation>& out);
   bool could_matter() const;
   bool near_site(std::uint64_t start) const;
-  void align_leads(std::size_t i, std::span<Lead> leads);
+  void rank_leads(std::size_t i);
+  void align_leads(std::size_t i);
   int count_proofs(std::size_t i, const Candidate& candidate, std::span<Lead> leads) const;
   Candidate* add_candidate(std::size_t i, Diagonal diagonal, int anchor);
   void find_neighbours(std::size_t i);

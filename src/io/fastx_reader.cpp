@@ -11,8 +11,8 @@
 namespace snpdex::detail {
 namespace {
 
-// Two mates' blocks and their packed forms fit in a 1 MB L2 cache together.
-constexpr std::size_t kBlockBytes = std::size_t{256} << 10;
+// The inflater's state moves to another core with each block, which smaller blocks make costly.
+constexpr std::size_t kBlockBytes = std::size_t{768} << 10;
 constexpr std::size_t kMaxRecordBytes = 2 * (kMaxReadLength + kMaxNameLength) + kMaxReadLength / 4;
 constexpr std::size_t kMaxBlockBytes = 4 * kMaxRecordBytes;
 

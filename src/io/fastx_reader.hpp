@@ -19,7 +19,7 @@ class FastxReader {
   const std::string& name() const { return name_; }
   std::uint64_t records() const { return records_; }
 
-  /// Fills the block with a cache's worth of records, in an even number unless the file ends.
+  /// Fills the block with a batch of records, in an even number unless the file ends.
   /// False if there are none left.
   bool next(ReadBlock& block);
   /// Fills the block with `count` records, or fewer if the file ends.
