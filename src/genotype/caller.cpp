@@ -13,9 +13,13 @@ constexpr double kMaxHomozygoteHandicap = 12;
 constexpr double kUnknownFrequency = 0.2;  // about the mean of a panel of common SNPs
 constexpr double kWrongBaseCost = 4.77;    // an error gives one of three bases
 
-// With this share of ambiguous reads or more, a call needs kQualityInRepeat.
+// Where a quarter of the reads or more are ambiguous, those reads are pooled from all copies of a
+// repeat. They cannot make a call, but they can back or contradict one that rests on a few reads.
 constexpr double kAmbiguousShare = 0.25;
-constexpr int kQualityInRepeat = 15;
+constexpr double kNoiseShare = 0.025;  // of non-reference bases that errors explain
+constexpr int kQualityIfBacked = 3;
+constexpr int kQualityIfUnbacked = 7;
+constexpr int kQualityIfContradicted = 25;
 
 double phred(double probability) { return -10 / std::numbers::ln10 * std::log(probability); }
 double probability(double phred) { return std::exp(-std::numbers::ln10 / 10 * phred); }
@@ -110,8 +114,14 @@ Filter Caller::judge(const SiteTally& tally, const SiteAlleles& alleles, const G
   const double ambiguous = 1.0 * tally.ambiguous[0] + tally.ambiguous[1];
   if (call.depth == 0)
     return ambiguous > 0 || alleles.in_repeat ? Filter::kRepeat : Filter::kNoReads;
-  if (ambiguous >= kAmbiguousShare * (depth + ambiguous) && call.quality < kQualityInRepeat) {
-    return Filter::kRepeat;
+  if (ambiguous >= kAmbiguousShare * (depth + ambiguous)) {
+    const bool pool_has_alt = tally.ambiguous[1] > std::max(1.0, kNoiseShare * ambiguous);
+    const bool call_has_alt = best.copies[0] < call.ploidy;
+    // A pool with ALT reads cannot tell one ALT chromosome from two.
+    const int needed = pool_has_alt != call_has_alt              ? kQualityIfContradicted
+                       : call_has_alt && !call.is_heterozygous() ? kQualityIfUnbacked
+                                                                 : kQualityIfBacked;
+    if (call.quality < needed) return Filter::kRepeat;
   }
   // An unlisted base is real if errors explain it worse than one more chromosome would.
   const auto listed = std::span(alleles.bases).first(alleles.count);

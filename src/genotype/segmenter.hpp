@@ -55,11 +55,9 @@ class Segmenter {
     words[1] = words[2] = {};
     kernels_.pack(batch.reads()[index].bases + start, length, words.data());
     const SegmentBits unknown = SegmentBits::make([&](int w) { return words[w].unknown; });
-    using Lanes [[gnu::vector_size(32)]] = std::uint64_t;
-    const Lanes starts = seed_starts(Lanes{words[0].low, words[1].low, words[2].low, 0},
-                                     Lanes{words[1].low, words[2].low, 0, 0});
-    SegmentBits seeds = SegmentBits{starts[0], starts[1], starts[2]} &
-                        SegmentBits::below(static_cast<int>(length) - kSeedLength + 1);
+    const SegmentBits high = SegmentBits::make([&](int w) { return words[w].high; });
+    const SegmentBits low = SegmentBits::make([&](int w) { return words[w].low; });
+    SegmentBits seeds = seed_starts(high, low, static_cast<int>(length));
     if (unknown.any()) {
       batch.check_bases(index, start, length);
       seeds = seeds & ~SegmentBits::make([&](int w) {
@@ -67,8 +65,8 @@ class Segmenter {
               });
     }
     Segment& segment = out.append();
-    segment.bases.high = SegmentBits::make([&](int w) { return words[w].high; });
-    segment.bases.low = SegmentBits::make([&](int w) { return words[w].low; });
+    segment.bases.high = high;
+    segment.bases.low = low;
     segment.bases.known = SegmentBits::below(static_cast<int>(length)) & ~unknown;
     segment.seeds = seeds;
     segment.untried = seeds;

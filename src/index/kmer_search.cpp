@@ -42,11 +42,7 @@ class KmerSearch {
   /// Returns whether the answer is complete.
   bool search_by_seed() {
     const Strand& query = strands_[0];
-    const QueryBits starts =
-        QueryBits::make([&](int w) {
-          return seed_starts(query.low.take(64 * w), query.low.take(64 * w + 64));
-        }) &
-        QueryBits::below(length_ - kSeedLength + 1);
+    const QueryBits starts = seed_starts(query.high, query.low, length_);
     const auto lists = file_.as_array<std::uint64_t>(file_.unchecked(section::kSeedLists));
     for (int at = starts.next(); at < QueryBits::kSize; at = starts.next(at + 1)) {
       const std::uint64_t low = query.low.take(at);

@@ -36,7 +36,8 @@ struct Occurrence {
 template <class Visit>
 void for_each_seed(const BaseWord& first, const BaseWord& second, std::uint64_t place,
                    std::uint64_t wanted, bool needs_alt, Visit&& visit) {
-  wanted &= seed_starts(first.low, second.low) & ~kmers_touching(first.unknown, second.unknown);
+  wanted &= seed_starts(first.high, second.high, first.low, second.low) &
+            ~kmers_touching(first.unknown, second.unknown);
   for (; wanted != 0; wanted &= wanted - 1) {
     const unsigned i = std::countr_zero(wanted);
     const std::uint64_t low = funnel(first.low, second.low, i);

@@ -18,7 +18,7 @@ inline constexpr int kFlankReach = 256;
 /// How far from a read its mate is looked for. Sites short of unique seeds get seeds this far out.
 inline constexpr int kMateReach = 640;
 /// A seed with more places lists none. This cap keeps a read's cost constant.
-inline constexpr unsigned kMaxPlaces = 16;
+inline constexpr unsigned kMaxPlaces = 31;
 /// A place is left off a seed's list if this many bases on each side of the seed look different.
 inline constexpr int kLikenessSpan = 48;
 

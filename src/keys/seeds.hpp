@@ -14,33 +14,51 @@ namespace snpdex::detail {
 inline constexpr int kSeedLength = 25;
 
 /// A k-mer is a seed if its middle nine bases, on either strand, spell one of these words.
-/// They sample 3 k-mers in 32, and came from a search for the pair that least often leaves a gap
-/// of 12 or 24 in random sequence. Transitions, two SNPs in three, cannot change the choice.
-/// The middle letter is R, so at most one strand qualifies: the key is made from that strand.
-inline constexpr std::array<std::string_view, 2> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y"};
+/// The first two sample 3 k-mers in 32, and came from a search for the pair that least often leaves
+/// a gap of 12 or 24 in random sequence; transitions, two SNPs in three, do not affect them. The
+/// third serves the long runs of purines that genomes have. The middle base is always a purine, so
+/// at most one strand qualifies: the key is made from that strand.
+inline constexpr std::array<std::string_view, 3> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y",
+                                                               ".RRGARRR."};
 inline constexpr int kSeedWordStart = 8;
 
-/// Bit i says whether the k-mer that starts at base i is a seed, given 128 bases' low plane.
-/// `Word` is std::uint64_t, or a vector of them.
+/// Bit i says whether the k-mer that starts at base i is a seed, given the planes of 64 bases and
+/// of the next 64. `Word` is std::uint64_t, or a vector of them.
 template <class Word>
-constexpr Word seed_starts(const Word& low, const Word& next_low) {
-  const auto from = [&](int i) {
-    return low >> (kSeedWordStart + i) | next_low << (64 - kSeedWordStart - i);
+constexpr Word seed_starts(const Word& high, const Word& next_high, const Word& low,
+                           const Word& next_low) {
+  const auto spells = [&](char letter, int i, bool complement) {
+    const int shift = kSeedWordStart + i;
+    const Word pyrimidine = low >> shift | next_low << (64 - shift);
+    const Word g_or_t = high >> shift | next_high << (64 - shift);
+    const Word ring = (letter == 'Y') != complement ? pyrimidine : ~pyrimidine;
+    if (letter == 'R' || letter == 'Y') return ring;
+    return ring & ((letter == 'G') != complement ? g_or_t : ~g_or_t);
   };
   Word starts{};
-#pragma GCC unroll 2
+#pragma GCC unroll 3
   for (const std::string_view word : kSeedWords) {
     Word forward = ~Word{};
     Word reverse = forward;
 #pragma GCC unroll 9
     for (int i = 0; i < 9; ++i) {
       if (word[i] == '.') continue;
-      forward &= word[i] == 'R' ? ~from(i) : from(i);
-      reverse &= word[i] == 'R' ? from(8 - i) : ~from(8 - i);
+      forward &= spells(word[i], i, false);
+      reverse &= spells(word[i], 8 - i, true);
     }
     starts |= forward | reverse;
   }
   return starts;
+}
+
+/// The same for up to 192 bases, of which the first `length` count.
+inline Bits<3> seed_starts(const Bits<3>& high, const Bits<3>& low, int length) {
+  using Lanes [[gnu::vector_size(32)]] = std::uint64_t;
+  const auto& [h0, h1, h2] = high.words;
+  const auto& [l0, l1, l2] = low.words;
+  const Lanes starts = seed_starts(Lanes{h0, h1, h2, 0}, Lanes{h1, h2, 0, 0}, Lanes{l0, l1, l2, 0},
+                                   Lanes{l1, l2, 0, 0});
+  return Bits<3>{starts[0], starts[1], starts[2]} & Bits<3>::below(length - kSeedLength + 1);
 }
 
 /// Whether a seed qualifies on its other strand, given the low plane from its first base.
