@@ -17,6 +17,12 @@ constexpr int kRivalReach = kUnpairedCost + kClearLead;
 // Segments on each side that count as neighbours: both mates of a 2 x 300 pair, or 480 bases.
 constexpr std::size_t kNeighbours = 5;
 constexpr int kMaxMateDistance = 1000;
+// Between copies of a tandem repeat, only the fragment's length can decide. It is not learnt from
+// the reads, since a result must not depend on their order; so only what holds for nearly every
+// library counts: mates face each other, and few fragments are longer than this.
+constexpr int kLongFragment = 700;
+constexpr int kLongFragmentCost = 20;
+constexpr int kFacingAwayCost = 40;
 constexpr int kMaxDrift = 64;  // between a long read's neighbouring segments, by indels
 constexpr std::size_t kMaxCandidates = 48;
 constexpr int kMinAligned = 30;
@@ -257,14 +263,26 @@ bool Resolver::agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal othe
              (is_mate ? kMaxMateDistance : kMaxDrift);
 }
 
+int Resolver::pairing_cost(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const {
+  if (segments_[i].read == segments_[j].read) return 0;
+  // Where a read's first base lies: one end of the fragment.
+  const auto origin = [&](std::size_t s, Diagonal diagonal) {
+    const Segment& segment = segments_[s];
+    const auto start = static_cast<std::int64_t>(diagonal.start);
+    return diagonal.reverse ? start + segment.length + segment.offset : start - segment.offset;
+  };
+  const std::int64_t length = (origin(j, other) - origin(i, from)) * (from.reverse ? -1 : 1);
+  return length < kSeedLength ? kFacingAwayCost : length > kLongFragment ? kLongFragmentCost : 0;
+}
+
 /// The best plausible place of segment j that agrees with segment i lying on `from`.
 const Resolver::Candidate* Resolver::beside(std::size_t i, Diagonal from, std::size_t j) const {
   const Candidate* best = nullptr;
+  int best_cost = INT32_MAX;
   for (const Candidate& candidate : states_[j].candidates) {
-    if (candidate.plausible && agrees(i, from, j, candidate.diagonal) &&
-        (best == nullptr || candidate.cost < best->cost)) {
-      best = &candidate;
-    }
+    if (!candidate.plausible || !agrees(i, from, j, candidate.diagonal)) continue;
+    const int cost = candidate.cost + pairing_cost(i, from, j, candidate.diagonal);
+    if (cost < best_cost) std::tie(best, best_cost) = std::pair(&candidate, cost);
   }
   return best;
 }
@@ -341,19 +359,24 @@ int Resolver::lead_in_segment(std::size_t i, const Candidate& ours, const Candid
 int Resolver::lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
   int total = lead_in_segment(i, ours, theirs);
   for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
-    // Sequence that was not stored is no evidence that the neighbour is not there.
-    const auto alone = [&](const Candidate& found, const Candidate& other) {
-      if (found.proofs == 0 && (other.searched & bit) == 0) return 0;
-      return std::max(0, kUnpairedCost - (found.cost - states_[j].best_cost));
-    };
     const Candidate* by_ours = beside(i, ours.diagonal, j);
     const Candidate* by_theirs = beside(i, theirs.diagonal, j);
+    const int our_pairing =
+        by_ours != nullptr ? pairing_cost(i, ours.diagonal, j, by_ours->diagonal) : 0;
+    const int their_pairing =
+        by_theirs != nullptr ? pairing_cost(i, theirs.diagonal, j, by_theirs->diagonal) : 0;
+    // Sequence that was not stored is no evidence that the neighbour is not there.
+    const auto alone = [&](const Candidate& found, int pairing, const Candidate& other) {
+      if (found.proofs == 0 && (other.searched & bit) == 0) return 0;
+      return std::max(0, kUnpairedCost - pairing - (found.cost - states_[j].best_cost));
+    };
     if (by_ours != nullptr && by_theirs != nullptr) {
-      total += std::clamp(lead_in_segment(j, *by_ours, *by_theirs), -kUnpairedCost, kUnpairedCost);
+      total += std::clamp(lead_in_segment(j, *by_ours, *by_theirs) + their_pairing - our_pairing,
+                          -kUnpairedCost, kUnpairedCost);
     } else if (by_ours != nullptr) {
-      total += alone(*by_ours, theirs);
+      total += alone(*by_ours, our_pairing, theirs);
     } else if (by_theirs != nullptr) {
-      total -= alone(*by_theirs, ours);
+      total -= alone(*by_theirs, their_pairing, ours);
     }
   });
   return total;

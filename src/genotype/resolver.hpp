@@ -65,6 +65,7 @@ class Resolver {
     return std::span(bases_).subspan(candidate.first_base, candidate.base_count);
   }
   bool agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const;
+  int pairing_cost(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const;
   const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
   bool has_close_rival(std::size_t i) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
