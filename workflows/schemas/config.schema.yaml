@@ -1,0 +1,40 @@
+$schema: "http://json-schema.org/draft-07/schema#"
+description: Settings of the snpdex workflow
+type: object
+required: [samples, reference, panel]
+additionalProperties: false
+properties:
+  samples: {type: string, minLength: 1}
+  reference: {type: string, minLength: 1}
+  panel: {type: string, minLength: 1}
+  results: {type: string, pattern: "^[^{}]+$", default: results}
+  snpdex: {type: string, minLength: 1, default: snpdex}
+  threads: {type: integer, minimum: 1, maximum: 1024, default: 4}
+  ploidy: {type: integer, minimum: 1, maximum: 16, default: 2}
+  contig_ploidy:
+    type: object
+    default: {}
+    additionalProperties: false
+    patternProperties:
+      "^(all|male|female)$": {type: array, items: {type: string, pattern: "^[^,]+=[0-9]+$"}}
+  annotations:
+    type: array
+    default: []
+    items:
+      type: object
+      required: [source]
+      additionalProperties: false
+      properties:
+        source: {type: string, minLength: 1}
+        fields: {type: array, items: {type: string}, default: []}
+        prefix: {type: string, pattern: "^([A-Za-z_][A-Za-z0-9_.]*)?$", default: ""}
+  max_contamination: {type: number, minimum: 0, maximum: 1, default: 0.03}
+  fail_on_swap: {type: boolean, default: false}
+  memory_mb:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      index: {type: integer, minimum: 1, default: 16000}
+      genotype: {type: integer, minimum: 1, default: 6500}
+      compare: {type: integer, minimum: 1, default: 4000}
