@@ -27,6 +27,23 @@ constexpr int kQualityNearGap = 20;
 int gap_cost(int jump) { return jump == 0 ? 0 : kGapOpen + kGapExtend * std::abs(jump); }
 int clip_cost(int bases) { return bases == 0 ? 0 : kClipOpen + kMatchGain * bases; }
 
+/// Bit d says whether one of the first three 6-mers of `probe` lies d bases further on in `text`.
+/// That tries all sizes of a gap at once, and allows two mismatches right after it.
+std::uint64_t likely_offsets(const BaseWord& probe, const BaseWord& text) {
+  std::uint64_t offsets = 0;
+  for (int start = 0; start < 18; start += 6) {
+    std::uint64_t differ = 0;
+#pragma GCC unroll 6
+    for (int i = start; i < start + 6; ++i) {
+      differ |=
+          ((text.high >> i ^ -(probe.high >> i & 1)) | (text.low >> i ^ -(probe.low >> i & 1))) &
+          ~(text.unknown >> i | -(probe.unknown >> i & 1));
+    }
+    offsets |= ~differ & ~(text.unknown >> start | -(probe.unknown >> start & 1));
+  }
+  return offsets;
+}
+
 /// A segment and the flank around it, with kMaxShift bases to spare on both sides.
 struct Track {
   Planes bases;
@@ -159,16 +176,25 @@ class Aligner {
 
   /// The deletion (positive) or insertion (negative) at `stop` that beats `best`, or 0.
   int find_jump(const Track& track, int stop, int shift, Reach& best) const {
-    int best_jump = 0;
     const int most = kMatchGain * (length_ - stop) + kClipOpen;
-    for (int size = 1; size <= kMaxGap && most - gap_cost(size) > best.gain; ++size) {
+    if (most - gap_cost(1) <= best.gain) return 0;
+    const int at = stop + shift + kMaxShift;
+    const BaseWord read{track.bases.high.take(stop), track.bases.low.take(stop),
+                        ~track.bases.known.take(stop)};
+    const BaseWord flank{track.flank.high.take(at), track.flank.low.take(at), 0};
+    const std::uint64_t deletions = likely_offsets(read, flank);
+    const std::uint64_t insertions = likely_offsets(flank, read);
+    int best_jump = 0;
+    for (std::uint64_t sizes = (deletions | insertions) & low_bits(kMaxGap + 1) & ~1ULL; sizes != 0;
+         sizes &= sizes - 1) {
+      const int size = std::countr_zero(sizes);
+      if (most - gap_cost(size) <= best.gain) break;
       for (const int jump : {size, -size}) {
         const int resume = stop + std::max(-jump, 0);
-        const int left = std::min(length_ - resume, 16);
-        if (left < 3 || std::abs(shift + jump) > kMaxShift) continue;
-        // Nearly all wrong diagonals fail here, on the next 16 bases.
-        const std::uint64_t near = track.differences(resume, shift + jump) & 0xffff;
-        if (3 * std::popcount(near) > left && (near & 0xff) != 0) continue;
+        if (((jump > 0 ? deletions : insertions) >> size & 1) == 0 || length_ - resume < 3 ||
+            std::abs(shift + jump) > kMaxShift) {
+          continue;
+        }
         Reach reach = follow(track, resume, shift + jump, kClipOpen);
         reach.gain -= gap_cost(jump);
         if (reach.gain > best.gain) {

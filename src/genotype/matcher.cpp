@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kGroupSegments = 192;
 // Two bytes a key: half of a common L2 cache.
 constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
-// At one error in 200 bases, about one read in 500 is lost to this many misses.
+// At one error in 200 bases, about one read in 600 is lost to this many misses.
 constexpr int kMissesToGiveUp = 3;
 // More differences than this look like an indel or an adapter, which the aligner must see.
 constexpr int kMaxSettledDifferences = 4;
@@ -69,17 +69,20 @@ void Matcher::match_group(MatchResult& result) {
   settled_.clear();
   active_.resize(segments_.size());
   std::iota(active_.begin(), active_.end(), 0);
+  for (const std::uint32_t s : active_) mark_seeds(segments_[s]);
   if (shortcuts_) {
     probe_active([](const Segment& segment, auto&& ask) { ask(0, segment.seeds.words[0]); });
     settle_active();
-    // Three more, far apart, so that one error or one repeat cannot spoil them all.
+    // Two more, far apart, so that one error or one repeat cannot spoil them all.
     probe_active([](const Segment& segment, auto&& ask) {
-      const int step = (segment.length - kSeedLength) / 4;
-      for (int from = step, i = 0; i < 3; ++i, from += step + 4) {
-        ask(from, segment.seeds.peek(from) & low_bits(i < 2 ? step + 4 : 56));
-      }
+      const int starts = segment.length - kSeedLength + 1;
+      const int middle = starts * 3 / 8;
+      const int tail = std::max(starts - 56, 0);
+      ask(middle, segment.seeds.peek(middle) & low_bits(56));
+      ask(tail, std::bit_floor(segment.seeds.peek(tail)));
     });
     settle_active();
+    follow_mates();
     drop_absent();
   }
   probe_active([](const Segment& segment, auto&& ask) {
@@ -134,6 +137,30 @@ void Matcher::probe_active(Choose&& choose) {
   });
 }
 
+/// Settles those segments that their settled mates can place, which saves their other seeds.
+void Matcher::follow_mates() {
+  std::erase_if(active_, [&](std::uint32_t s) {
+    Segment& segment = segments_[s];
+    const bool is_second = reads_[segment.read].is_mate;
+    const std::uint32_t other = is_second ? s - 1 : s + 1;
+    if (other >= segments_.size() || segments_[other].state != Segment::kSettled) return false;
+    const Segment& first = segments_[std::min(s, other)];
+    const Segment& second = segments_[std::max(s, other)];
+    // Misses alone are left to drop_absent: such a read most likely lies far from any site.
+    if (second.read != first.read + 1 || !reads_[second.read].is_mate ||
+        reads_[first.read].length > kSegmentLength || reads_[second.read].length > kSegmentLength ||
+        (segment.last_hit == SeedHit::kNone && segment.seeds.count() >= kMissesToGiveUp)) {
+      return false;
+    }
+    const auto had = static_cast<std::uint32_t>(settled_.size());
+    if (!resolver_.follow_settled_mate(reads_, {&first, 2}, hits_, settled_)) return false;
+    segment.state = Segment::kSettled;
+    segment.first_observation = had;
+    segment.observations = static_cast<std::uint32_t>(settled_.size()) - had;
+    return true;
+  });
+}
+
 /// Every seed of a segment that covers a site is in the table, but for those with an error. So a
 /// few misses rule sites out, unless a seed with just one place hints at a splice or an adapter.
 void Matcher::drop_absent() {
@@ -149,8 +176,8 @@ void Matcher::drop_absent() {
       if (hits_[h].value.count() == 1 && !hits_[h].value.shadowed()) return false;
       missed.reset(hits_[h].offset);
     }
-    if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kStray;
-    return segment.state == Segment::kStray;
+    if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kAbsent;
+    return segment.state == Segment::kAbsent;
   });
 }
 
@@ -169,9 +196,7 @@ void Matcher::settle_active() {
     }
     const FlankWord* words = agreed && !conflict ? index_.flanks().find(agreed->start, 4) : nullptr;
     if (words == nullptr) continue;
-    for (const std::size_t byte : {std::size_t{0}, std::size_t{64}, 4 * sizeof(FlankWord) - 1}) {
-      __builtin_prefetch(reinterpret_cast<const char*>(words) + byte);
-    }
+    prefetch_window(words);
     attempts_.push_back({s, *agreed, words});
   }
   for (const Attempt& attempt : attempts_) try_settle(attempt);
@@ -234,16 +259,14 @@ void Matcher::collect(MatchResult& result) {
   for (const std::uint32_t end : fragment_ends_) {
     const std::span<const Segment> fragment(segments_.data() + begin, end - begin);
     begin = end;
-    unsigned states = 0;
+    bool open = false;
     std::uint32_t observations = 0;
     for (const Segment& segment : fragment) {
-      states |= 1U << segment.state;
+      open |= segment.state == Segment::kOpen;
       observations += segment.observations;
     }
-    // A stray beside a settled mate may be a poor read of a repeat after all.
-    if ((states & 1U << Segment::kOpen) != 0 ||
-        states == (1U << Segment::kStray | 1U << Segment::kSettled)) {
-      resolver_.resolve(reads_, fragment, hits_, settled_, result.observations);
+    if (open) {
+      resolver_.resolve(reads_, fragment, hits_, result.observations);
     } else if (observations > 0) {
       for (const Segment& segment : fragment) {
         for (std::uint32_t i = 0; i < segment.observations; ++i) {

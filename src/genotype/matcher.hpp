@@ -39,6 +39,7 @@ class Matcher {
   void match_group(MatchResult& result);
   template <class Choose>
   void probe_active(Choose&& choose);
+  void follow_mates();
   void drop_absent();
   void settle_active();
   void try_settle(const Attempt& attempt);

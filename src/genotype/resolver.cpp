@@ -1,6 +1,7 @@
 #include "genotype/resolver.hpp"
 
 #include <tuple>
+#include <utility>
 
 #include "genotype/flank_search.hpp"
 #include "keys/dispatch.hpp"
@@ -55,18 +56,21 @@ void Resolver::for_each_neighbour(std::size_t i, Visit&& visit) const {
   }
 }
 
-void Resolver::resolve(std::span<const Read> reads, std::span<const Segment> segments,
-                       std::span<const SeedHit> hits, std::span<const Observation> settled,
-                       std::vector<Observation>& out) {
+void Resolver::start(std::span<const Read> reads, std::span<const Segment> segments,
+                     std::span<const SeedHit> hits) {
   reads_ = reads;
   segments_ = segments;
   hits_ = hits;
-  settled_ = settled;
   bases_.clear();
   if (states_.size() < segments.size()) states_.resize(segments.size());
+}
+
+void Resolver::resolve(std::span<const Read> reads, std::span<const Segment> segments,
+                       std::span<const SeedHit> hits, std::vector<Observation>& out) {
+  start(reads, segments, hits);
   run_compiled_for(simd_, [&] {
-    if (follow_settled_mate(out)) return;
     for (std::size_t i = 0; i < segments.size(); ++i) gather_leads(i);
+    for (std::size_t i = 0; i < segments.size(); ++i) request_flanks(i);
     if (!could_matter()) return;
     for (std::size_t i = 0; i < segments.size(); ++i) rank_leads(i);
     if (!could_matter()) return;
@@ -85,55 +89,55 @@ void Resolver::gather_leads(std::size_t i) {
   state.best_cost = INT32_MAX / 2;
   state.in_high_copy = false;
   state.has_own_seed = false;
+  state.has_complete_seed = false;
   state.listed = {};
   for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
     const SeedHit& hit = hits_[h];
     state.in_high_copy |= hit.value.count() == 0;
     state.has_own_seed |= hit.value.count() == 1 && !hit.value.shadowed();
+    state.has_complete_seed |= hit.value.count() > 0 && !hit.value.shadowed();
     if (hit.value.count() > 0) state.listed.set(hit.offset);
     index_.for_each_place(hit.value, [&](std::uint64_t place) {
       const Diagonal diagonal = segment.diagonal(hit, place);
       const auto start = static_cast<std::uint8_t>(segment.seed_start(hit, diagonal.reverse));
+      index_.flanks().prefetch_group(diagonal.start);
       state.leads.push_back({diagonal, hit.value, start, false, 0});
     });
   }
 }
 
-/// The commonest case: one mate is settled, and the other fits well beside it. Its other places
-/// then need no look, since none could make up for being unpaired.
-bool Resolver::follow_settled_mate(std::vector<Observation>& out) {
-  if (segments_.size() != 2 || segments_[0].read == segments_[1].read) return false;
-  const std::size_t open = segments_[0].state == Segment::kSettled ? 1 : 0;
-  const Segment& mate = segments_[1 - open];
-  if (mate.state != Segment::kSettled) return false;
-  gather_leads(open);
-  SegmentState& state = states_[open];
-  std::erase_if(state.leads, [&](const Lead& lead) {
-    return !agrees(1 - open, mate.place, open, lead.diagonal);
-  });
-  const bool matters = state.leads.empty() ||
-                       std::any_of(state.leads.begin(), state.leads.end(), [&](const Lead& lead) {
-                         return near_site(lead.diagonal.start);
-                       });
-  const Candidate* found = nullptr;
-  if (matters) {
+void Resolver::request_flanks(std::size_t i) const {
+  for (const Lead& lead : states_[i].leads) {
+    if (const FlankWord* words = index_.flanks().find(lead.diagonal.start, 4))
+      prefetch_window(words);
+  }
+}
+
+bool Resolver::follow_settled_mate(std::span<const Read> reads, std::span<const Segment> segments,
+                                   std::span<const SeedHit> hits, std::vector<Observation>& out) {
+  start(reads, segments, hits);
+  const std::size_t mate = segments[0].state == Segment::kSettled ? 0 : 1;
+  const std::size_t open = 1 - mate;
+  const Diagonal from = segments[mate].place;
+  return run_compiled_for(simd_, [&] {
+    gather_leads(open);
+    std::vector<Lead>& leads = states_[open].leads;
+    std::erase_if(leads,
+                  [&](const Lead& lead) { return !agrees(mate, from, open, lead.diagonal); });
+    request_flanks(open);
+    const auto has_site = [&](const Lead& lead) { return near_site(lead.diagonal.start); };
+    if (!leads.empty() && std::none_of(leads.begin(), leads.end(), has_site)) return true;
     rank_leads(open);
     align_leads(open);
-    if (state.candidates.empty()) search_beside(1 - open, mate.place, open);
-    found = beside(1 - open, mate.place, open);
-    if (found == nullptr || found->cost > kUnpairedCost + kMismatchCost ||
-        state.candidates.size() > 1)
+    const std::vector<Candidate>& candidates = states_[open].candidates;
+    if (candidates.empty()) search_beside(mate, from, open);
+    if (candidates.size() != 1 || !candidates[0].plausible ||
+        candidates[0].cost > kUnpairedCost + kMismatchCost) {
       return false;
-  }
-  for (std::size_t i = 0; i < 2; ++i) {
-    if (i != open) {
-      const auto seen = settled_.subspan(mate.first_observation, mate.observations);
-      out.insert(out.end(), seen.begin(), seen.end());
-    } else if (found != nullptr) {
-      for (const SiteBase& base : bases_of(*found)) out.push_back(base.observation);
     }
-  }
-  return true;
+    for (const SiteBase& base : bases_of(candidates[0])) out.push_back(base.observation);
+    return true;
+  });
 }
 
 /// Whether a segment that starts about here could cover a site.
@@ -191,7 +195,13 @@ void Resolver::rank_leads(std::size_t i) {
     limit = worth_following + kRivalReach;
   }
   int least = INT32_MAX;
+  std::array<const Lead*, 32> seen{};  // several seeds give each diagonal
   for (Lead& lead : leads) {
+    const Lead* earlier = std::exchange(seen[lead.diagonal.start % seen.size()], &lead);
+    if (earlier != nullptr && earlier->diagonal == lead.diagonal) {
+      lead.bound = earlier->bound;
+      continue;
+    }
     const FlankWord* words = index_.flanks().find(lead.diagonal.start, 4);
     lead.bound = INT32_MAX;
     if (words == nullptr) continue;
@@ -382,10 +392,16 @@ int Resolver::lead(std::size_t i, const Candidate& ours, const Candidate& theirs
   return total;
 }
 
+/// Whether nothing suggests that the segment has look-alikes that are not listed.
+bool Resolver::is_anchor(std::size_t i, const Candidate& candidate, int proofs) const {
+  const SegmentState& state = states_[i];
+  return candidate.seeded && !state.in_high_copy && state.has_complete_seed &&
+         (candidate.unique_sequence || candidate.proofs >= proofs);
+}
+
 /// Whether the fragment fits this place better than it could fit one that no seed lists.
 bool Resolver::outweighs_unlisted(std::size_t i, const Candidate& candidate) const {
-  if (!states_[i].in_high_copy && candidate.seeded &&
-      (candidate.unique_sequence || candidate.proofs > 0)) {
+  if (is_anchor(i, candidate, 1)) {
     return true;
   }
   int support = kMismatchCost * candidate.proofs - candidate.inner_cost;
@@ -393,9 +409,8 @@ bool Resolver::outweighs_unlisted(std::size_t i, const Candidate& candidate) con
   for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
     const Candidate* other = beside(i, candidate.diagonal, j);
     if (other == nullptr) return;
-    support += kMismatchCost * other->proofs - (states_[j].in_high_copy ? other->inner_cost : 0);
-    anchored |=
-        other->seeded && !states_[j].in_high_copy && (other->unique_sequence || other->proofs > 1);
+    support += kMismatchCost * other->proofs - (is_anchor(j, *other, 1) ? 0 : other->inner_cost);
+    anchored |= is_anchor(j, *other, 2);
   });
   return anchored || support > 0;
 }

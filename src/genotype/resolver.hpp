@@ -15,11 +15,14 @@ class Resolver {
  public:
   Resolver(const SeedIndex& index, Simd simd) : index_(index), simd_(simd) {}
 
-  /// `segments` are one fragment's. Their hits lie in `hits`, and the observations of those that
-  /// are settled in `settled`.
+  /// Both take one fragment's segments, whose hits lie in `hits`, and append to `out`.
+
+  /// The commonest case: one of two mates is settled, and the other fits well beside it. Its other
+  /// places then need no look, since none could make up for being unpaired. Returns whether so.
+  bool follow_settled_mate(std::span<const Read> reads, std::span<const Segment> segments,
+                           std::span<const SeedHit> hits, std::vector<Observation>& out);
   void resolve(std::span<const Read> reads, std::span<const Segment> segments,
-               std::span<const SeedHit> hits, std::span<const Observation> settled,
-               std::vector<Observation>& out);
+               std::span<const SeedHit> hits, std::vector<Observation>& out);
 
  private:
   struct Candidate : Alignment {
@@ -41,13 +44,16 @@ class Resolver {
     std::vector<Lead> leads;
     Planes reversed;
     int best_cost = 0;
-    bool in_high_copy = false;  ///< It has a seed with too many places to list.
-    bool has_own_seed = false;  ///< It has one that occurs just once in the genome.
-    SegmentBits listed;         ///< The starts of its seeds that list places.
+    bool in_high_copy = false;       ///< It has a seed with too many places to list.
+    bool has_own_seed = false;       ///< It has one that occurs just once in the genome.
+    bool has_complete_seed = false;  ///< It has one that lists all its places.
+    SegmentBits listed;              ///< The starts of its seeds that list places.
   };
 
+  void start(std::span<const Read> reads, std::span<const Segment> segments,
+             std::span<const SeedHit> hits);
+  void request_flanks(std::size_t i) const;
   void gather_leads(std::size_t i);
-  bool follow_settled_mate(std::vector<Observation>& out);
   bool could_matter() const;
   bool near_site(std::uint64_t start) const;
   void rank_leads(std::size_t i);
@@ -70,6 +76,7 @@ class Resolver {
   bool has_close_rival(std::size_t i) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
   int lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
+  bool is_anchor(std::size_t i, const Candidate& candidate, int proofs) const;
   bool outweighs_unlisted(std::size_t i, const Candidate& candidate) const;
 
   const SeedIndex& index_;
@@ -77,7 +84,6 @@ class Resolver {
   std::span<const Read> reads_;
   std::span<const Segment> segments_;
   std::span<const SeedHit> hits_;
-  std::span<const Observation> settled_;
   std::vector<SegmentState> states_;
   std::vector<SiteBase> bases_;
 };

@@ -51,7 +51,6 @@ struct Segment {
     kOpen,     ///< Needs the resolver.
     kSettled,  ///< Placed beyond doubt, without gaps.
     kAbsent,   ///< Its seeds show that it covers no site.
-    kStray,    ///< Likewise, although some seeds that it shares with other places were found.
   };
 
   Planes bases;

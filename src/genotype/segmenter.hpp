@@ -1,4 +1,4 @@
-// Pack: from a read's text to segments of bit planes, with their seeds marked.
+// Pack: from a read's text to segments of bit planes, and marking their seeds.
 #pragma once
 
 #include "genotype/segment.hpp"
@@ -21,6 +21,28 @@ class SegmentList {
   std::vector<Segment> items_;
   std::size_t size_ = 0;
 };
+
+/// Best done a while after packing: vector loads stall on words that were just stored one by one.
+inline void mark_seeds(Segment& segment) {
+  using Lanes [[gnu::vector_size(32)]] = std::uint64_t;
+  // The planes lie end to end. What a lane takes from the next plane affects only starts past 176.
+  const auto lanes = [&](std::size_t word) {
+    Lanes loaded;
+    std::memcpy(&loaded, reinterpret_cast<const char*>(&segment.bases) + 8 * word, sizeof loaded);
+    return loaded;
+  };
+  const Lanes starts = seed_starts(lanes(0), lanes(1), lanes(3), lanes(4));
+  SegmentBits seeds = SegmentBits{starts[0], starts[1], starts[2]} &
+                      SegmentBits::below(segment.length - kSeedLength + 1);
+  if (const SegmentBits unknown = SegmentBits::below(segment.length) & ~segment.bases.known;
+      unknown.any()) {
+    seeds = seeds & ~SegmentBits::make([&](int w) {
+              return kmers_touching(unknown.take(64 * w), unknown.take(64 * w + 64));
+            });
+  }
+  segment.seeds = seeds;
+  segment.untried = seeds;
+}
 
 class Segmenter {
  public:
@@ -55,21 +77,11 @@ class Segmenter {
     words[1] = words[2] = {};
     kernels_.pack(batch.reads()[index].bases + start, length, words.data());
     const SegmentBits unknown = SegmentBits::make([&](int w) { return words[w].unknown; });
-    const SegmentBits high = SegmentBits::make([&](int w) { return words[w].high; });
-    const SegmentBits low = SegmentBits::make([&](int w) { return words[w].low; });
-    SegmentBits seeds = seed_starts(high, low, static_cast<int>(length));
-    if (unknown.any()) {
-      batch.check_bases(index, start, length);
-      seeds = seeds & ~SegmentBits::make([&](int w) {
-                return kmers_touching(unknown.take(64 * w), unknown.take(64 * w + 64));
-              });
-    }
+    if (unknown.any()) batch.check_bases(index, start, length);
     Segment& segment = out.append();
-    segment.bases.high = high;
-    segment.bases.low = low;
+    segment.bases.high = SegmentBits::make([&](int w) { return words[w].high; });
+    segment.bases.low = SegmentBits::make([&](int w) { return words[w].low; });
     segment.bases.known = SegmentBits::below(static_cast<int>(length)) & ~unknown;
-    segment.seeds = seeds;
-    segment.untried = seeds;
     segment.read = index;
     segment.offset = start;
     segment.last_hit = SeedHit::kNone;

@@ -34,7 +34,7 @@ void write_flanks(ContainerWriter& out, const Reference& reference, const PanelS
     out.write(bytes_of(std::span<FlankWord>(words)));
   }
   // A window is read in whole words, and may run a little past the last page.
-  out.write(std::string(kWordsPerPage * sizeof(FlankWord), '\0'));
+  out.write(std::string(4 * sizeof(FlankWord), '\0'));
   out.section(section::kFlankPages, bytes_of(std::span(groups)));
 }
 

@@ -50,6 +50,13 @@ class Flanks {
   std::span<const FlankWord> words_;
 };
 
+/// Requests the four words that a segment can lie on.
+inline void prefetch_window(const FlankWord* words) {
+  for (const std::size_t byte : {std::size_t{0}, std::size_t{64}, 4 * sizeof(FlankWord) - 1}) {
+    __builtin_prefetch(reinterpret_cast<const char*>(words) + byte);
+  }
+}
+
 /// The number of the site `offset` bases from the start of a word.
 inline std::uint32_t site_number(const FlankWord* words, int offset) {
   const FlankWord& word = words[offset >> 6];

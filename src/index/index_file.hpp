@@ -55,9 +55,12 @@ class SeedIndex {
   void prefetch_places(SeedValue value) const {
     if (value.count() == 1) {
       flanks_.prefetch_group(value.target() >> 1);
-    } else if (value.target() < lists_.size()) {
-      __builtin_prefetch(&lists_[value.target()]);
+      return;
     }
+    const std::uint64_t end =
+        std::min<std::uint64_t>(value.target() + value.count(), lists_.size());
+    for (std::uint64_t i = value.target(); i < end; i += 8) __builtin_prefetch(&lists_[i]);
+    if (value.count() > 0 && end > 0) __builtin_prefetch(&lists_[end - 1]);
   }
 
  private:

@@ -42,7 +42,11 @@ class KmerSearch {
   /// Returns whether the answer is complete.
   bool search_by_seed() {
     const Strand& query = strands_[0];
-    const QueryBits starts = seed_starts(query.high, query.low, length_);
+    const QueryBits starts =
+        QueryBits::below(length_ - kSeedLength + 1) & QueryBits::make([&](int w) {
+          return seed_starts(query.high.take(64 * w), query.high.take(64 * w + 64),
+                             query.low.take(64 * w), query.low.take(64 * w + 64));
+        });
     const auto lists = file_.as_array<std::uint64_t>(file_.unchecked(section::kSeedLists));
     for (int at = starts.next(); at < QueryBits::kSize; at = starts.next(at + 1)) {
       const std::uint64_t low = query.low.take(at);

@@ -1,5 +1,9 @@
 #include "index/seed_builder.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "io/pipeline.hpp"
 #include "keys/key_filter.hpp"
 #include "keys/seeds.hpp"
@@ -16,8 +20,8 @@ constexpr unsigned kMaxCombinations = 32;
 constexpr std::size_t kMaxExamined = 128;
 // Mismatches in kLikenessSpan bases. Past the first, a read from one place cannot pass for a read
 // from the other; within the second, it may take the mate to tell them apart.
-constexpr int kMaxAlike = 8;
-constexpr int kMaxTwin = 2;
+constexpr int kMaxAlike = 3;
+constexpr int kMaxTwin = 1;
 // A side of a site has 8 seeds within this many k-mers on average, and wants kEnoughUnique.
 constexpr int kSideKmers = 85;
 constexpr unsigned kEnoughUnique = 3;
@@ -136,6 +140,9 @@ class SeedBuilder {
 
   void scan_reference(const KeyFilter& wanted) {
     const std::span<const BaseWord> words = reference_.words();
+    if (wanted.empty()) {  // a word has six seeds on average, and growing by doubling wastes memory
+      for (auto& bin : bins_) bin.reserve(bin.size() + 7 * words.size() / kBins);
+    }
     parallel_in_order<std::vector<Occurrence>>(
         threads_, words.size() / kWordsPerJob + 1,
         [&](std::size_t job, std::vector<Occurrence>& found) {
@@ -200,6 +207,9 @@ class SeedBuilder {
           for_each_key(bins_[b],
                        [&](std::span<const Occurrence> seeds) { select(seeds, selection); });
           std::vector<Occurrence>().swap(bins_[b]);
+#ifdef __GLIBC__
+          if (b % 128 == 127) malloc_trim(0);  // or the freed bins stay resident beside the table
+#endif
         },
         [&](const Selection& selection) {
           for (auto [key, value] : selection.entries) {

@@ -14,11 +14,11 @@ inline constexpr int kSegmentLength = 160;
 /// The longest insertion or deletion, in sum, that a segment is aligned across.
 inline constexpr int kMaxShift = 48;
 /// Sequence is stored this far to both sides of every place that a seed lists.
-inline constexpr int kFlankReach = 256;
+inline constexpr int kFlankReach = kSegmentLength + kMaxShift;
 /// How far from a read its mate is looked for. Sites short of unique seeds get seeds this far out.
 inline constexpr int kMateReach = 640;
 /// A seed with more places lists none. This cap keeps a read's cost constant.
-inline constexpr unsigned kMaxPlaces = 31;
+inline constexpr unsigned kMaxPlaces = 16;
 /// A place is left off a seed's list if this many bases on each side of the seed look different.
 inline constexpr int kLikenessSpan = 48;
 
@@ -68,12 +68,12 @@ struct FlankWord {
 };
 #pragma pack(pop)
 
-/// Flanks are stored in pages of 256 bases, in genome order. This says which of 32 pages are.
+/// Flanks are stored in pages of 128 bases, in genome order. This says which of 32 pages are.
 struct PageGroup {
   std::uint32_t stored;
   std::uint32_t stored_before;
 };
-inline constexpr unsigned kPageBits = 8;
-inline constexpr unsigned kWordsPerPage = 4;
+inline constexpr unsigned kPageBits = 7;
+inline constexpr unsigned kWordsPerPage = 2;
 
 }  // namespace snpdex::detail

@@ -126,7 +126,9 @@ struct Bits {
   }
 
  private:
-  constexpr std::uint64_t word(int w) const { return w < Words ? words[w] : 0; }
+  constexpr std::uint64_t word(int w) const {
+    return words[std::min(w, Words - 1)] & -std::uint64_t{w < Words};
+  }
 };
 
 }  // namespace snpdex::detail

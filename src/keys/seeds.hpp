@@ -51,16 +51,6 @@ constexpr Word seed_starts(const Word& high, const Word& next_high, const Word& 
   return starts;
 }
 
-/// The same for up to 192 bases, of which the first `length` count.
-inline Bits<3> seed_starts(const Bits<3>& high, const Bits<3>& low, int length) {
-  using Lanes [[gnu::vector_size(32)]] = std::uint64_t;
-  const auto& [h0, h1, h2] = high.words;
-  const auto& [l0, l1, l2] = low.words;
-  const Lanes starts = seed_starts(Lanes{h0, h1, h2, 0}, Lanes{h1, h2, 0, 0}, Lanes{l0, l1, l2, 0},
-                                   Lanes{l1, l2, 0, 0});
-  return Bits<3>{starts[0], starts[1], starts[2]} & Bits<3>::below(length - kSeedLength + 1);
-}
-
 /// Whether a seed qualifies on its other strand, given the low plane from its first base.
 constexpr bool seed_is_reverse(std::uint64_t low) { return low >> (kSeedLength / 2) & 1; }
 
