@@ -61,8 +61,11 @@ inline int cost_bound(const Read& read, const Segment& segment, const SegmentBit
   const SegmentBits before = mismatches & SegmentBits::below(runs.next());
   const SegmentBits after = mismatches & ~SegmentBits::below(runs.last());
   const SegmentBits inner = mismatches & ~before & ~after;
-  int bound = std::min(kMinMismatchCost * before.count(), kGapOpen) +
-              std::min(kMinMismatchCost * after.count(), kGapOpen);
+  int bound = std::min(kMinMismatchCost * before.count(), kGapOpen + 2) +
+              std::min(kMinMismatchCost * after.count(), kGapOpen + 2);
+  // If so little fits, it is chance, or the short side of a gap whose long side is a better lead.
+  if (3 * (runs.last() + 8 - runs.next()) < segment.length && bound >= kGapOpen)
+    bound += kGapOpen + 8;
   if (bound + kMinMismatchCost * inner.count() > limit) return INT32_MAX;
   inner.for_each([&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
   return bound;

@@ -13,6 +13,8 @@ constexpr std::size_t kGroupSegments = 192;
 constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
 // At one error in 200 bases, about one read in 600 is lost to this many misses.
 constexpr int kMissesToGiveUp = 3;
+// A read this long that covers a site with enough unique seeds all but surely holds one of them.
+constexpr int kLengthForOwnSeed = 125;
 // More differences than this look like an indel or an adapter, which the aligner must see.
 constexpr int kMaxSettledDifferences = 4;
 // What is left of the vouching seeds' worth once the segment's own mismatches are paid.
@@ -173,7 +175,7 @@ void Matcher::drop_absent() {
       return segment.state == Segment::kAbsent;
     }
     for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-      if (hits_[h].value.count() == 1 && !hits_[h].value.shadowed()) return false;
+      if (hits_[h].value.is_unique()) return false;
       missed.reset(hits_[h].offset);
     }
     if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kAbsent;
@@ -254,6 +256,22 @@ void Matcher::try_settle(const Attempt& attempt) {
   });
 }
 
+/// A read of some length with no seed of its own can only cover a site that has few unique seeds.
+/// Such a site has seeds as far out as mates lie, so the mate of that read would not be absent.
+bool Matcher::is_stray_pair(std::span<const Segment> fragment) const {
+  if (fragment.size() != 2 || fragment[0].read == fragment[1].read) return false;
+  const std::size_t open = fragment[0].state == Segment::kOpen ? 0 : 1;
+  return fragment[1 - open].state == Segment::kAbsent &&
+         fragment[open].length >= kLengthForOwnSeed && !has_own_seed(fragment[open]);
+}
+
+bool Matcher::has_own_seed(const Segment& segment) const {
+  for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+    if (hits_[h].value.is_unique()) return true;
+  }
+  return false;
+}
+
 void Matcher::collect(MatchResult& result) {
   std::uint32_t begin = 0;
   for (const std::uint32_t end : fragment_ends_) {
@@ -265,7 +283,7 @@ void Matcher::collect(MatchResult& result) {
       open |= segment.state == Segment::kOpen;
       observations += segment.observations;
     }
-    if (open) {
+    if (open && !is_stray_pair(fragment)) {
       resolver_.resolve(reads_, fragment, hits_, result.observations);
     } else if (observations > 0) {
       for (const Segment& segment : fragment) {

@@ -94,7 +94,7 @@ void Resolver::gather_leads(std::size_t i) {
   for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
     const SeedHit& hit = hits_[h];
     state.in_high_copy |= hit.value.count() == 0;
-    state.has_own_seed |= hit.value.count() == 1 && !hit.value.shadowed();
+    state.has_own_seed |= hit.value.is_unique();
     state.has_complete_seed |= hit.value.count() > 0 && !hit.value.shadowed();
     if (hit.value.count() > 0) state.listed.set(hit.offset);
     index_.for_each_place(hit.value, [&](std::uint64_t place) {

@@ -41,7 +41,7 @@ class Flanks {
 
   void prefetch_group(std::uint64_t place) const {
     if (const std::uint64_t group = place >> kPageBits >> 5; group < groups_.size()) {
-      __builtin_prefetch(&groups_[group]);
+      prefetch(&groups_[group]);
     }
   }
 
@@ -53,7 +53,7 @@ class Flanks {
 /// Requests the four words that a segment can lie on.
 inline void prefetch_window(const FlankWord* words) {
   for (const std::size_t byte : {std::size_t{0}, std::size_t{64}, 4 * sizeof(FlankWord) - 1}) {
-    __builtin_prefetch(reinterpret_cast<const char*>(words) + byte);
+    prefetch(reinterpret_cast<const char*>(words) + byte);
   }
 }
 

@@ -59,8 +59,8 @@ class SeedIndex {
     }
     const std::uint64_t end =
         std::min<std::uint64_t>(value.target() + value.count(), lists_.size());
-    for (std::uint64_t i = value.target(); i < end; i += 8) __builtin_prefetch(&lists_[i]);
-    if (value.count() > 0 && end > 0) __builtin_prefetch(&lists_[end - 1]);
+    for (std::uint64_t i = value.target(); i < end; i += 8) prefetch(&lists_[i]);
+    if (value.count() > 0 && end > 0) prefetch(&lists_[end - 1]);
   }
 
  private:

@@ -43,6 +43,7 @@ struct SeedValue {
   constexpr unsigned count() const { return parts[2] >> 9 & 31; }
   /// The seed also occurs in unlike surroundings, which are not listed.
   constexpr bool shadowed() const { return (parts[2] >> 14 & 1) != 0; }
+  constexpr bool is_unique() const { return count() == 1 && !shadowed(); }
 };
 
 using SeedTable = StoredTable<std::uint64_t, SeedValue>;

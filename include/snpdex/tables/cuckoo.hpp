@@ -26,7 +26,7 @@ class CuckooTable {
       : CuckooTable(entries.size(), seed) {
     constexpr std::size_t kLead = 16;
     for (std::size_t i = 0; i < entries.size(); ++i) {
-      if (i + kLead < entries.size()) prefetch(entries[i + kLead].first);
+      if (i + kLead < entries.size()) request_buckets(entries[i + kLead].first);
       insert(entries[i].first, entries[i].second);
     }
   }
@@ -113,9 +113,9 @@ class CuckooTable {
   }
   std::size_t capacity() const { return buckets_.size() * Bucket::kSlots; }
 
-  void prefetch(Key key) const {
-    __builtin_prefetch(&buckets_[view_.first_bucket(detail::mix(key))]);
-    __builtin_prefetch(&buckets_[view_.second_bucket(detail::mix(key))]);
+  void request_buckets(Key key) const {
+    detail::prefetch(&buckets_[view_.first_bucket(detail::mix(key))]);
+    detail::prefetch(&buckets_[view_.second_bucket(detail::mix(key))]);
   }
 
   /// The old buckets stay whole until the new ones hold everything.
@@ -173,7 +173,7 @@ class CuckooTable {
         const std::uint64_t mixed = detail::mix(bucket.keys[slot]);
         const std::size_t first = view_.first_bucket(mixed);
         const std::size_t other = first == steps[head].bucket ? view_.second_bucket(mixed) : first;
-        __builtin_prefetch(&buckets_[other]);
+        detail::prefetch(&buckets_[other]);
         visit(tail++, other, head, slot);
       }
     }

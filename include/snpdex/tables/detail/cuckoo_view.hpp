@@ -99,7 +99,7 @@ class CuckooView {
     std::array<const Bucket*, kLookupBlock> ahead;
     const auto request = [&](std::size_t i) {
       ahead[i % kLookupBlock] = &buckets_[first_bucket(mix(keys[i]))];
-      __builtin_prefetch(ahead[i % kLookupBlock]);
+      prefetch(ahead[i % kLookupBlock]);
     };
     constexpr std::size_t kLead = kLookupBlock / 2;
     for (std::size_t i = 0; i < std::min(kLead, keys.size()); ++i) request(i);
@@ -113,7 +113,7 @@ class CuckooView {
           on_hit(i, bucket.values[__builtin_ctz(bits)]);
         } else if (const std::uint64_t mixed = mix(keys[i]); bucket.state & spill_bit(mixed)) {
           spilled[waiting] = {i, &buckets_[second_bucket(mixed)]};
-          __builtin_prefetch(spilled[waiting++].second);
+          prefetch(spilled[waiting++].second);
         }
       }
       for (const auto& [i, bucket] : std::span(spilled).first(waiting)) {

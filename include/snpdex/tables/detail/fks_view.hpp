@@ -89,7 +89,7 @@ class FksView {
       for (std::size_t i = 0; i < count; ++i) {
         mixed[i] = mix(keys[start + i]);
         header[i] = &headers_[reduce(hashes_.first(mixed[i]), headers_.size())];
-        __builtin_prefetch(header[i]);
+        prefetch(header[i]);
       }
       std::size_t live = 0;
       for (std::size_t i = 0; i < count; ++i) {
@@ -98,8 +98,8 @@ class FksView {
       }
       for (std::size_t j = 0; j < live; ++j) {
         slot[j] = slot_of(mixed[passed[j]], *header[passed[j]]);
-        __builtin_prefetch(slot[j]);
-        __builtin_prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // may straddle lines
+        prefetch(slot[j]);
+        prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // may straddle lines
       }
       for (std::size_t j = 0; j < live; ++j) {
         const std::size_t at = start + passed[j];

@@ -72,6 +72,12 @@ class FlatArray {
   std::size_t size_ = 0;
 };
 
+/// The empty statement keeps GCC from deleting loops and functions that do nothing but prefetch.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 /// The default observer of a look-up's memory reads.
 struct IgnoreReads {
   void operator()(const void* /*address*/, std::size_t /*bytes*/) const {}
