@@ -21,6 +21,7 @@ struct AnnotateOptions {
   Existing existing = Existing::kReplace;
   Selection selection = Selection::kAll;
   bool add_ids = true;
+  bool lenient = false;  ///< Pass on values whose count does not fit their declaration.
   int threads = 1;
 };
 

@@ -51,8 +51,10 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
   has_existing_ = false;
   bool is_block = false;
   record.for_each_info([&](const InfoEntry& entry) {
-    if (const FieldDefinition* field = header_.find_info(entry.key)) {
-      check_info(*field, entry.value, record.alts.size());
+    const FieldDefinition* field = header_.find_info(entry.key);
+    if (field != nullptr && !check_info(*field, entry.value, record.alts.size()) &&
+        !plan_.options.lenient) {
+      refuse_miscount(*field, entry.value, record);
     }
     has_existing_ |= plan_.field_by_name.contains(entry.key);
     is_block |= entry.key == "END";

@@ -40,6 +40,10 @@ void add_output_type(CLI::App& command, std::string& type) {
       ->check(CLI::IsMember({"v", "z", "u", "b"}));
 }
 
+void add_lenient(CLI::App& command, bool& lenient) {
+  command.add_flag("--lenient", lenient, "Pass over INFO values whose count is not as declared");
+}
+
 void add_read_options(CLI::App& command, ReadArguments& a) {
   CLI::Option* index = add_file(command, "-x,--index", a.index, "Index made by `snpdex index`");
   add_file(command, "-r,--reference", a.reference,
@@ -110,6 +114,7 @@ class CommandLine {
     add_choice(c, "--table", a.table, {{"fks", TableKind::kFks}, {"cuckoo", TableKind::kCuckoo}},
                "fks for a fixed panel, cuckoo for one that changes [fks]");
     add_list(c, "--fields", a.fields, "LIST", "INFO fields to keep, or all")->delimiter(',');
+    add_lenient(c, a.lenient);
     c.add_flag("--variants-only", a.variants_only, "For annotate and lookup alone: no k-mers");
   }
 
@@ -157,6 +162,7 @@ class CommandLine {
                 {"drop", Existing::kDrop},
                 {"error", Existing::kError}},
                "For a field that the input has already [replace]");
+    add_lenient(c, a.lenient);
     CLI::Option* known = c.add_flag_callback(
         "--known", [&a] { a.selection = Selection::kKnown; },
         "Keep only records with an allele in an index");
@@ -185,6 +191,7 @@ class CommandLine {
              "The FASTA that the index was built on, if any");
     add_list(c, "--add", update_.add, "FILE", "Variants to add");
     add_list(c, "--remove", update_.remove, "FILE", "Variants to remove, before any are added");
+    add_lenient(c, update_.lenient);
     add_file(c, "-o,--output", update_.output, "The index to write [in place]");
   }
 

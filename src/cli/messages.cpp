@@ -15,7 +15,8 @@ void warn(const std::string& message) { note("warning: " + message); }
 void note_build(const BuildReport& report, const std::string& index) {
   const Metadata& meta = report.meta;
   for (const IngestReport& source : report.sources) {
-    (source.kept() < source.records() ? warn : note)(source.describe(meta.can_genotype));
+    (source.kept() < source.records() || source.miscounted > 0 ? warn : note)(
+        source.describe(meta.can_genotype));
   }
   if (index.empty()) return;
   std::string text = concat(index, ": ", with_commas(meta.alleles), " alleles");

@@ -120,7 +120,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   meta.contigs = initial_contigs(reference.get(), source.header(), meta.can_genotype);
   meta.fields = choose_fields(options, source.header());
   Spill shards(out.scratch_folder());
-  report.sources.push_back(source.ingest(meta, shards, options.threads));
+  report.sources.push_back(source.ingest(meta, shards, options.lenient, options.threads));
   write_index(out, shards, reference.get(), nullptr, options.threads, report);
   return report;
 }

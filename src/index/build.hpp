@@ -17,6 +17,7 @@ struct BuildOptions {
   TableKind table = TableKind::kFks;
   bool variants_only = false;
   int threads = 1;
+  bool lenient = false;
 };
 
 struct BuildReport {

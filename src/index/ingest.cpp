@@ -31,13 +31,15 @@ struct Job {
 class BlockConverter {
  public:
   BlockConverter(const std::vector<StoredField>& fields, const StringMap<std::size_t>& numbers,
-                 const Reference* reference, bool for_genotyping, Job& job)
+                 const Reference* reference, bool for_genotyping, bool lenient, Job& job)
       : fields_(fields),
         numbers_(numbers),
         reference_(reference),
         for_genotyping_(for_genotyping),
+        lenient_(lenient),
         job_(job),
-        texts_(fields.size()) {
+        texts_(fields.size()),
+        first_alts_(fields.size()) {
     job.bytes.clear();
     job.runs.clear();
     job.report = {};
@@ -107,6 +109,7 @@ class BlockConverter {
   void collect_values(const VcfRecord& line) {
     if (fields_.empty()) return;
     std::fill(texts_.begin(), texts_.end(), std::string_view());
+    std::fill(first_alts_.begin(), first_alts_.end(), 0);
     line.for_each_info([&](const InfoEntry& entry) {
       const auto number = numbers_.find(entry.key);
       if (number == numbers_.end()) return;
@@ -115,7 +118,18 @@ class BlockConverter {
         texts_[number->second] = entry.value == "0" ? "" : "1";
         return;
       }
-      check_info(field, entry.value, line.alts.size());
+      if (!check_info(field, entry.value, line.alts.size())) {
+        if (!lenient_) refuse_miscount(field, entry.value, line);
+        const std::optional<Decomposed> original = decomposed_from(line);
+        if (!original || !original->alt || !check_info(field, entry.value, original->alts)) {
+          if (job_.report.miscounted++ == 0) {
+            job_.report.first_miscounted =
+                concat(field.id, " at ", line.contig, ':', line.position);
+          }
+          return;
+        }
+        first_alts_[number->second] = *original->alt;
+      }
       if (entry.value != ".") texts_[number->second] = entry.value;
     });
   }
@@ -132,7 +146,7 @@ class BlockConverter {
         if (rest.find(',') != std::string_view::npos) job_.has_lists[i] = true;
       } else if (!no_alts) {
         if (field.per_allele()) append(value, cut(rest, ','), ',');
-        for (std::size_t skipped = 0; skipped < alt; ++skipped) cut(rest, ',');
+        for (std::size_t skipped = 0; skipped < first_alts_[i] + alt; ++skipped) cut(rest, ',');
         value += cut(rest, ',');
         if (value == "." || value == ".,.") value.clear();
       }
@@ -156,8 +170,10 @@ class BlockConverter {
   const StringMap<std::size_t>& numbers_;
   const Reference* reference_;
   bool for_genotyping_;
+  bool lenient_;
   Job& job_;
   std::vector<std::string_view> texts_;
+  std::vector<std::size_t> first_alts_;  // by field: the values that belong to other records
   VariantRecord record_;
   std::string_view contig_name_;
   std::optional<std::uint32_t> contig_;
@@ -203,7 +219,7 @@ VariantSource::VariantSource(const std::string& path, const Reference* reference
   reader_.emplace(LineReader(lines.name(), open_text(as_vcf(rows))));
 }
 
-IngestReport VariantSource::ingest(Metadata& meta, Spill& shards, int threads) {
+IngestReport VariantSource::ingest(Metadata& meta, Spill& shards, bool lenient, int threads) {
   // A field is split by allele as this source declares it, which an update has checked.
   const std::vector<StoredField> fields = meta.fields;
   StringMap<std::size_t> numbers;
@@ -224,7 +240,7 @@ IngestReport VariantSource::ingest(Metadata& meta, Spill& shards, int threads) {
     return meta.contigs.add({std::string(name), implied_length(name, header().reference)});
   };
   const auto convert = [&](Job& job, int) {
-    BlockConverter converter(fields, numbers, reference_, meta.can_genotype, job);
+    BlockConverter converter(fields, numbers, reference_, meta.can_genotype, lenient, job);
     for_each_record(job.block, reader_->name(), header(),
                     [&](const VcfRecord& line, std::string_view) { converter.convert(line); });
   };
@@ -239,6 +255,8 @@ IngestReport VariantSource::ingest(Metadata& meta, Spill& shards, int threads) {
       if (report.counts[fate] == 0) report.first[fate] = job.report.first[fate];
       report.counts[fate] += job.report.counts[fate];
     }
+    if (report.miscounted == 0) report.first_miscounted = job.report.first_miscounted;
+    report.miscounted += job.report.miscounted;
     for (std::size_t i = 0; i < fields.size(); ++i) {
       meta.fields[i].has_lists |= job.has_lists[i];
       meta.fields[i].has_wide_integers |= job.has_wide_integers[i];
@@ -271,6 +289,11 @@ std::string IngestReport::describe(bool for_genotyping) const {
     if (counts[fate] == 0) continue;
     append(text, "\n  ", with_commas(counts[fate]), ' ', reasons[fate]);
     if (!first[fate].empty()) append(text, " (first: ", first[fate], ')');
+  }
+  if (miscounted > 0) {
+    append(text, "\n  ", with_commas(miscounted),
+           " values left out: their count does not fit their ",
+           "declaration (first: ", first_miscounted, ')');
   }
   if (swapped > 0) {
     append(text, "\n  ", with_commas(swapped),

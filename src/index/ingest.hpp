@@ -31,6 +31,8 @@ struct IngestReport {
   std::array<std::uint64_t, kFates> counts{};
   std::array<std::string, kFates> first;  ///< An example of each kind that was skipped.
   std::uint64_t swapped = 0;              ///< Table rows that had REF and ALT the other way round.
+  std::uint64_t miscounted = 0;           ///< Values that could not be given to an allele.
+  std::string first_miscounted;
 
   std::uint64_t records() const;
   std::uint64_t kept() const { return counts[kSnp] + counts[kOtherChange] + counts[kNoSequence]; }
@@ -46,7 +48,8 @@ class VariantSource {
 
   /// Adds the records to `shards`, binned by shard_key, with the values of `meta.fields`.
   /// Notes in `meta` new contigs and what the values are like. Throws if many REFs are wrong.
-  IngestReport ingest(Metadata& meta, Spill& shards, int threads);
+  /// With `lenient`, values of the wrong count are left out and are no error.
+  IngestReport ingest(Metadata& meta, Spill& shards, bool lenient, int threads);
 
  private:
   const Reference* reference_;

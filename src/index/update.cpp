@@ -85,7 +85,8 @@ Removals read_removals(const UpdateOptions& options, const Reference* reference,
   meta.fields.clear();
   Spill shards(folder);
   for (const std::string& path : options.remove) {
-    report.sources.push_back(VariantSource(path, reference).ingest(meta, shards, options.threads));
+    report.sources.push_back(
+        VariantSource(path, reference).ingest(meta, shards, options.lenient, options.threads));
     report.meta.sources.push_back(concat("removed ", base_name(path)));
   }
   Removals removals;
@@ -143,7 +144,7 @@ BuildReport update_index(const UpdateOptions& options) {
   for (const std::string& path : options.add) {
     VariantSource source(path, reference.get());
     check_same_fields(report.meta, source.header(), path);
-    report.sources.push_back(source.ingest(report.meta, shards, options.threads));
+    report.sources.push_back(source.ingest(report.meta, shards, options.lenient, options.threads));
     report.meta.sources.push_back(concat("added ", base_name(path)));
   }
   copy_remaining(old.variants(), removals, shards);

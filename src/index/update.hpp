@@ -18,6 +18,7 @@ struct UpdateOptions {
   std::vector<std::string> remove;  ///< Applied before `add`.
   int threads = 1;
   std::function<void()> on_wait;  ///< Called if another update holds the index.
+  bool lenient = false;
 };
 
 BuildReport update_index(const UpdateOptions& options);

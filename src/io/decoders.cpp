@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "io/limits.hpp"
 #include "io/text.hpp"
 
 namespace snpdex::detail {
@@ -82,9 +83,12 @@ class IsalEngine {
     state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
     state_.avail_out = static_cast<std::uint32_t>(out.size());
     const int code = isal_inflate(&state_);
+    // On damaged input ISA-L may leave the counts beyond what it was given.
+    if (code != ISAL_DECOMP_OK || state_.avail_in > in.size() || state_.avail_out > out.size()) {
+      return Step::kDamaged;
+    }
     in = in.last(state_.avail_in);
     out = out.last(state_.avail_out);
-    if (code != ISAL_DECOMP_OK) return Step::kDamaged;
     return state_.block_state == ISAL_BLOCK_FINISH ? Step::kEnd : Step::kMore;
   }
 
@@ -136,7 +140,7 @@ class DecodingSource final : public ByteSource {
   }
 
  private:
-  static constexpr std::size_t kRawSize = std::size_t{128} << 10;
+  static constexpr std::size_t kRawSize = 4096 + buffer_size(124);
   // ISA-L forgets a gzip header's flags between calls, so it must get a header in one piece.
   static constexpr std::size_t kHeaderRoom = 4096;
 

@@ -12,7 +12,7 @@ namespace snpdex::detail {
 namespace {
 
 // The inflater's state moves to another core with each block, which smaller blocks make costly.
-constexpr std::size_t kBlockBytes = std::size_t{768} << 10;
+constexpr std::size_t kBlockBytes = buffer_size(768);
 constexpr std::size_t kMaxRecordBytes = 2 * (kMaxReadLength + kMaxNameLength) + kMaxReadLength / 4;
 constexpr std::size_t kMaxBlockBytes = 4 * kMaxRecordBytes;
 
@@ -34,7 +34,7 @@ bool FastxReader::next(ReadBlock& block) {
   start(block);
   read_more(block, kBlockBytes);
   // Stopping a little early leaves a whole short record to even the count with.
-  const std::size_t all = std::exchange(end_, ended_ ? end_ : end_ - 4096);
+  const std::size_t all = std::exchange(end_, ended_ ? end_ : end_ - buffer_size(4));
   parse(block, SIZE_MAX);
   end_ = all;
   while (block.records.empty() || block.records.size() % 2 != 0) {

@@ -16,4 +16,13 @@ inline constexpr std::size_t kMaxHeaderLength = std::size_t{128} << 20;
 inline constexpr int kMaxPloidy = 16;
 inline constexpr int kMaxThreads = 1024;
 
+/// Fuzzers get small buffers, so that their short inputs cross the ends of blocks.
+constexpr std::size_t buffer_size(std::size_t kibibytes) {
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+  return kibibytes;
+#else
+  return kibibytes << 10;
+#endif
+}
+
 }  // namespace snpdex::detail

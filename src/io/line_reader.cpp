@@ -8,7 +8,7 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kBlockSize = std::size_t{256} << 10;
+constexpr std::size_t kBlockSize = buffer_size(256);
 
 std::uint64_t count_newlines(std::string_view text) {
   // Byte-wide sums over short runs, which the compiler turns into vector code.

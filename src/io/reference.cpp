@@ -19,7 +19,7 @@ class FastaLoader {
   explicit FastaLoader(Reference& reference) : out_(reference) {}
 
   void load(ByteSource& source) {
-    std::string block(std::size_t{1} << 18, '\0');
+    std::string block(buffer_size(256), '\0');
     for (bool first = true; const std::size_t got = source.read(block.data(), block.size());) {
       std::string_view text(block.data(), got);
       if (std::exchange(first, false)) check_start(text);
@@ -70,7 +70,7 @@ class FastaLoader {
       for (const char c : piece) take_checked(c);
     }
     if (name_.empty() && !bases_.empty()) refuse("sequence before the first '>' line");
-    if (bases_.size() >= std::size_t{1} << 16) pack(bases_.size() / 64 * 64);
+    if (bases_.size() >= buffer_size(64)) pack(bases_.size() / 64 * 64);
   }
 
   void take_checked(char c) {

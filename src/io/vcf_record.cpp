@@ -99,11 +99,11 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   record.info = columns[7];
 }
 
-void check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
-  if (value == "." || field.is_flag()) return;
+bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
+  if (value == "." || field.is_flag()) return true;
   const bool numeric = field.is_numeric();
   const char number = field.number.size() == 1 ? field.number[0] : '.';
-  if (!numeric && number != 'A' && number != 'R') return;
+  if (!numeric && number != 'A' && number != 'R') return true;
   std::size_t count = 0;
   split(value, ',', [&](std::string_view item) {
     ++count;
@@ -113,15 +113,36 @@ void check_info(const FieldDefinition& field, std::string_view value, std::size_
                           quote(item));
     }
   });
-  if (alts == 0 && !is_digit(number)) return;  // callers disagree on what A means for ALT="."
+  if (alts == 0 && !is_digit(number)) return true;  // callers disagree on what A means for ALT="."
   const std::size_t expected = number == 'A'      ? alts
                                : number == 'R'    ? alts + 1
                                : is_digit(number) ? number - '0'
                                                   : count;
-  if (count != expected) {
-    throw MalformedLine("INFO/", field.id, " has ", count, " values, but Number=", field.number,
-                        " calls for ", expected);
-  }
+  return count == expected;
+}
+
+void refuse_miscount(const FieldDefinition& field, std::string_view value,
+                     const VcfRecord& record) {
+  if (!field.is_numeric() || decomposed_from(record)) return;
+  throw MalformedLine("INFO/", field.id, " has ", std::count(value.begin(), value.end(), ',') + 1,
+                      " values, which does not fit Number=", field.number, " and ",
+                      record.alts.size(), " ALT. To pass over such values, give --lenient.");
+}
+
+std::optional<Decomposed> decomposed_from(const VcfRecord& record) {
+  std::optional<Decomposed> found;
+  record.for_each_info([&](const InfoEntry& entry) {
+    if (entry.key != "OLD_MULTIALLELIC" || record.alts.size() != 1) return;
+    std::string_view alleles =
+        entry.value.substr(entry.value.rfind(':') + 1);  // CHROM:POS:REF/ALT/ALT
+    const bool same_ref = cut(alleles, '/') == record.ref;
+    found = {0, {}};
+    split(alleles, '/', [&](std::string_view alt) {
+      if (same_ref && alt == record.alts[0]) found->alt = found->alts;
+      ++found->alts;
+    });
+  });
+  return found;
 }
 
 bool has_wide_integer(std::string_view values) {

@@ -50,8 +50,19 @@ struct MalformedLine : std::runtime_error {
 /// Checks the column count and the first eight columns, but not INFO's values.
 void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& record);
 
-/// Checks a value against its declared type and, for numbers and Number=A or R, count.
-void check_info(const FieldDefinition& field, std::string_view value, std::size_t alts);
+/// Throws unless a value is of its declared type. Returns whether it has the declared count.
+bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts);
+
+/// For a value that lacks its declared count: throws, unless such values are common in real files.
+/// They are in text fields, and in records split by `vt decompose`, which copies INFO whole.
+void refuse_miscount(const FieldDefinition& field, std::string_view value, const VcfRecord& record);
+
+/// For a record that `vt decompose` split off: how many ALTs the original had, and which this is.
+struct Decomposed {
+  std::size_t alts;
+  std::optional<std::size_t> alt;
+};
+std::optional<Decomposed> decomposed_from(const VcfRecord& record);
 
 /// A VCF Float, which may have a plus sign or be Inf or NaN.
 std::optional<double> parse_float(std::string_view text);

@@ -1,0 +1,214 @@
+// Our two tables beside four others, with 8-byte keys and 4-byte values.
+// usage: bench_tables [--benchmark_...] FASTA...
+#include <absl/container/flat_hash_map.h>
+#include <benchmark/benchmark.h>
+#include <malloc.h>
+
+#include <any>
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <iostream>
+#include <libcuckoo/cuckoohash_map.hh>
+#include <random>
+#include <unordered_map>
+
+#include "real_keys.hpp"
+#include "snpdex/tables/cuckoo.hpp"
+#include "snpdex/tables/fks.hpp"
+
+namespace snpdex::bench {
+namespace {
+
+using Key = std::uint64_t;
+using Value = std::uint32_t;
+using Entries = std::vector<std::pair<Key, Value>>;
+using Fks = FksTable<Key, Value>;
+using Cuckoo = CuckooTable<Key, Value>;
+using Libcuckoo = libcuckoo::cuckoohash_map<Key, Value, absl::Hash<Key>>;
+
+constexpr std::size_t kMaxQueries = 10'000'000;
+constexpr std::size_t kPrefetchLead = 16;
+
+struct Data {
+  Entries entries;
+  std::vector<Key> hits;
+  std::vector<Key> misses;
+};
+
+std::size_t heap_bytes() { return mallinfo2().uordblks + mallinfo2().hblkhd; }
+
+/// One interface to all six. Each is used in the fastest way that it offers to one thread.
+template <class Table>
+class Subject {
+  static constexpr bool kOurs = std::is_same_v<Table, Fks> || std::is_same_v<Table, Cuckoo>;
+
+ public:
+  /// For a known size; or, with `grow`, by single insertions into an empty table.
+  Subject(const Entries& entries, bool grow) {
+    const std::size_t before = heap_bytes();
+    if constexpr (kOurs) {
+      if (!grow) table_ = std::make_unique<Table>(entries);
+      if constexpr (std::is_same_v<Table, Cuckoo>) {
+        if (grow) table_ = std::make_unique<Table>();
+        for (std::size_t i = 0; grow && i < entries.size(); ++i)
+          table_->insert(entries[i].first, entries[i].second);
+      }
+      bytes = table_->bytes();
+    } else {
+      table_ = std::make_unique<Table>();
+      if (!grow) table_->reserve(entries.size());
+      auto&& map = unlocked();
+      for (const auto& [key, value] : entries) map[key] = value;
+      bytes = heap_bytes() - before;
+    }
+  }
+
+  /// Returns the sum of the values found.
+  std::uint64_t find_all(const std::vector<Key>& keys) {
+    std::uint64_t sum = 0;
+    if constexpr (kOurs) {
+      table_->find_batch(keys, [&](std::size_t, Value value) { sum += value; });
+    } else {
+      auto&& map = unlocked();
+      for (std::size_t i = 0; i < keys.size(); ++i) {
+        if constexpr (requires { map.prefetch(keys[i]); }) {
+          if (i + kPrefetchLead < keys.size()) map.prefetch(keys[i + kPrefetchLead]);
+        }
+        if (const auto found = map.find(keys[i]); found != map.end()) sum += found->second;
+      }
+    }
+    return sum;
+  }
+
+  std::size_t erase_all(const std::vector<Key>& keys) {
+    std::size_t erased = 0;
+    auto&& map = unlocked();
+    for (const Key key : keys) erased += map.erase(key);
+    return erased;
+  }
+
+  std::size_t bytes = 0;
+
+ private:
+  /// libcuckoo takes its locks once this way, and not for each key.
+  decltype(auto) unlocked() {
+    if constexpr (std::is_same_v<Table, Libcuckoo>) {
+      return table_->lock_table();
+    } else {
+      return (*table_);
+    }
+  }
+
+  std::unique_ptr<Table> table_;
+};
+
+/// One data set and one built table are kept at a time, since the largest take gigabytes.
+struct Cache {
+  std::vector<std::string> fasta;
+  std::pair<KeyKind, std::size_t> loaded;
+  Data data;
+  std::any table;
+
+  const Data& get(KeyKind kind, std::size_t size) {
+    if (loaded == std::pair(kind, size)) return data;
+    table.reset();
+    data = {};
+    const std::vector<Key> keys = real_keys(fasta, kind, size);
+    if (keys.size() < size) throw std::runtime_error("the FASTA files have too few keys");
+    for (const Key key : keys) data.entries.emplace_back(key, 1);
+    std::mt19937_64 random(3);
+    std::sample(keys.begin(), keys.end(), std::back_inserter(data.hits), kMaxQueries, random);
+    std::shuffle(data.hits.begin(), data.hits.end(), random);
+    data.misses = absent_keys(keys, kind, kMaxQueries);
+    loaded = {kind, size};
+    return data;
+  }
+
+  template <class Table>
+  Subject<Table>& built() {
+    using Pointer = std::shared_ptr<Subject<Table>>;
+    if (table.type() != typeid(Pointer)) {
+      table.reset();
+      table = std::make_shared<Subject<Table>>(data.entries, false);
+    }
+    return *std::any_cast<Pointer>(table);
+  }
+};
+
+void count_keys(benchmark::State& state, std::size_t keys) {
+  state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(keys));
+}
+
+template <class Table>
+void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size) {
+  const auto define = [&](const std::string& operation, auto body) {
+    const std::string name = (kind == KeyKind::kKmers ? "kmers/" : "positions/") +
+                             std::to_string(size) + '/' + table + '/' + operation;
+    benchmark::RegisterBenchmark(name.c_str(), [&cache, kind, size, body](benchmark::State& state) {
+      body(state, cache.get(kind, size));
+    })->Unit(benchmark::kMillisecond);
+  };
+  const auto construct = [&cache](bool grow) {
+    return [&cache, grow](benchmark::State& state, const Data& data) {
+      for (auto _ : state) {
+        state.PauseTiming();
+        cache.table.reset();
+        state.ResumeTiming();
+        cache.table = std::make_shared<Subject<Table>>(data.entries, grow);
+      }
+      state.counters["bytes_per_key"] = static_cast<double>(cache.built<Table>().bytes) /
+                                        static_cast<double>(data.entries.size());
+      count_keys(state, data.entries.size());
+      if (grow) cache.table.reset();
+    };
+  };
+  define("build", construct(false));
+  for (const bool hit : {true, false}) {
+    define(hit ? "hit" : "miss", [&cache, hit](benchmark::State& state, const Data& data) {
+      Subject<Table>& subject = cache.built<Table>();
+      const std::vector<Key>& keys = hit ? data.hits : data.misses;
+      for (auto _ : state) {
+        if (subject.find_all(keys) != (hit ? keys.size() : 0)) state.SkipWithError("wrong answers");
+      }
+      count_keys(state, keys.size());
+    });
+  }
+  if constexpr (!std::is_same_v<Table, Fks>) {
+    define("erase", [&cache](benchmark::State& state, const Data& data) {
+      for (auto _ : state) {
+        state.PauseTiming();
+        Subject<Table>& subject = cache.built<Table>();
+        state.ResumeTiming();
+        if (subject.erase_all(data.hits) != data.hits.size()) state.SkipWithError("wrong answers");
+        state.PauseTiming();
+        cache.table.reset();
+        state.ResumeTiming();
+      }
+      count_keys(state, data.hits.size());
+    });
+    define("insert", construct(true));
+  }
+}
+
+}  // namespace
+}  // namespace snpdex::bench
+
+int main(int argc, char** argv) try {
+  using namespace snpdex::bench;
+  benchmark::Initialize(&argc, argv);
+  Cache cache;
+  cache.fasta.assign(argv + 1, argv + argc);
+  for (const KeyKind kind : {KeyKind::kKmers, KeyKind::kPositions}) {
+    for (const std::size_t size : {10'000, 1'000'000, 100'000'000}) {
+      add<Fks>(cache, "fks", kind, size);
+      add<Cuckoo>(cache, "cuckoo", kind, size);
+      add<std::unordered_map<Key, Value>>(cache, "std", kind, size);
+      add<absl::flat_hash_map<Key, Value>>(cache, "absl", kind, size);
+      add<boost::unordered_flat_map<Key, Value>>(cache, "boost", kind, size);
+      add<Libcuckoo>(cache, "libcuckoo", kind, size);
+    }
+  }
+  benchmark::RunSpecifiedBenchmarks();
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,66 @@
+// The index loader. Checksums stop raw bytes at the door, so the input is also read as a list of
+// edits to a good index, which is then written again under valid checksums.
+#include "genotype/scan.hpp"
+#include "genotype/vcf_output.hpp"
+#include "harness.hpp"
+
+namespace snpdex::fuzz {
+
+using namespace detail;
+
+namespace {
+
+void use(const std::string& path) {
+  std::optional<Index> index;
+  if (!accepted([&] { index.emplace(path); })) return;
+  const IndexFile& file = index->detail_file();
+  accepted([&] { index->find_id("rs3"), index->find_id("indel"); });
+  accepted([&] { index->find_position("1", 1605), index->find_variant("1", 1602, "CA", "C"); });
+  accepted([&] { index->find_kmer("GATTACAGATTACAGCAAAAATGATTACATTGCA"); });
+  accepted([&] {
+    file.variants().table_usage();
+    for (std::size_t i = 0; i < file.variants().entries().size(); ++i)
+      file.variants().decode_shard(i);
+  });
+  accepted([&] {
+    Tallies tallies(file);
+    ScanOptions options;
+    options.lanes = {{fixture("reads.fq.gz")}};
+    count_reads(file, options, tallies);
+    VcfWriter writer("/dev/null", VcfType::kText);
+    call_sites(file, tallies, PloidyMap(2, {}, file.meta().contigs), {}, &writer)
+        .json("s", tallies);
+  });
+}
+
+}  // namespace
+
+void run(std::string_view input) {
+  static const std::array<Container, 2> kGood = {
+      {{fixture("v1/fks.snpdex"), kIndexFile}, {fixture("v1/cuckoo.snpdex"), kIndexFile}}};
+  if (input.empty() || input.starts_with(kIndexMagic)) return use(MemoryFile(input).path());
+  const Container& good = kGood[input[0] & 1];
+  std::vector<std::string> sections;
+  for (const SectionEntry& entry : good.sections())
+    sections.emplace_back(good.checked(entry.name()));
+  for (WireReader edits(input.substr(1, (input.size() - 1) / 4 * 4), "input"); !edits.empty();) {
+    const auto choice = edits.raw<std::uint8_t>();
+    const auto offset = edits.raw<std::uint16_t>();
+    const auto byte = edits.raw<char>();
+    std::string& bytes = sections[choice % sections.size()];
+    if (choice >= 240) {
+      bytes.resize(offset % (bytes.size() + 64), byte);
+    } else if (!bytes.empty()) {
+      bytes[offset % bytes.size()] = byte;
+    }
+  }
+  const MemoryFile file;
+  OutputFile out(file.path());
+  ContainerWriter writer(out, kIndexFile);
+  for (std::size_t i = 0; i < sections.size(); ++i)
+    writer.section(good.sections()[i].name(), sections[i]);
+  writer.finish();
+  use(file.path());
+}
+
+}  // namespace snpdex::fuzz

@@ -1,0 +1,48 @@
+// FASTQ and FASTA: the fast parser must agree with the general one, and matching must survive.
+#include "genotype/matcher.hpp"
+#include "harness.hpp"
+
+namespace snpdex::fuzz {
+
+using namespace detail;
+
+namespace {
+
+/// Empty if the input is refused.
+std::string parse(std::string_view input, bool fast) {
+  std::string all = "accepted\n";
+  bool clean = true;
+  const bool whole = accepted([&] {
+    FastxReader reader("input", open_text(std::string(input)), fast);
+    for (ReadBlock block; reader.next(block);) {
+      for (std::size_t i = 0; i < block.records.size(); ++i) {
+        const std::string_view bases(&block.text[block.records[i].bases], block.records[i].length);
+        clean &= is_printable(bases) && is_printable(block.qualities(i)) &&  // a later step's check
+                 bases.find('@') == std::string_view::npos &&
+                 block.title(i).find('\r') == std::string_view::npos;
+        append(all, block.title(i), '\n', bases, '\n', block.qualities(i), '\n');
+      }
+    }
+  });
+  return whole && clean ? all : "";
+}
+
+}  // namespace
+
+void run(std::string_view input) {
+  if (parse(input, true) != parse(input, false)) std::abort();
+  static const IndexFile kIndex(fixture("v1/fks.snpdex"));
+  static const SeedIndex kSeeds(kIndex, 1);
+  static const KeyFilter kFilter = make_seed_filter(kSeeds.table());
+  static ReadBatch batch;
+  const Content content = content_of(input);
+  if (content != Content::kFastq && content != Content::kFasta) return;
+  const MemoryFile file(input);
+  accepted([&] {
+    ReadStream stream(file.path(), "", false, {});
+    Matcher matcher(kSeeds, kFilter, simd_level());
+    for (MatchResult result; stream.read(batch);) matcher.match(batch, result);
+  });
+}
+
+}  // namespace snpdex::fuzz

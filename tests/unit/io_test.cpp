@@ -1,0 +1,180 @@
+#include <zlib.h>
+
+#include <atomic>
+#include <numeric>
+
+#include "io/fastx_reader.hpp"
+#include "io/pipeline.hpp"
+#include "support.hpp"
+
+namespace snpdex::test {
+namespace {
+
+using namespace detail;
+
+std::string gzip(const Folder& folder, std::string_view text) {
+  gzFile file = gzopen(folder.path("scratch.gz").c_str(), "wb1");
+  gzwrite(file, text.data(), static_cast<unsigned>(text.size()));
+  gzclose(file);
+  return read_file(folder.path("scratch.gz"));
+}
+
+std::string inflate_all(const std::string& path, Inflater inflater) {
+  const auto source = open_decoder(Input(path), inflater);
+  std::string all;
+  std::string block(70'001, '\0');
+  while (const std::size_t got = source->read(block.data(), block.size()))
+    all.append(block, 0, got);
+  return all;
+}
+
+TEST(Inflate, BothEnginesReadMembersAndRefuseDamage) {
+  const Folder folder;
+  Random random(1);
+  std::string text;
+  std::string members;
+  for (const std::size_t size : {10, 0, 600'000, 1, 70'000}) {
+    const std::string part = random_bases(random, size);
+    text += part;
+    members += gzip(folder, part);
+  }
+  std::string flipped = members;
+  flipped[members.size() / 2] ^= 4;
+  for (const Inflater inflater : {Inflater::kFastest, Inflater::kZlib}) {
+    const auto read = [&](const std::string& bytes) {
+      return inflate_all(folder.write("x", bytes), inflater);
+    };
+    EXPECT_TRUE(read(members) == text);
+    EXPECT_TRUE(read(members + std::string(512, '\0')) == text);
+    EXPECT_TRUE(has(error_of([&] { read(flipped); }), "damaged"));
+    EXPECT_TRUE(
+        has(error_of([&] { read(members + "trailing rubbish, at some length"); }), "damaged"));
+    for (std::size_t missing = 1; missing < 12; ++missing) {
+      EXPECT_TRUE(
+          has(error_of([&] { read(members.substr(0, members.size() - missing)); }), "truncated"));
+    }
+  }
+}
+
+using Records = std::vector<std::array<std::string, 3>>;
+
+Records parse(const std::string& text, bool fast, std::size_t exactly = 0) {
+  FastxReader reader("reads", open_text(text), fast);
+  Records records;
+  ReadBlock block;
+  do {
+    exactly > 0 ? reader.next_exactly(block, exactly) : static_cast<void>(reader.next(block));
+    for (std::size_t i = 0; i < block.records.size(); ++i) {
+      records.push_back({std::string(block.title(i)),
+                         std::string(&block.text[block.records[i].bases], block.records[i].length),
+                         std::string(block.qualities(i))});
+    }
+  } while (!block.records.empty());
+  return records;
+}
+
+TEST(Fastq, FastAndGeneralPathsReadEveryShapeAcrossBlocks) {
+  Random random(2);
+  Records expected;
+  std::string text;
+  for (int i = 0; i < 6000; ++i) {
+    const std::size_t length = i == 3000 ? 1'200'000 : random() % 3 == 0 ? random() % 200 : 100;
+    std::string qualities(length, 'I');
+    for (char& quality : qualities) quality = "@+I#"[random() % 4];
+    const auto& [title, bases, scores] = expected.emplace_back(
+        std::array{concat("read", i, " x"), random_bases(random, length), qualities});
+    const std::string ending = random() % 20 == 0 ? "\r\n" : "\n";
+    const std::size_t width = random() % 20 == 0 ? 60 : SIZE_MAX / 2;
+    const auto lines = [&](const std::string& all) {
+      std::string out;
+      for (std::size_t at = 0; at == 0 || at < all.size(); at += width)
+        out += all.substr(at, width) + ending;
+      return out;
+    };
+    append(text, '@', title, ending, lines(bases), '+', random() % 9 == 0 ? title : "", ending,
+           lines(scores));
+  }
+  for (const bool fast : {true, false}) {
+    EXPECT_TRUE(parse(text, fast) == expected);
+    EXPECT_TRUE(parse(text + "\n\n", fast, 777) == expected);
+  }
+}
+
+TEST(Fastq, ErrorsNameTheRecord) {
+  const std::string good = "@a\nACGT\n+\nIIII\n";
+  for (const char* bad :
+       {"@b\nACGT\n+\nIII\n", "@b\nACGT\n+\nIIIII\n", "@b\nACGT\n", "@b", "b\nACGT\n+\nIIII\n",
+        "@b\nACGT\n+c\nIIII\n", "@b\nACGT\nIIII\n@c\nA\n+\nI\n"}) {
+    EXPECT_TRUE(has(error_of([&] { parse(good + bad, true); }), "reads: record 2:")) << bad;
+  }
+}
+
+TEST(Mates, AreRecognisedByName) {
+  for (const auto& [first, second] :
+       {std::pair{"a/1", "a/2"}, {"a 1:N:0", "a 2:N:0"}, {"a/1 x", "a/2 y"}, {"a", "a"}}) {
+    EXPECT_TRUE(same_fragment(first, second, false)) << first;
+  }
+  EXPECT_TRUE(same_fragment("SRR1.5.1", "SRR1.5.2", true));
+  EXPECT_FALSE(same_fragment("SRR1.1", "SRR1.2", false));
+  EXPECT_FALSE(same_fragment("read1", "read2", true));
+  EXPECT_FALSE(same_fragment("a/1", "b/2", true));
+}
+
+TEST(Contigs, ResolveByAnySpellingButPreferTheirOwn) {
+  ContigSet contigs;
+  for (const char* name : {"chr1", "MT", "X", "2", "chr2"}) contigs.add({name});
+  EXPECT_EQ(contigs.find("1"), 0U);
+  EXPECT_EQ(contigs.find("NC_000001.11"), 0U);
+  EXPECT_EQ(contigs.find("chrM"), 1U);
+  EXPECT_EQ(contigs.find("NC_000023.10"), 2U);
+  EXPECT_EQ(contigs.find("chr2"), 4U);
+  EXPECT_EQ(contigs.find("NC_000002.12"), std::nullopt) << "two contigs could be meant";
+  EXPECT_EQ(contigs.find("chr11"), std::nullopt);
+}
+
+TEST(Text, StaysTextInJson) {
+  EXPECT_EQ(json_string("a\"\\\t\xc3\xa9\xff"), "\"a\\\"\\\\\\u0009\xc3\xa9\\ufffd\"");
+}
+
+TEST(Output, AppearsOnlyWhenCommitted) {
+  const Folder folder;
+  const std::string path = folder.write("out", "old");
+  OutputFile(path).write("lost");
+  OutputFile out(path);
+  out.write("new");
+  EXPECT_EQ(read_file(path), "old");
+  out.commit();
+  EXPECT_EQ(read_file(path), "new");
+  const std::filesystem::directory_iterator files(folder.path(""));
+  EXPECT_EQ(std::distance(begin(files), end(files)), 1);
+}
+
+TEST(Pipeline, KeepsOrderAndReportsTheEarliestError) {
+  for (const int threads : {1, 2, 7}) {
+    for (const bool two_files : {false, true}) {
+      int next = 0;
+      int failing = -1;
+      std::vector<int> mates;
+      std::vector<int> written;
+      Stages<int> stages{.read = [&](int& job) { return (job = next++) < 500; },
+                         .work =
+                             [&](int& job, int) {
+                               if (job % 7 == 0) std::this_thread::yield();
+                               if (failing >= 0 && job >= failing) fail("job ", job);
+                             },
+                         .write = [&](int& job) { written.push_back(job); }};
+      if (two_files) stages.read_more = [&](int& job) { mates.push_back(job); };
+      Pipeline<int>::run(threads, stages);
+      std::vector<int> all(500);
+      std::iota(all.begin(), all.end(), 0);
+      EXPECT_EQ(written, all);
+      EXPECT_EQ(mates, two_files ? all : std::vector<int>());
+      next = 0;
+      failing = 133;
+      EXPECT_EQ(error_of([&] { Pipeline<int>::run(threads, stages); }), "job 133");
+    }
+  }
+}
+
+}  // namespace
+}  // namespace snpdex::test

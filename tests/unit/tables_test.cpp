@@ -1,0 +1,179 @@
+#include <unordered_map>
+
+#include "snpdex/tables/cuckoo.hpp"
+#include "snpdex/tables/fks.hpp"
+#include "support.hpp"
+
+namespace snpdex::test {
+namespace {
+
+using Key = std::uint64_t;
+using Value = std::uint32_t;
+using Entries = std::vector<std::pair<Key, Value>>;
+using Model = std::unordered_map<Key, Value>;
+using Fks = FksTable<Key, Value>;
+using Cuckoo = CuckooTable<Key, Value>;
+
+/// Extremes, dense runs, keys that differ only in high bits, and anything else.
+Key awkward_key(Random& random, std::size_t range) {
+  const Key n = random() % range;
+  return std::array<Key, 5>{n, UINT64_MAX - n, n << 40, n * 0x100000001, random()}[random() % 5];
+}
+
+Model random_model(Random& random, std::size_t size) {
+  Model model;
+  if (size >= 2) model = {{0, 1}, {UINT64_MAX, 2}};
+  while (model.size() < size) model[awkward_key(random, size)] = static_cast<Value>(random());
+  return model;
+}
+
+template <class Table>
+void expect_same(const Table& table, const Model& model, Random& random) {
+  ASSERT_EQ(table.size(), model.size());
+  std::vector<Key> keys = {0, UINT64_MAX};
+  for (const auto& [key, value] : model)
+    keys.insert(keys.end(), {key, awkward_key(random, 2 * model.size())});
+  std::vector<std::optional<Value>> batched(keys.size());
+  table.find_batch(keys, [&](std::size_t i, Value value) {
+    EXPECT_FALSE(batched[i]);
+    batched[i] = value;
+  });
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    const auto expected = model.contains(keys[i]) ? std::optional(model.at(keys[i])) : std::nullopt;
+    ASSERT_EQ(table.find(keys[i]), expected) << keys[i];
+    ASSERT_EQ(batched[i], expected) << keys[i];
+  }
+  Model visited;
+  table.for_each([&](Key key, Value value) { EXPECT_TRUE(visited.emplace(key, value).second); });
+  EXPECT_TRUE(visited == model);
+}
+
+template <class Table>
+class Tables : public testing::Test {};
+using Kinds = testing::Types<Fks, Cuckoo>;
+TYPED_TEST_SUITE(Tables, Kinds);
+
+TYPED_TEST(Tables, AgreeWithUnorderedMapAtEverySize) {
+  Random random(1);
+  expect_same(TypeParam(), {}, random);
+  for (std::size_t size = 0; size < 130'000; size += 1 + size / 2) {
+    const Model model = random_model(random, size);
+    expect_same(TypeParam(Entries(model.begin(), model.end()), random()), model, random);
+  }
+}
+
+TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
+  Random random(2);
+  for (const std::size_t size : {5'000, 65'536, 150'001}) {
+    Entries dense;
+    for (Key key = 0; key < size; ++key) dense.emplace_back(key, 0);
+    const Model model = random_model(random, size);
+    EXPECT_LE(TypeParam(dense).bytes(), 16 * size);
+    EXPECT_LE(TypeParam(Entries(model.begin(), model.end())).bytes(), 16 * size);
+  }
+}
+
+TYPED_TEST(Tables, StayUsableAfterAMove) {
+  TypeParam first(Entries{{1, 10}});
+  const TypeParam second(std::move(first));
+  first = TypeParam(Entries{{2, 20}});
+  EXPECT_EQ(second.find(1), 10U);
+  EXPECT_EQ(first.find(1), std::nullopt);
+  EXPECT_EQ(first.find(2), 20U);
+}
+
+/// The sizes of each look-up's reads, with how often that sequence occurred.
+template <class Table>
+std::map<std::vector<std::size_t>, int> count_probes() {
+  Random random(3);
+  const Model model = random_model(random, 30'000);
+  const Table table(Entries(model.begin(), model.end()));
+  std::map<std::vector<std::size_t>, int> counts;
+  for (const auto& entry : model) {
+    for (const Key key : {entry.first, random()}) {
+      std::vector<std::size_t> reads;
+      const auto found =
+          table.detail_view().find(key, [&](const void*, std::size_t n) { reads.push_back(n); });
+      EXPECT_EQ(found.has_value(), model.contains(key));
+      ++counts[reads];
+    }
+  }
+  return counts;
+}
+
+TEST(Fks, ReadsOneHeaderAndAtMostOneSlot) {
+  auto counts = count_probes<Fks>();
+  EXPECT_EQ((counts[{8}] + counts[{8, 12}]), 60'000);
+  EXPECT_GT(counts[{8}], 24'000) << "most misses should end at the header";
+}
+
+TEST(Cuckoo, ReadsAtMostTwoBuckets) {
+  auto counts = count_probes<Cuckoo>();
+  EXPECT_EQ((counts[{64}] + counts[{64, 64}]), 60'000);
+  EXPECT_GT(counts[{64}], 50'000);
+}
+
+TEST(Fks, RefusesARepeatedKey) {
+  EXPECT_THROW(Fks(Entries{{7, 1}, {8, 2}, {7, 3}}), std::invalid_argument);
+  EXPECT_THROW(Fks(Entries(1000, {7, 1})), std::invalid_argument);
+}
+
+TEST(Fks, RedrawsWhenKeysCrowdOneBucket) {
+  const detail::FksHashes hashes(detail::kDefaultSeed);
+  for (const std::size_t crowd : {12, 30, 300}) {
+    Random random(crowd);
+    Model model = random_model(random, 600 - crowd);
+    for (Key key = 1'000'000; model.size() < 600; ++key) {
+      if (detail::reduce(hashes.first(detail::mix(key)), 201) == 0) model[key] = 5;
+    }
+    const Fks table(Entries(model.begin(), model.end()));
+    expect_same(table, model, random);
+    if (crowd == 300) EXPECT_NE(table.detail_view().seed(), detail::kDefaultSeed);
+  }
+}
+
+TEST(Cuckoo, FollowsRandomOperationsThroughGrowthAndShrinking) {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    Cuckoo table(0, seed);
+    Model model;
+    std::size_t largest = 0;
+    for (const unsigned inserts_in_10 : {9, 5, 8, 1}) {
+      for (int step = 0; step < 15'000; ++step) {
+        const Key key = awkward_key(random, 3000);
+        if (random() % 10 < inserts_in_10) {
+          const auto value = static_cast<Value>(random());
+          ASSERT_EQ(table.insert(key, value), model.insert_or_assign(key, value).second);
+        } else {
+          ASSERT_EQ(table.erase(key), model.erase(key) == 1);
+        }
+        if (step % 4000 == 0) table.rehash();
+        largest = std::max(largest, table.bytes());
+      }
+      expect_same(table, model, random);
+    }
+    while (model.size() > 10) {
+      ASSERT_TRUE(table.erase(model.begin()->first));
+      model.erase(model.begin());
+    }
+    expect_same(table, model, random);
+    EXPECT_LT(table.bytes(), largest / 100);
+  }
+}
+
+TEST(Cuckoo, LosesNothingWhenKeysShareBothBuckets) {
+  Cuckoo table(1000);
+  const auto before = table.detail_view();
+  Model model;
+  for (Key key = 0; model.size() < 20; ++key) {
+    if (before.first_bucket(detail::mix(key)) == 3 && before.second_bucket(detail::mix(key)) == 9)
+      model[key] = 1;
+  }
+  for (const auto& [key, value] : model) table.insert(key, value);
+  EXPECT_NE(table.detail_view().seed(), before.seed());
+  Random random(4);
+  expect_same(table, model, random);
+}
+
+}  // namespace
+}  // namespace snpdex::test
