@@ -198,9 +198,9 @@ void Matcher::settle_active() {
     }
     const FlankWord* words = agreed && !conflict ? index_.flanks().find(agreed->start, 4) : nullptr;
     if (words == nullptr) continue;
-    prefetch_window(words);
     attempts_.push_back({s, *agreed, words});
   }
+  for (const Attempt& attempt : attempts_) prefetch_window(attempt.words);
   for (const Attempt& attempt : attempts_) try_settle(attempt);
   if (attempts_.empty()) return;
   std::size_t kept = 0;

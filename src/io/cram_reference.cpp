@@ -77,7 +77,7 @@ void CramReference::stage(const std::string& reference) {
   while (const std::size_t got = source->read(block.data(), block.size())) {
     copy.write({block.data(), got});
   }
-  copy.commit();
+  copy.commit(OutputFile::Durability::kCache);
 }
 
 /// Lists the reference's sequences under the names that the CRAM file has for them.
@@ -100,7 +100,7 @@ void CramReference::write_index(htsFile& cram) {
   }
   OutputFile out(index_.path());
   out.write(text);
-  out.commit();
+  out.commit(OutputFile::Durability::kCache);
 }
 
 std::string CramReference::advice() const {

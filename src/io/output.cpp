@@ -186,9 +186,12 @@ void OutputFile::read_at(std::uint64_t offset, std::span<char> into) const {
   }
 }
 
-void OutputFile::commit() {
+void OutputFile::commit(Durability durability) {
   if (target_.empty()) return;
-  if (fsync(fd()) != 0 && errno != EINVAL) fail_errno(name_, "write");
+  const bool durable = durability == Durability::kDisk;
+  // A network file system reports a full disk only when a descriptor is synced or closed.
+  if ((durable ? fsync(fd()) : close(dup(fd()))) != 0 && errno != EINVAL)
+    fail_errno(name_, "write");
   const std::string folder = folder_of(target_);
   if (temporary_.path().empty()) {
     temporary_.assign(unused_name(folder));  // link cannot replace a file, but rename can
@@ -200,7 +203,7 @@ void OutputFile::commit() {
   if (rename(temporary_.path().c_str(), target_.c_str()) != 0) fail_errno(name_, "create");
   target_.clear();
   const Descriptor parent(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (parent) fsync(parent.get());
+  if (parent && durable) fsync(parent.get());
 }
 
 }  // namespace snpdex::detail

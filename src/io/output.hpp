@@ -71,7 +71,10 @@ class OutputFile {
   void write(std::string_view bytes);
   /// Reads back from a scratch file.
   void read_at(std::uint64_t offset, std::span<char> into) const;
-  void commit();
+  /// kDisk waits until the bytes would survive a power cut; results that are quick to make again
+  /// do not wait.
+  enum class Durability { kCache, kDisk };
+  void commit(Durability durability = Durability::kDisk);
 
  private:
   OutputFile(const std::string& folder, std::string name);

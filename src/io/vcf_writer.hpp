@@ -27,7 +27,7 @@ class VcfWriter {
   void write(std::string_view encoded);
   /// Writes the last bytes. After this only the renaming, in `commit`, can fail.
   void finish();
-  void commit() { file_.commit(); }
+  void commit() { file_.commit(OutputFile::Durability::kCache); }
 
  private:
   OutputFile file_;

@@ -63,7 +63,7 @@ class Subject {
   }
 
   /// Returns the sum of the values found.
-  std::uint64_t find_all(const std::vector<Key>& keys) {
+  std::uint64_t find_all(std::span<const Key> keys) {
     std::uint64_t sum = 0;
     if constexpr (kOurs) {
       table_->find_batch(keys, [&](std::size_t, Value value) { sum += value; });
@@ -73,7 +73,7 @@ class Subject {
         if constexpr (requires { map.prefetch(keys[i]); }) {
           if (i + kPrefetchLead < keys.size()) map.prefetch(keys[i + kPrefetchLead]);
         }
-        if (const auto found = map.find(keys[i]); found != map.end()) sum += found->second;
+        if (auto found = map.find(keys[i]); found != map.end()) sum += found->second;
       }
     }
     return sum;
@@ -149,7 +149,7 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
   };
   const auto construct = [&cache](bool grow) {
     return [&cache, grow](benchmark::State& state, const Data& data) {
-      for (auto _ : state) {
+      for ([[maybe_unused]] auto round : state) {
         state.PauseTiming();
         cache.table.reset();
         state.ResumeTiming();
@@ -162,19 +162,29 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
     };
   };
   define("build", construct(false));
-  for (const bool hit : {true, false}) {
-    define(hit ? "hit" : "miss", [&cache, hit](benchmark::State& state, const Data& data) {
+  const auto look_up = [&cache](bool hit, std::size_t batch) {
+    return [&cache, hit, batch](benchmark::State& state, const Data& data) {
       Subject<Table>& subject = cache.built<Table>();
-      const std::vector<Key>& keys = hit ? data.hits : data.misses;
-      for (auto _ : state) {
-        if (subject.find_all(keys) != (hit ? keys.size() : 0)) state.SkipWithError("wrong answers");
+      const std::span<const Key> keys = hit ? data.hits : data.misses;
+      for ([[maybe_unused]] auto round : state) {
+        std::size_t found = 0;
+        for (std::size_t at = 0; at < keys.size(); at += batch) {
+          found += subject.find_all(keys.subspan(at, std::min(batch, keys.size() - at)));
+        }
+        if (found != (hit ? keys.size() : 0)) state.SkipWithError("wrong answers");
       }
       count_keys(state, keys.size());
-    });
+    };
+  };
+  define("hit", look_up(true, kMaxQueries));
+  define("miss", look_up(false, kMaxQueries));
+  if constexpr (std::is_same_v<Table, Fks> || std::is_same_v<Table, Cuckoo>) {
+    define("hit1000", look_up(true, 1000));  // only ours depend on the size of a batch
+    define("miss1000", look_up(false, 1000));
   }
   if constexpr (!std::is_same_v<Table, Fks>) {
     define("erase", [&cache](benchmark::State& state, const Data& data) {
-      for (auto _ : state) {
+      for ([[maybe_unused]] auto round : state) {
         state.PauseTiming();
         Subject<Table>& subject = cache.built<Table>();
         state.ResumeTiming();

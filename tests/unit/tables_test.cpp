@@ -73,6 +73,21 @@ TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   }
 }
 
+TYPED_TEST(Tables, GiveTheSameAnswersToASortedSweep) {
+  Random random(5);
+  const Model model = random_model(random, 1000);
+  const TypeParam table(Entries(model.begin(), model.end()));
+  std::vector<Key> keys(2'200'000);  // more than one piece
+  for (Key& key : keys) key = awkward_key(random, 1000);
+  std::vector<std::optional<Value>> swept(keys.size());
+  const auto& view = table.detail_view();
+  detail::sweep(
+      std::span<const Key>(keys), std::size_t{1} << 30, view.first_hash(),
+      [&](auto some, auto&& report) { view.find_batch(some, report); },
+      [&](std::size_t i, Value value) { swept[i] = value; });
+  for (std::size_t i = 0; i < keys.size(); ++i) ASSERT_EQ(swept[i], table.find(keys[i]));
+}
+
 TYPED_TEST(Tables, StayUsableAfterAMove) {
   TypeParam first(Entries{{1, 10}});
   const TypeParam second(std::move(first));

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "snpdex/tables/detail/cuckoo_view.hpp"
+#include "snpdex/tables/detail/sweep.hpp"
 
 namespace snpdex {
 
@@ -50,7 +51,8 @@ class CuckooTable {
   /// Calls `on_hit(i, value)` once for each keys[i] that is present, in no fixed order.
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
-    view_.find_batch(keys, on_hit);
+    const auto find = [this](auto some, auto&& report) { view_.find_batch(some, report); };
+    detail::sweep(keys, bytes(), view_.first_hash(), find, on_hit);
   }
 
   /// Calls `visit(key, value)` for every entry.

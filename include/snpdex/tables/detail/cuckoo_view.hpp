@@ -95,32 +95,40 @@ class CuckooView {
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     if (buckets_.empty()) return;
-    // While one block's buckets are compared, the next block's are on their way.
-    std::array<const Bucket*, kLookupBlock> ahead;
-    const auto request = [&](std::size_t i) {
-      ahead[i % kLookupBlock] = &buckets_[first_bucket(mix(keys[i]))];
-      prefetch(ahead[i % kLookupBlock]);
-    };
-    constexpr std::size_t kLead = kLookupBlock / 2;
-    for (std::size_t i = 0; i < std::min(kLead, keys.size()); ++i) request(i);
-    std::array<std::pair<std::size_t, const Bucket*>, kLookupBlock> spilled;
     for (std::size_t start = 0; start < keys.size(); start += kLookupBlock) {
+      const std::span<const Key> block =
+          keys.subspan(start, std::min(kLookupBlock, keys.size() - start));
+      std::array<const Bucket*, kLookupBlock> buckets;
+      std::array<std::uint8_t, kLookupBlock> spilled;
+      std::array<std::uint8_t, kLookupBlock> found;
+      std::array<const Value*, kLookupBlock> values;
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        buckets[i] = &buckets_[first_bucket(mix(block[i]))];
+        prefetch(buckets[i]);
+      }
+      // Hits and second looks are listed without a branch, since neither can be predicted.
+      std::size_t hits = 0;
+      const auto compare = [&](const Bucket& bucket, std::size_t i) {
+        const unsigned bits = bucket.match(block[i]);
+        found[hits] = static_cast<std::uint8_t>(i);
+        values[hits] = bucket.values.data() + __builtin_ctz(bits | 1U << Bucket::kSlots);
+        hits += bits != 0;
+        return bits != 0;
+      };
       std::size_t waiting = 0;
-      for (std::size_t i = start; i < std::min(start + kLookupBlock, keys.size()); ++i) {
-        if (i + kLead < keys.size()) request(i + kLead);
-        const Bucket& bucket = *ahead[i % kLookupBlock];
-        if (const unsigned bits = bucket.match(keys[i])) {
-          on_hit(i, bucket.values[__builtin_ctz(bits)]);
-        } else if (const std::uint64_t mixed = mix(keys[i]); bucket.state & spill_bit(mixed)) {
-          spilled[waiting] = {i, &buckets_[second_bucket(mixed)]};
-          prefetch(spilled[waiting++].second);
-        }
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        spilled[waiting] = static_cast<std::uint8_t>(i);
+        waiting += unsigned{!compare(*buckets[i], i)} &
+                   unsigned{(buckets[i]->state & spill_bit(mix(block[i]))) != 0};
       }
-      for (const auto& [i, bucket] : std::span(spilled).first(waiting)) {
-        if (const unsigned bits = bucket->match(keys[i])) {
-          on_hit(i, bucket->values[__builtin_ctz(bits)]);
-        }
+      for (std::size_t j = 0; j < waiting; ++j) {
+        buckets[j] = &buckets_[second_bucket(mix(block[spilled[j]]))];
+        prefetch(buckets[j]);
       }
+      for (std::size_t j = 0; j < hits; ++j) on_hit(start + found[j], *values[j]);
+      hits = 0;
+      for (std::size_t j = 0; j < waiting; ++j) compare(*buckets[j], spilled[j]);
+      for (std::size_t j = 0; j < hits; ++j) on_hit(start + found[j], *values[j]);
     }
   }
 
@@ -131,6 +139,7 @@ class CuckooView {
     }
   }
 
+  MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
   std::span<const Bucket> buckets() const { return buckets_; }
 

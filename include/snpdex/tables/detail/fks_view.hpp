@@ -98,8 +98,10 @@ class FksView {
       }
       for (std::size_t j = 0; j < live; ++j) {
         slot[j] = slot_of(mixed[passed[j]], *header[passed[j]]);
+      }
+      for (std::size_t j = 0; j < live; ++j) {
         prefetch(slot[j]);
-        prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // may straddle lines
+        prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // it may straddle two lines
       }
       for (std::size_t j = 0; j < live; ++j) {
         const std::size_t at = start + passed[j];
@@ -120,6 +122,7 @@ class FksView {
     }
   }
 
+  MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
   std::span<const FksHeader> headers() const { return headers_; }
   std::span<const Slot> slots() const { return slots_; }

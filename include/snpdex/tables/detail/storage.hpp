@@ -72,7 +72,9 @@ class FlatArray {
   std::size_t size_ = 0;
 };
 
-/// The empty statement keeps GCC from deleting loops and functions that do nothing but prefetch.
+/// One that misses the TLB holds up the instructions after it, so loops that prefetch do little
+/// else. The empty statement keeps GCC from deleting loops and functions that do nothing but
+/// prefetch.
 inline void prefetch(const void* address) {
   __builtin_prefetch(address);
   asm volatile("");
