@@ -218,7 +218,7 @@ class CommandLine {
   void add_info() {
     CLI::App& c =
         command("info", "Describe an index", unused_threads_, [this] { run_info(info_); });
-    add_file(c, "index,-x,--index-file", info_.index, "Index")->required();
+    add_file(c, "file,-x,--index", info_.index, "Index")->required();
     add_file(c, "-o,--output", info_.output, "Output [stdout]");
     c.add_flag("--verify", info_.verify, "Check every byte");
     c.add_flag("--json", info_.json, "Write JSON");

@@ -79,6 +79,9 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
     fail(lines.name(), ": line ", std::max<std::uint64_t>(stray_line, 1), ": is neither a header ",
          "with 'sample' and 'person' nor a sample of the VCF files followed by a person");
   }
+  if (std::all_of(persons_.begin(), persons_.end(), [](auto& person) { return person.empty(); })) {
+    fail(lines.name(), ": names no person, so no swap could be found");
+  }
 }
 
 Identities::Check Identities::check(std::size_t a, std::size_t b, const PairResult& result) const {

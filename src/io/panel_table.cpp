@@ -168,6 +168,8 @@ class TableParser {
     row.position = *position + layout_.bed;
     if (const std::size_t at = layout_.columns[kId]; at < cells_.size() && !cells_[at].empty()) {
       row.id = cells_[at];
+      if (!is_utf8(row.id))
+        refuse("the ID ", quote(row.id), " is not Unicode; save the table as UTF-8");
       // VCF allows no white space in an ID.
       std::replace_if(
           row.id.begin(), row.id.end(), [](unsigned char c) { return c <= ' '; }, '_');

@@ -50,8 +50,11 @@ std::string fixed(double number, int places) {
 std::string quote(std::string_view text) {
   constexpr std::size_t kShown = 60;
   std::string out = "'";
-  for (const char c : text.substr(0, kShown)) {
-    out += is_control(c) || (c & 0x80) != 0 ? concat("\\x", hex_byte(c)) : std::string(1, c);
+  const std::string_view shown = text.substr(0, kShown);
+  const bool readable = is_utf8(shown);
+  for (const char c : shown) {
+    out += is_control(c) || ((c & 0x80) != 0 && !readable) ? concat("\\x", hex_byte(c))
+                                                           : std::string(1, c);
   }
   return out + (text.size() > kShown ? "...'" : "'");
 }
@@ -100,6 +103,15 @@ std::string percent_encode(std::string_view text, std::string_view also) {
     }
   }
   return out;
+}
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t length = (text[0] & 0x80) == 0 ? 1 : utf8_length(text);
+    if (length == 0) return false;
+    text.remove_prefix(length);
+  }
+  return true;
 }
 
 bool is_printable(std::string_view text) {

@@ -53,6 +53,7 @@ std::string_view base_name(std::string_view path);
 std::string json_string(std::string_view text);
 /// With control characters, and those in `also`, as %XX: safe in a TSV column or a VCF header.
 std::string percent_encode(std::string_view text, std::string_view also = {});
+bool is_utf8(std::string_view text);
 /// Whether the text can stand in a column of a TSV or VCF file.
 bool is_printable(std::string_view text);
 

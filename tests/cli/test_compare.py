@@ -119,6 +119,7 @@ def test_swaps(pedigree):
     assert "child1 and child2 should be the same person" in done.err
     assert "child1 and again1 should be two people" in done.err
     assert read_text("pairs.tsv").count("\tswap") == 2
+    assert "names no person" in refusal("compare", cohort, "--expect", write("t", "sample,person\n"))
     assert "line 2: sample 'typo'" in refusal("compare", cohort, "--expect", write("t", "child1,A\ntypo,A\n"))
 
 

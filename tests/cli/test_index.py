@@ -141,6 +141,11 @@ def test_bad_tables(small, header, row, cause):
     assert cause in refusal("index", "-r", small.reference, "-p", panel, "-o", "x")
 
 
+def test_an_id_in_a_legacy_code_page_is_refused(small):
+    panel = write("p.csv", "chr,pos,id,ref,alt\n1,5,café,A,C\n".encode("cp1252"))
+    assert "line 2: the ID" in refusal("index", "-r", small.reference, "-p", panel, "-o", "x")
+
+
 def test_info(small):
     info = json.loads(snpdex("info", small.index, "--json", "--verify").out)
     assert (info["format_version"], info["table"], info["sites"]) == (1, "fks", len(small.sites))

@@ -1,0 +1,64 @@
+"""Timing commands, and printing Markdown tables."""
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple, Sequence
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+TOOLS = ROOT / "tests/bench/tools"
+SNPDEX = ROOT / "build/snpdex"
+
+
+class Cost(NamedTuple):
+    cpu: float
+    wall: float
+    megabytes: float
+    messages: str
+
+
+def timed(command: str) -> Cost:
+    """Run a shell command. CPU time is user plus system, of all its processes."""
+    with tempfile.TemporaryFile("w+") as log, tempfile.NamedTemporaryFile("r") as peak:
+        start = time.monotonic()
+        # A child starts with its parent's peak memory, so a small program goes in between.
+        job = subprocess.Popen(["time", "-f", "%M", "-o", peak.name, "bash", "-o", "pipefail", "-c", command],
+                               stdout=log, stderr=log)
+        _, status, usage = os.wait4(job.pid, 0)
+        wall = time.monotonic() - start
+        log.seek(0)
+        if status != 0:
+            raise SystemExit(f"failed: {command}\n{log.read()}")
+        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read()) * 1024 / 1e6, log.read())
+
+
+def side_by_side(commands: dict[str, str], rounds: int) -> dict[str, Cost]:
+    """Run the commands in turn, several times, and return each one's run of median CPU time."""
+    runs = [{name: timed(command) for name, command in commands.items()} for _ in range(rounds)]
+    return {name: sorted(run[name] for run in runs)[rounds // 2] for name in commands}
+
+
+def make(target: str, command: str) -> None:
+    """Make data, unless an earlier run finished doing so."""
+    done = Path(f"{target}.done")
+    if not done.exists():
+        timed(command)
+        done.touch()
+
+
+def debian_file(package: str, ending: str) -> str:
+    listed = subprocess.run(["dpkg", "-L", package], capture_output=True, text=True, check=True)
+    return next(path for path in listed.stdout.splitlines() if path.endswith(ending))
+
+
+def chromosomes() -> tuple[str, str]:
+    """GRCh37's chromosome 20, and 70 Mb of its X."""
+    return debian_file("vt-examples", "/ref/20.fa.gz"), debian_file("smalt-examples", "/hs37chrXtrunc.fa.gz")
+
+
+def table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(f"### {title}\n")
+    for row in (headings, ["---"] * len(headings), *rows):
+        print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+    print(flush=True)

@@ -1,0 +1,40 @@
+"""Run parts of the benchmark in the current folder, and print their tables as Markdown."""
+import json
+import sys
+from pathlib import Path
+
+import genotyping
+import variants
+from measure import ROOT, chromosomes, table, timed
+
+OPERATIONS = {"build": "Build", "insert": "Insert", "erase": "Erase", "hit": "Hit", "miss": "Miss",
+              "hit1000": "Hit, batches of 1,000", "miss1000": "Miss, batches of 1,000"}
+
+
+def tables() -> None:
+    fasta = " ".join(chromosomes())
+    timed(f"'{ROOT}/build/tests/bench_tables' --benchmark_min_time=0.3 --benchmark_out=tables.json {fasta}")
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
+    for run in json.loads(Path("tables.json").read_text())["benchmarks"]:
+        if run.get("error_occurred"):
+            raise SystemExit(f"{run['name']}: {run['error_message']}")
+        *key, operation = run["name"].split("/")
+        row = rows.setdefault(tuple(key), {})
+        row[operation] = f"{1e9 / run['items_per_second']:.1f}"
+        if operation == "build":
+            row["bytes"] = f"{run['bytes_per_key']:.1f}"
+    table("Tables, in nanoseconds a key", ["Keys", "Table", *OPERATIONS.values(), "Bytes a key"],
+          [[f"{int(size):,} {kind}", name, *(row.get(column, "") for column in (*OPERATIONS, "bytes"))]
+           for (kind, size, name), row in rows.items()])
+    print("### Hash functions against theory\n")
+    print(timed(f"'{ROOT}/build/tests/bench_probes' {fasta}").messages)
+
+
+PARTS = {"speed": genotyping.speed, "accuracy": genotyping.accuracy, "held-out": genotyping.held_out,
+         "human": genotyping.human, "annotation": variants.annotation, "cohort": variants.cohort, "tables": tables}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        raise SystemExit(f"the parts are: {' '.join(PARTS)}")
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
