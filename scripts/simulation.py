@@ -43,21 +43,32 @@ def spaced_sites(rng: random.Random, genome: Genome, spacing: int) -> list[Site]
     for contig, bases in genome.items():
         for position in range(spacing // 2, len(bases) - spacing // 4, spacing):
             ref = bases[position - 1]
-            sites.append(Site(contig, position, ref, other_base(rng, ref),
-                              round(rng.uniform(0.15, 0.85), 3), f"snp{len(sites) + 1}"))
+            sites.append(
+                Site(
+                    contig,
+                    position,
+                    ref,
+                    other_base(rng, ref),
+                    round(rng.uniform(0.15, 0.85), 3),
+                    f"snp{len(sites) + 1}",
+                )
+            )
     return sites
 
 
 def founder(rng: random.Random, sites: list[Site], male: bool = False) -> Person:
     copies = {"chrX": 1 if male else 2, "chrY": 1 if male else 0}
-    return [tuple(int(rng.random() < site.frequency) for _ in range(copies.get(site.contig, 2)))
-            for site in sites]
+    return [
+        tuple(int(rng.random() < site.frequency) for _ in range(copies.get(site.contig, 2)))
+        for site in sites
+    ]
 
 
 def daughter(rng: random.Random, mother: Person, father: Person) -> Person:
     """Sites are inherited independently."""
-    return [(rng.choice(hers), rng.choice(his)) if hers else ()
-            for hers, his in zip(mother, father)]
+    return [
+        (rng.choice(hers), rng.choice(his)) if hers else () for hers, his in zip(mother, father)
+    ]
 
 
 def sequence(rng: random.Random, bases: str, error: float) -> tuple[str, str]:
@@ -71,9 +82,16 @@ def sequence(rng: random.Random, bases: str, error: float) -> tuple[str, str]:
     return "".join(letters), "".join(qualities)
 
 
-def read_pairs(rng: random.Random, genome: Genome, sites: list[Site], person: Person,
-               depth: float, length: int = 100, error: float = 0.002,
-               prefix: str = "r") -> list[tuple[Read, Read]]:
+def read_pairs(
+    rng: random.Random,
+    genome: Genome,
+    sites: list[Site],
+    person: Person,
+    depth: float,
+    length: int = 100,
+    error: float = 0.002,
+    prefix: str = "r",
+) -> list[tuple[Read, Read]]:
     """Pairs with one mate on a site, `depth` of them for a diploid site on average."""
     haplotypes = [{contig: list(bases) for contig, bases in genome.items()} for _ in range(2)]
     for site, alleles in zip(sites, person):
@@ -81,7 +99,7 @@ def read_pairs(rng: random.Random, genome: Genome, sites: list[Site], person: Pe
             haplotype[site.contig][site.position - 1] = site.alt if allele else site.ref
     pairs: list[tuple[Read, Read]] = []
     for site, alleles in zip(sites, person):
-        for haplotype in haplotypes[:len(alleles)]:
+        for haplotype in haplotypes[: len(alleles)]:
             clock = rng.expovariate(1)
             while clock < depth / 2:
                 clock += rng.expovariate(1)
@@ -102,8 +120,10 @@ def write_text(path: Path, text: str) -> Path:
 
 
 def fasta(genome: Genome) -> str:
-    return "".join(f">{name}\n" + "".join(bases[i:i + 80] + "\n" for i in range(0, len(bases), 80))
-                   for name, bases in genome.items())
+    return "".join(
+        f">{name}\n" + "".join(bases[i : i + 80] + "\n" for i in range(0, len(bases), 80))
+        for name, bases in genome.items()
+    )
 
 
 def fastq(reads: Iterable[Read]) -> str:
@@ -113,12 +133,15 @@ def fastq(reads: Iterable[Read]) -> str:
 def vcf(sites: list[Site], people: Optional[dict[str, Person]] = None) -> str:
     """A panel with AF, or with `people` their true genotypes."""
     people = people or {}
-    lines = ["##fileformat=VCFv4.2",
-             '##INFO=<ID=AF,Number=A,Type=Float,Description="Allele frequency">',
-             '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
-             "\t".join([VCF_COLUMNS, "FORMAT", *people]) if people else VCF_COLUMNS]
+    lines = [
+        "##fileformat=VCFv4.2",
+        '##INFO=<ID=AF,Number=A,Type=Float,Description="Allele frequency">',
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+        "\t".join([VCF_COLUMNS, "FORMAT", *people]) if people else VCF_COLUMNS,
+    ]
     for i, site in enumerate(sites):
         calls = ["/".join(map(str, sorted(person[i]))) or "." for person in people.values()]
-        lines.append("\t".join([site.columns(), f"AF={site.frequency}",
-                                *(["GT", *calls] if people else [])]))
+        lines.append(
+            "\t".join([site.columns(), f"AF={site.frequency}", *(["GT", *calls] if people else [])])
+        )
     return "\n".join(lines) + "\n"

@@ -17,6 +17,7 @@ def in_tmp_path(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def small(tmp_path_factory):
     from helpers import Sample
+
     return Sample(tmp_path_factory.mktemp("small"))
 
 

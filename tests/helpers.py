@@ -19,10 +19,15 @@ def run(*command, stdin=b"", status=0, env=None, limits=None, **options):
         for kind, value in limits.items():
             resource.setrlimit(kind, (value, value))
 
-    done = subprocess.run([str(part) for part in command], capture_output=True, timeout=900,
-                          input=stdin.encode() if isinstance(stdin, str) else stdin,
-                          env={**os.environ, **(env or {})},
-                          preexec_fn=apply_limits if limits else None, **options)
+    done = subprocess.run(
+        [str(part) for part in command],
+        capture_output=True,
+        timeout=900,
+        input=stdin.encode() if isinstance(stdin, str) else stdin,
+        env={**os.environ, **(env or {})},
+        preexec_fn=apply_limits if limits else None,
+        **options,
+    )
     done.out = done.stdout.decode(errors="replace")
     done.err = done.stderr.decode(errors="replace")
     assert done.returncode == status, done.err
@@ -75,8 +80,10 @@ def sites_vcf(*rows, meta=""):
 
 def info_lines(**fields):
     """As in AF="A Float"."""
-    return "".join('##INFO=<ID={},Number={},Type={},Description="">\n'.format(key, *kind.split())
-                   for key, kind in fields.items())
+    return "".join(
+        '##INFO=<ID={},Number={},Type={},Description="">\n'.format(key, *kind.split())
+        for key, kind in fields.items()
+    )
 
 
 class Sample:
@@ -110,7 +117,9 @@ class Sample:
         lines = ["@HD\tVN:1.6", "@SQ\tSN:chr1\tLN:30000", "@RG\tID:a\tSM:from header"]
         for i, ((name, bases1, quals1), (_, bases2, quals2)) in enumerate(self.pairs):
             at = 1 + 7 * i % 29_000
-            lines += [f"{name}\t99\tchr1\t{at}\t9\t{len(bases1)}M\t=\t{at + 200}\t0\t{bases1}\t{quals1}",
-                      f"{name}\t147\tchr1\t{at + 200}\t9\t{len(bases2)}M\t=\t{at}\t0\t"
-                      f"{sim.reverse_complement(bases2)}\t{quals2[::-1]}"]
+            lines += [
+                f"{name}\t99\tchr1\t{at}\t9\t{len(bases1)}M\t=\t{at + 200}\t0\t{bases1}\t{quals1}",
+                f"{name}\t147\tchr1\t{at + 200}\t9\t{len(bases2)}M\t=\t{at}\t0\t"
+                f"{sim.reverse_complement(bases2)}\t{quals2[::-1]}",
+            ]
         return "\n".join(lines) + "\n" + extra

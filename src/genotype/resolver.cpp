@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "genotype/flank_search.hpp"
+#include "genotype/pairing.hpp"
 #include "keys/dispatch.hpp"
 
 namespace snpdex::detail {
@@ -17,14 +18,6 @@ constexpr int kUnpairedCost = 75;
 constexpr int kRivalReach = kUnpairedCost + kClearLead;
 // Segments on each side that count as neighbours: both mates of a 2 x 300 pair, or 480 bases.
 constexpr std::size_t kNeighbours = 5;
-constexpr int kMaxMateDistance = 1000;
-// Between copies of a tandem repeat, only the fragment's length can decide. It is not learnt from
-// the reads, since a result must not depend on their order; so only what holds for nearly every
-// library counts: mates face each other, and few fragments are longer than this.
-constexpr int kLongFragment = 700;
-constexpr int kLongFragmentCost = 20;
-constexpr int kFacingAwayCost = 40;
-constexpr int kMaxDrift = 64;  // between a long read's neighbouring segments, by indels
 constexpr std::size_t kMaxCandidates = 48;
 constexpr int kMinAligned = 30;
 
@@ -122,8 +115,9 @@ bool Resolver::follow_settled_mate(std::span<const Read> reads, std::span<const 
   return run_compiled_for(simd_, [&] {
     gather_leads(open);
     std::vector<Lead>& leads = states_[open].leads;
-    std::erase_if(leads,
-                  [&](const Lead& lead) { return !agrees(mate, from, open, lead.diagonal); });
+    std::erase_if(leads, [&](const Lead& lead) {
+      return !agrees(segments_[mate], from, segments_[open], lead.diagonal);
+    });
     request_flanks(open);
     const auto has_site = [&](const Lead& lead) { return near_site(lead.diagonal.start); };
     if (!leads.empty() && std::none_of(leads.begin(), leads.end(), has_site)) return true;
@@ -258,40 +252,15 @@ int Resolver::count_proofs(std::size_t i, const Candidate& candidate, std::span<
   return disjoint_seeds(vouching);
 }
 
-/// Where segment j of the same read starts if segment i lies on `from`.
-std::int64_t Resolver::expected_start(std::size_t i, Diagonal from, std::size_t j) const {
-  const std::int64_t step = std::int64_t{segments_[j].offset} - segments_[i].offset;
-  return static_cast<std::int64_t>(from.start) + (from.reverse ? -step : step);
-}
-
-/// Whether segment j can lie on `other` if segment i lies on `from`.
-bool Resolver::agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const {
-  const bool is_mate = segments_[i].read != segments_[j].read;
-  const auto centre = is_mate ? static_cast<std::int64_t>(from.start) : expected_start(i, from, j);
-  return (other.reverse != from.reverse) == is_mate &&
-         std::abs(static_cast<std::int64_t>(other.start) - centre) <=
-             (is_mate ? kMaxMateDistance : kMaxDrift);
-}
-
-int Resolver::pairing_cost(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const {
-  if (segments_[i].read == segments_[j].read) return 0;
-  // Where a read's first base lies: one end of the fragment.
-  const auto origin = [&](std::size_t s, Diagonal diagonal) {
-    const Segment& segment = segments_[s];
-    const auto start = static_cast<std::int64_t>(diagonal.start);
-    return diagonal.reverse ? start + segment.length + segment.offset : start - segment.offset;
-  };
-  const std::int64_t length = (origin(j, other) - origin(i, from)) * (from.reverse ? -1 : 1);
-  return length < kSeedLength ? kFacingAwayCost : length > kLongFragment ? kLongFragmentCost : 0;
-}
-
 /// The best plausible place of segment j that agrees with segment i lying on `from`.
 const Resolver::Candidate* Resolver::beside(std::size_t i, Diagonal from, std::size_t j) const {
   const Candidate* best = nullptr;
   int best_cost = INT32_MAX;
   for (const Candidate& candidate : states_[j].candidates) {
-    if (!candidate.plausible || !agrees(i, from, j, candidate.diagonal)) continue;
-    const int cost = candidate.cost + pairing_cost(i, from, j, candidate.diagonal);
+    if (!candidate.plausible || !agrees(segments_[i], from, segments_[j], candidate.diagonal))
+      continue;
+    const int cost =
+        candidate.cost + pairing_cost(segments_[i], from, segments_[j], candidate.diagonal);
     if (cost < best_cost) std::tie(best, best_cost) = std::pair(&candidate, cost);
   }
   return best;
@@ -337,8 +306,9 @@ bool Resolver::search_beside(std::size_t i, Diagonal from, std::size_t j) {
   // Mates face each other, and overlap wholly if the fragment is short.
   constexpr int kAhead = kMateReach - kSegmentLength / 2;
   constexpr int kBehind = kSegmentLength / 2;
-  const std::uint64_t first = !is_mate ? expected_start(i, from, j) - kMaxDrift
-                                       : from.start - (from.reverse ? kAhead : kBehind);
+  const std::uint64_t first = !is_mate
+                                  ? expected_start(segments_[i], from, segments_[j]) - kMaxDrift
+                                  : from.start - (from.reverse ? kAhead : kBehind);
   const FlankMatches matches =
       search_flanks(index_.flanks(), reverse ? states_[j].reversed : segment.bases, segment.length,
                     first, is_mate ? kAhead + kBehind : 2 * kMaxDrift);
@@ -371,10 +341,12 @@ int Resolver::lead(std::size_t i, const Candidate& ours, const Candidate& theirs
   for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
     const Candidate* by_ours = beside(i, ours.diagonal, j);
     const Candidate* by_theirs = beside(i, theirs.diagonal, j);
-    const int our_pairing =
-        by_ours != nullptr ? pairing_cost(i, ours.diagonal, j, by_ours->diagonal) : 0;
-    const int their_pairing =
-        by_theirs != nullptr ? pairing_cost(i, theirs.diagonal, j, by_theirs->diagonal) : 0;
+    const int our_pairing = by_ours != nullptr ? pairing_cost(segments_[i], ours.diagonal,
+                                                              segments_[j], by_ours->diagonal)
+                                               : 0;
+    const int their_pairing = by_theirs != nullptr ? pairing_cost(segments_[i], theirs.diagonal,
+                                                                  segments_[j], by_theirs->diagonal)
+                                                   : 0;
     // Sequence that was not stored is no evidence that the neighbour is not there.
     const auto alone = [&](const Candidate& found, int pairing, const Candidate& other) {
       if (found.proofs == 0 && (other.searched & bit) == 0) return 0;

@@ -66,12 +66,9 @@ class Resolver {
 
   template <class Visit>
   void for_each_neighbour(std::size_t i, Visit&& visit) const;
-  std::int64_t expected_start(std::size_t i, Diagonal from, std::size_t j) const;
   std::span<const SiteBase> bases_of(const Candidate& candidate) const {
     return std::span(bases_).subspan(candidate.first_base, candidate.base_count);
   }
-  bool agrees(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const;
-  int pairing_cost(std::size_t i, Diagonal from, std::size_t j, Diagonal other) const;
   const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
   bool has_close_rival(std::size_t i) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;

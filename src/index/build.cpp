@@ -4,6 +4,7 @@
 
 #include "index/variant_writer.hpp"
 #include "io/checksum.hpp"
+#include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -57,6 +58,13 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
                          std::span<const std::uint64_t> sites, const IndexFile* base, int threads,
                          BuildReport& report) {
   if (sites.size() > kMaxSites) fail("a panel holds at most ", with_commas(kMaxSites), " sites");
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const std::uint32_t contig = unpack_snp(sites[i]).contig;
+    if (i > 0 && contig == unpack_snp(sites[i - 1]).contig) continue;
+    if (const std::string& name = reference.contigs()[contig].name; !fits_vcf_header(name)) {
+      fail(reference.name(), ": VCF does not allow the contig name ", quote(name), ". Rename it.");
+    }
+  }
   const PanelSeeds seeds = build_seeds(reference, sites, threads);
   out.section(section::kSites, bytes_of(sites));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));

@@ -28,6 +28,11 @@ using StringMap = std::unordered_map<std::string, Value, StringHash, std::equal_
 /// One spelling for all of a contig's: "1" for chr1 and NC_000001.11, "mt" for chrM.
 std::string canonical_contig(std::string_view name);
 
+/// Whether a ##contig line can hold the name.
+inline bool fits_vcf_header(std::string_view name) {
+  return name.find_first_of(",<>\"") == std::string_view::npos;
+}
+
 /// The length that a human RefSeq accession implies, or else the text of a ##reference line
 /// that names GRCh37 or GRCh38. 0 if neither does.
 std::uint64_t implied_length(std::string_view name, std::string_view reference_line);

@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 #ifdef SNPDEX_HAVE_ISAL
 #include <isa-l/igzip_lib.h>
 #endif
@@ -39,7 +40,7 @@ class TextSource final : public ByteSource {
   std::size_t at_ = 0;
 };
 
-enum class Step { kMore, kEnd, kDamaged };
+enum class Step { kMore, kEnd, kDamaged, kWindowTooLarge };
 
 // An engine decodes one member or frame at a time. `step` advances both spans.
 
@@ -102,7 +103,6 @@ class ZstdEngine {
   static constexpr std::string_view kName = "zstd";
   ZstdEngine() {
     if (!context_) throw std::bad_alloc();
-    ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax, 31);  // files made with --long
   }
   void restart() {}
   Step step(std::span<char>& in, std::span<char>& out) {
@@ -111,6 +111,8 @@ class ZstdEngine {
     const std::size_t code = ZSTD_decompressStream(context_.get(), &to, &from);
     in = in.subspan(from.pos);
     out = out.subspan(to.pos);
+    if (ZSTD_getErrorCode(code) == ZSTD_error_frameParameter_windowTooLarge)
+      return Step::kWindowTooLarge;
     if (ZSTD_isError(code)) return Step::kDamaged;
     return code == 0 ? Step::kEnd : Step::kMore;
   }
@@ -133,6 +135,11 @@ class DecodingSource final : public ByteSource {
       const Step step = engine_.step(in_, out);
       member_has_data_ |= out.size() < out_before;
       if (step == Step::kDamaged) refuse("is damaged");
+      if (step == Step::kWindowTooLarge) {
+        fail(input_.name(),
+             ": is damaged, or needs a zstd window above the limit of 128 MiB. Pipe it in: ",
+             "write <(zstd -dc --long=31 ", input_.name(), ") in place of the file name.");
+      }
       inside_ = step != Step::kEnd;
       if (inside_ && in_.size() == in_before && out.size() == out_before) refuse("is truncated");
     }

@@ -46,34 +46,77 @@ def steps(cost: Cost) -> list[float]:
 def speed() -> None:
     for name in SETS:
         prepare(name)
-    timed(f"awk '/^#/ || n++ % 100 == 0' chr20/panel.vcf | {PROGRAM} index -r chr20/ref.fa -p - -o fingerprint.snpdex")
-    cases = [(name, name, f"{name}/panel.snpdex") for name in SETS] + [("Fingerprint", "chr20", "fingerprint.snpdex")]
+    timed(
+        f"awk '/^#/ || n++ % 100 == 0' chr20/panel.vcf | {PROGRAM} "
+        "index -r chr20/ref.fa -p - -o fingerprint.snpdex"
+    )
+    cases = [(name, name, f"{name}/panel.snpdex") for name in SETS] + [
+        ("Fingerprint", "chr20", "fingerprint.snpdex")
+    ]
     rows = []
     for title, name, index in cases:
-        got = side_by_side({"floor": floor(name), "best": genotype(index, mates(name)),
-                            "avx2": genotype(index, mates(name), simd="avx2"),
-                            "one": genotype(index, mates(name), 1)}, 5)
-        rows.append([title, got["floor"].cpu, got["best"].cpu, got["best"].cpu / got["floor"].cpu,
-                     got["avx2"].cpu / got["floor"].cpu, got["best"].wall / got["one"].wall,
-                     round(got["best"].megabytes)])
-    table("Genotyping", ["Set", "`igzip -t`, CPU s", "snpdex, CPU s", "Ratio", "Ratio with AVX2",
-                         "Wall time, 2 threads over 1", "MB"], rows)
+        got = side_by_side(
+            {
+                "floor": floor(name),
+                "best": genotype(index, mates(name)),
+                "avx2": genotype(index, mates(name), simd="avx2"),
+                "one": genotype(index, mates(name), 1),
+            },
+            5,
+        )
+        rows.append(
+            [
+                title,
+                got["floor"].cpu,
+                got["best"].cpu,
+                got["best"].cpu / got["floor"].cpu,
+                got["avx2"].cpu / got["floor"].cpu,
+                got["best"].wall / got["one"].wall,
+                round(got["best"].megabytes),
+            ]
+        )
+    table(
+        "Genotyping",
+        [
+            "Set",
+            "`igzip -t`, CPU s",
+            "snpdex, CPU s",
+            "Ratio",
+            "Ratio with AVX2",
+            "Wall time, 2 threads over 1",
+            "MB",
+        ],
+        rows,
+    )
 
     index, once = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
     make("tenfold", f"cat {' '.join([once] * 10)} > tenfold.fq.gz")
-    got = side_by_side({"One file, 1 thread": genotype(index, once, 1), "One file, 2 threads": genotype(index, once),
-                        "Ten times the reads, 2 threads": genotype(index, "tenfold.fq.gz")}, 3)
-    table("Scaling", ["Run", "CPU s", "Wall s", "MB"],
-          [[name, cost.cpu, cost.wall, round(cost.megabytes)] for name, cost in got.items()])
+    got = side_by_side(
+        {
+            "One file, 1 thread": genotype(index, once, 1),
+            "One file, 2 threads": genotype(index, once),
+            "Ten times the reads, 2 threads": genotype(index, "tenfold.fq.gz"),
+        },
+        3,
+    )
+    table(
+        "Scaling",
+        ["Run", "CPU s", "Wall s", "MB"],
+        [[name, cost.cpu, cost.wall, round(cost.megabytes)] for name, cost in got.items()],
+    )
 
 
 def score(truth: str, calls: str) -> str:
     got = json.loads(timed(f"'{TOOLS}/score-genotypes' {truth} {calls}").messages)
-    return f"{got['sites'] - got['wrong'] - got['no_call']:,} / {got['wrong']:,} / {got['no_call']:,}"
+    return (
+        f"{got['sites'] - got['wrong'] - got['no_call']:,} / {got['wrong']:,} / {got['no_call']:,}"
+    )
 
 
 def calibration(truth: str, calls: str) -> list[str]:
-    """Return the share of wrong calls from GQ 20 and 30, and the ALT share at true heterozygotes."""
+    """Return the share of wrong calls from GQ 20 and 30, and "
+    "the ALT share at true heterozygotes."""
+
     def rows(path: str) -> list[list[str]]:
         return [line.split("\t") for line in Path(path).read_text().splitlines() if line[0] != "#"]
 
@@ -81,12 +124,23 @@ def calibration(truth: str, calls: str) -> list[str]:
         alleles = [row[3], *row[4].split(",")]
         return sorted(alleles[int(allele)] for allele in row[9].split(":")[0].split("/"))
 
-    pairs = [(bases(true), call) for true, call in zip(rows(truth), rows(calls)) if call[6] == "PASS"]
-    wrong = [[true != bases(call) for true, call in pairs if int(call[9].split(":")[3]) >= least] for least in (20, 30)]
-    depths = [[int(n) for n in call[9].split(":")[1].split(",")]
-              for true, call in pairs if true.count(call[3]) == 1 and len(call[4]) == 1]
+    pairs = [
+        (bases(true), call) for true, call in zip(rows(truth), rows(calls)) if call[6] == "PASS"
+    ]
+    wrong = [
+        [true != bases(call) for true, call in pairs if int(call[9].split(":")[3]) >= least]
+        for least in (20, 30)
+    ]
+    depths = [
+        [int(n) for n in call[9].split(":")[1].split(",")]
+        for true, call in pairs
+        if true.count(call[3]) == 1 and len(call[4]) == 1
+    ]
     shares = [alt / (ref + alt) for ref, alt in depths if ref + alt]
-    return [*(f"{100 * sum(each) / len(each):.3f}%" for each in wrong), f"{sum(shares) / len(shares):.4f}"]
+    return [
+        *(f"{100 * sum(each) / len(each):.3f}%" for each in wrong),
+        f"{sum(shares) / len(shares):.4f}",
+    ]
 
 
 def compare_with_alignment(title: str, names: list[str]) -> dict[str, tuple[Cost, Cost]]:
@@ -94,31 +148,68 @@ def compare_with_alignment(title: str, names: list[str]) -> dict[str, tuple[Cost
     for name in names:
         prepare(name)
         make(f"{name}/bwa", f"bwa index {name}/ref.fa")
-        theirs = timed(f"'{TOOLS}/align-and-call' {name}/ref.fa {name}/panel.vcf aligned.vcf {name}/reads_[12].fq.gz")
+        theirs = timed(
+            f"'{TOOLS}/align-and-call' {name}/ref.fa {name}/panel.vcf "
+            f"aligned.vcf {name}/reads_[12].fq.gz"
+        )
         ours = timed(genotype(f"{name}/panel.snpdex", mates(name)))
         costs[name] = ours, theirs
         truth = f"{name}/truth.vcf"
-        rows.append([name, score(truth, "calls.vcf"), score(truth, "aligned.vcf"), *calibration(truth, "calls.vcf"),
-                     f"{theirs.cpu / ours.cpu:.0f}"])
-    table(title, ["Set", "snpdex: right / wrong / no-call", "bwa + bcftools", "Wrong from GQ 20", "Wrong from GQ 30",
-                  "ALT share", "CPU time, theirs over ours"], rows)
+        rows.append(
+            [
+                name,
+                score(truth, "calls.vcf"),
+                score(truth, "aligned.vcf"),
+                *calibration(truth, "calls.vcf"),
+                f"{theirs.cpu / ours.cpu:.0f}",
+            ]
+        )
+    table(
+        title,
+        [
+            "Set",
+            "snpdex: right / wrong / no-call",
+            "bwa + bcftools",
+            "Wrong from GQ 20",
+            "Wrong from GQ 30",
+            "ALT share",
+            "CPU time, theirs over ours",
+        ],
+        rows,
+    )
     return costs
 
 
 def accuracy() -> None:
     import matplotlib  # type: ignore[import]
+
     matplotlib.use("svg")
     from matplotlib import pyplot
 
     ours, theirs = compare_with_alignment("Accuracy", list(SETS))["chr20"]
-    counting = timed("printf '%s\\n' chr20/reads_[12].fq.gz > kmc.txt && kmc -k31 -t2 -m4 @kmc.txt kmc . && rm kmc.*")
-    costs = {"igzip -t": timed(floor("chr20")), "snpdex": ours, "KMC (counting only)": counting, "bwa + bcftools": theirs}
-    table("Peers on chr20", ["Tool", "CPU s", "MB"], [[name, c.cpu, round(c.megabytes)] for name, c in costs.items()])
+    counting = timed(
+        "printf '%s\\n' chr20/reads_[12].fq.gz > kmc.txt && kmc -k31 "
+        "-t2 -m4 @kmc.txt kmc . && rm kmc.*"
+    )
+    costs = {
+        "igzip -t": timed(floor("chr20")),
+        "snpdex": ours,
+        "KMC (counting only)": counting,
+        "bwa + bcftools": theirs,
+    }
+    table(
+        "Peers on chr20",
+        ["Tool", "CPU s", "MB"],
+        [[name, c.cpu, round(c.megabytes)] for name, c in costs.items()],
+    )
 
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "snpdex"})
     figure, axes = pyplot.subplots(figsize=(7, 2.2), layout="constrained")
-    bars = axes.barh(list(costs), [cost.cpu for cost in costs.values()],
-                     color=["#0b5394" if name == "snpdex" else "#9aa3ad" for name in costs])
+    bars = axes.barh(
+        list(costs),
+        [cost.cpu for cost in costs.values()],
+        color=["#0b5394" if name == "snpdex" else "#9aa3ad" for name in costs],
+    )
     axes.bar_label(bars, fmt="%.1f", padding=3)
     axes.set(xlabel="CPU seconds for 4 million reads", xlim=(0, 1.1 * theirs.cpu))
     axes.invert_yaxis()
@@ -126,7 +217,9 @@ def accuracy() -> None:
 
 
 def held_out() -> None:
-    compare_with_alignment("Accuracy on seeds and slices that no threshold was tuned on", list(HELD_OUT))
+    compare_with_alignment(
+        "Accuracy on seeds and slices that no threshold was tuned on", list(HELD_OUT)
+    )
 
 
 def human() -> None:
@@ -135,11 +228,40 @@ def human() -> None:
     for title, panel in (("10 million", "panel"), ("20,000", "small")):
         index = f"human/{panel}.snpdex"
         built = timed(f"{PROGRAM} index -t 2 -r human/ref.fa -p human/{panel}.vcf -o {index}")
-        got = side_by_side({"floor": floor("human"), "best": genotype(index, mates("human")),
-                            "avx2": genotype(index, mates("human"), simd="avx2")}, 3)
+        got = side_by_side(
+            {
+                "floor": floor("human"),
+                "best": genotype(index, mates("human")),
+                "avx2": genotype(index, mates("human"), simd="avx2"),
+            },
+            3,
+        )
         loading, matching, writing = steps(got["best"])
-        rows.append([title, round(built.wall), round(built.megabytes), round(Path(index).stat().st_size / 1e6),
-                     got["floor"].cpu, f"{loading:.1f} / {matching:.1f} / {writing:.1f}", matching / got["floor"].cpu,
-                     steps(got["avx2"])[1] / got["floor"].cpu, round(got["best"].megabytes)])
-    table("Human scale (synthetic)", ["Sites", "`index`, wall s", "`index`, MB", "File, MB", "`igzip -t`, CPU s",
-                                      "Load / match / write, CPU s", "Match ratio", "With AVX2", "`genotype`, MB"], rows)
+        rows.append(
+            [
+                title,
+                round(built.wall),
+                round(built.megabytes),
+                round(Path(index).stat().st_size / 1e6),
+                got["floor"].cpu,
+                f"{loading:.1f} / {matching:.1f} / {writing:.1f}",
+                matching / got["floor"].cpu,
+                steps(got["avx2"])[1] / got["floor"].cpu,
+                round(got["best"].megabytes),
+            ]
+        )
+    table(
+        "Human scale (synthetic)",
+        [
+            "Sites",
+            "`index`, wall s",
+            "`index`, MB",
+            "File, MB",
+            "`igzip -t`, CPU s",
+            "Load / match / write, CPU s",
+            "Match ratio",
+            "With AVX2",
+            "`genotype`, MB",
+        ],
+        rows,
+    )

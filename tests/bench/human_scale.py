@@ -36,7 +36,7 @@ def read_codes(path: Path) -> Array:
 def contexts(codes: Array) -> Array:
     packed = np.zeros(len(codes) - CONTEXT + 1, np.uint16)
     for i in range(CONTEXT):
-        packed = packed << 2 | codes[i:len(packed) + i]
+        packed = packed << 2 | codes[i : len(packed) + i]
     return packed
 
 
@@ -65,15 +65,18 @@ def haplotype(rng: np.random.Generator, codes: Array, sites: Array, alleles: Arr
     bases = codes.copy()
     bases[rng.integers(0, len(bases), len(bases) // 20_000)] ^= 2
     bases[sites] = alleles
-    starts = np.setdiff1d(rng.integers(0, len(bases) - 8, len(bases) // 18_000),
-                          (sites[:, None] - np.arange(3)).ravel())
+    starts = np.setdiff1d(
+        rng.integers(0, len(bases) - 8, len(bases) // 18_000),
+        (sites[:, None] - np.arange(3)).ravel(),
+    )
     bases = np.delete(bases, (starts[:, None] + np.arange(3)).ravel())
     places = np.repeat(rng.integers(0, len(bases), len(bases) // 18_000), 3)
     return np.insert(bases, places, rng.integers(0, 4, len(places)))
 
 
-def write_sites(rng: np.random.Generator, name: str, codes: Array, count: int,
-                panel: TextIO, truth: TextIO) -> tuple[Array, Array]:
+def write_sites(
+    rng: np.random.Generator, name: str, codes: Array, count: int, panel: TextIO, truth: TextIO
+) -> tuple[Array, Array]:
     """Return the sites' offsets, and each haplotype's bases there."""
     sites = np.sort(rng.choice(len(codes), count, replace=False))
     refs = codes[sites]
@@ -89,8 +92,12 @@ def write_sites(rng: np.random.Generator, name: str, codes: Array, count: int,
 
 
 def run_together(commands: list[str], folder: Path) -> None:
-    jobs = [subprocess.Popen(["bash", "-o", "pipefail", "-c", command], cwd=folder,
-                             stdout=subprocess.DEVNULL) for command in commands]
+    jobs = [
+        subprocess.Popen(
+            ["bash", "-o", "pipefail", "-c", command], cwd=folder, stdout=subprocess.DEVNULL
+        )
+        for command in commands
+    ]
     if any([job.wait() for job in jobs]):
         raise SystemExit(f"failed: {commands[0]}")
 
@@ -108,14 +115,18 @@ def main() -> None:
     sources = [contexts(read_codes(path)) for path in args.chromosomes]
     out: Path = args.out
     out.mkdir(parents=True, exist_ok=True)
-    with (open(out / "ref.fa", "wb") as ref, open(out / "hap0.fa", "wb") as hap0,
-          open(out / "hap1.fa", "wb") as hap1, open(out / "panel.vcf", "w") as panel,
-          open(out / "truth.vcf", "w") as truth):
+    with (
+        open(out / "ref.fa", "wb") as ref,
+        open(out / "hap0.fa", "wb") as hap0,
+        open(out / "hap1.fa", "wb") as hap1,
+        open(out / "panel.vcf", "w") as panel,
+        open(out / "truth.vcf", "w") as truth,
+    ):
         panel.write(HEADER.format('##INFO=<ID=AF,Number=A,Type=Float,Description="AF">\n', ""))
         truth.write(HEADER.format("", "\tFORMAT\tdonor"))
         done = number = 0
         while done < args.length:
-            codes = middle_bases(rng)[sources[number % len(sources)][:args.length - done]]
+            codes = middle_bases(rng)[sources[number % len(sources)][: args.length - done]]
             number += 1
             before = done * args.sites // args.length
             done += len(codes)
@@ -129,8 +140,13 @@ def main() -> None:
     art = f"art_illumina -ss HS25 -p -l 150 -m 400 -s 60 -na -q -f {depth}"
     run_together([f"{art} -rs {h + 1} -i hap{h}.fa -o hap{h}_" for h in (0, 1)], out)
     run_together([f"cat hap0_{m}.fq hap1_{m}.fq | gzip -4 > reads_{m}.fq.gz" for m in (1, 2)], out)
-    run_together([f"awk '/^#/ || n++ % {max(args.sites // 20_000, 1)} == 0' panel.vcf > small.vcf",
-                  "rm hap[01].fa hap[01]_[12].fq"], out)
+    run_together(
+        [
+            f"awk '/^#/ || n++ % {max(args.sites // 20_000, 1)} == 0' panel.vcf > small.vcf",
+            "rm hap[01].fa hap[01]_[12].fq",
+        ],
+        out,
+    )
 
 
 if __name__ == "__main__":

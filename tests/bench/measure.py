@@ -23,14 +23,19 @@ def timed(command: str) -> Cost:
     with tempfile.TemporaryFile("w+") as log, tempfile.NamedTemporaryFile("r") as peak:
         start = time.monotonic()
         # A child starts with its parent's peak memory, so a small program goes in between.
-        job = subprocess.Popen(["time", "-f", "%M", "-o", peak.name, "bash", "-o", "pipefail", "-c", command],
-                               stdout=log, stderr=log)
+        job = subprocess.Popen(
+            ["time", "-f", "%M", "-o", peak.name, "bash", "-o", "pipefail", "-c", command],
+            stdout=log,
+            stderr=log,
+        )
         _, status, usage = os.wait4(job.pid, 0)
         wall = time.monotonic() - start
         log.seek(0)
         if status != 0:
             raise SystemExit(f"failed: {command}\n{log.read()}")
-        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read()) * 1024 / 1e6, log.read())
+        return Cost(
+            usage.ru_utime + usage.ru_stime, wall, int(peak.read()) * 1024 / 1e6, log.read()
+        )
 
 
 def side_by_side(commands: dict[str, str], rounds: int) -> dict[str, Cost]:
@@ -54,11 +59,17 @@ def debian_file(package: str, ending: str) -> str:
 
 def chromosomes() -> tuple[str, str]:
     """GRCh37's chromosome 20, and 70 Mb of its X."""
-    return debian_file("vt-examples", "/ref/20.fa.gz"), debian_file("smalt-examples", "/hs37chrXtrunc.fa.gz")
+    return debian_file("vt-examples", "/ref/20.fa.gz"), debian_file(
+        "smalt-examples", "/hs37chrXtrunc.fa.gz"
+    )
 
 
 def table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print(f"### {title}\n")
     for row in (headings, ["---"] * len(headings), *rows):
-        print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+        print(
+            "| "
+            + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+            + " |"
+        )
     print(flush=True)

@@ -16,11 +16,17 @@ def truth(a, b):
     pair = {a.replace("again", "child"), b.replace("again", "child")}
     if len(pair) == 1:
         return "same", 0.5
-    return ("unrelated", 0) if "stranger" in pair or pair == {"mother", "father"} else ("related", 0.25)
+    return (
+        ("unrelated", 0)
+        if "stranger" in pair or pair == {"mother", "father"}
+        else ("related", 0.25)
+    )
 
 
 def compare(*arguments, **options):
-    return list(csv.DictReader(snpdex("compare", *arguments, **options).out.splitlines(), delimiter="\t"))
+    return list(
+        csv.DictReader(snpdex("compare", *arguments, **options).out.splitlines(), delimiter="\t")
+    )
 
 
 class Pedigree:
@@ -31,13 +37,22 @@ class Pedigree:
         self.folder = folder
         self.genome = sim.random_bases(rng, 6_000_000)
         self.sites = sim.spaced_sites(rng, {"1": self.genome}, 300)
-        self.people = {name: sim.founder(rng, self.sites) for name in ("mother", "father", "stranger")}
+        self.people = {
+            name: sim.founder(rng, self.sites) for name in ("mother", "father", "stranger")
+        }
         for child in ("child1", "child2"):
             self.people[child] = sim.daughter(rng, self.people["mother"], self.people["father"])
         self.people["again1"] = self.people["child1"]
         self.index = folder / "x"
-        snpdex("index", "-r", write(folder / "r.fa", sim.fasta({"1": self.genome})),
-               "-p", write(folder / "p.vcf", sim.vcf(self.sites)), "-o", self.index)
+        snpdex(
+            "index",
+            "-r",
+            write(folder / "r.fa", sim.fasta({"1": self.genome})),
+            "-p",
+            write(folder / "p.vcf", sim.vcf(self.sites)),
+            "-o",
+            self.index,
+        )
 
     def genotype(self, name, depth, contamination=0.0):
         rng, reads = self.rng, []
@@ -45,11 +60,29 @@ class Pedigree:
             at, clock = site.position, rng.expovariate(1)
             while clock < depth:
                 clock += rng.expovariate(1)
-                base = site.alt if rng.choice(foreign if rng.random() < contamination else own) else site.ref
+                base = (
+                    site.alt
+                    if rng.choice(foreign if rng.random() < contamination else own)
+                    else site.ref
+                )
                 base = sim.other_base(rng, base) if rng.random() < 0.005 else base
-                reads.append(f">{len(reads)}\n{self.genome[at - 33:at - 1]}{base}{self.genome[at:at + 31]}\n")
+                reads.append(
+                    f">{len(reads)}\n{self.genome[at - 33:at - 1]}{base}{self.genome[at:at + 31]}\n"
+                )
         path = self.folder / f"{name}-{depth}-{contamination}.vcf"
-        snpdex("genotype", "-x", self.index, "-s", name, "-", "-o", path, "--summary", "s.json", stdin="".join(reads))
+        snpdex(
+            "genotype",
+            "-x",
+            self.index,
+            "-s",
+            name,
+            "-",
+            "-o",
+            path,
+            "--summary",
+            "s.json",
+            stdin="".join(reads),
+        )
         return path
 
 
@@ -61,9 +94,14 @@ def pedigree(tmp_path_factory):
 @pytest.mark.parametrize("depth", [30, 0.5])
 def test_every_verdict_is_right(pedigree, depth):
     files = [pedigree.genotype(name, depth) for name in FAMILY]
-    bare = [write(f"{i}.vcf", read_text(path).replace("PANEL_AF=", "UNUSED=")) for i, path in enumerate(files)]
+    bare = [
+        write(f"{i}.vcf", read_text(path).replace("PANEL_AF=", "UNUSED="))
+        for i, path in enumerate(files)
+    ]
     pairs = compare(*files)
-    assert [(p["sample_a"], p["sample_b"]) for p in pairs] == list(itertools.combinations(FAMILY, 2))
+    assert [(p["sample_a"], p["sample_b"]) for p in pairs] == list(
+        itertools.combinations(FAMILY, 2)
+    )
     for pair, without_frequencies in zip(pairs, compare(*bare)):
         verdict, kinship = truth(pair["sample_a"], pair["sample_b"])
         assert pair["verdict"] == verdict
@@ -90,8 +128,13 @@ def test_too_little_evidence_is_never_a_guess(pedigree):
 def test_other_peoples_files(pedigree):
     sites, people = pedigree.sites, pedigree.people
     ours = pedigree.genotype("child1", 1)
-    swapped = [sim.Site("chr1", s.position, s.alt, s.ref, round(1 - s.frequency, 3)) for s in sites[:9000]]
-    array = {name: [tuple(1 - a for a in alleles) for alleles in people[name]] for name in ("again1", "mother", "stranger")}
+    swapped = [
+        sim.Site("chr1", s.position, s.alt, s.ref, round(1 - s.frequency, 3)) for s in sites[:9000]
+    ]
+    array = {
+        name: [tuple(1 - a for a in alleles) for alleles in people[name]]
+        for name in ("again1", "mother", "stranger")
+    }
     pairs = compare(ours, write("array.vcf.gz", sim.vcf(swapped, array)))[:3]
     assert [pair["verdict"] for pair in pairs] == ["same", "related", "unrelated"]
     assert int(pairs[0]["sites"]) == pytest.approx(9000 * 0.62, rel=0.05)
@@ -102,7 +145,10 @@ def test_other_peoples_files(pedigree):
 
     def variants_only(name):
         kept = [i for i, alleles in enumerate(people[name]) if any(alleles)]
-        return write(f"{name}.vcf", sim.vcf([sites[i] for i in kept], {name: [people[name][i] for i in kept]}))
+        return write(
+            f"{name}.vcf",
+            sim.vcf([sites[i] for i in kept], {name: [people[name][i] for i in kept]}),
+        )
 
     for pair in compare(*map(variants_only, FAMILY)):
         verdict = truth(pair["sample_a"], pair["sample_b"])[0]
@@ -112,28 +158,49 @@ def test_other_peoples_files(pedigree):
 
 def test_swaps(pedigree):
     cohort = write("c.vcf", sim.vcf(pedigree.sites[:3000], pedigree.people))
-    right = write("right.csv", "\ufeffTitle\r\nPerson;Sample ID\r\nA;child1\r\nA;again1\r\nB;child2\r\n;\r\n")
-    assert {p["status"] for p in compare(cohort, "--expect", right, "--fail-on-swap")} == {"ok", "."}
+    right = write(
+        "right.csv", "\ufeffTitle\r\nPerson;Sample ID\r\nA;child1\r\nA;again1\r\nB;child2\r\n;\r\n"
+    )
+    assert {p["status"] for p in compare(cohort, "--expect", right, "--fail-on-swap")} == {
+        "ok",
+        ".",
+    }
     wrong = write("wrong.tsv", "child1\tA\nchild2\tA\nagain1\tB\n")
-    done = snpdex("compare", cohort, "--expect", wrong, "--fail-on-swap", "-o", "pairs.tsv", status=3)
+    done = snpdex(
+        "compare", cohort, "--expect", wrong, "--fail-on-swap", "-o", "pairs.tsv", status=3
+    )
     assert "child1 and child2 should be the same person" in done.err
     assert "child1 and again1 should be two people" in done.err
     assert read_text("pairs.tsv").count("\tswap") == 2
-    assert "names no person" in refusal("compare", cohort, "--expect", write("t", "sample,person\n"))
-    assert "line 2: sample 'typo'" in refusal("compare", cohort, "--expect", write("t", "child1,A\ntypo,A\n"))
+    assert "names no person" in refusal(
+        "compare", cohort, "--expect", write("t", "sample,person\n")
+    )
+    assert "line 2: sample 'typo'" in refusal(
+        "compare", cohort, "--expect", write("t", "child1,A\ntypo,A\n")
+    )
 
 
 @pytest.mark.parametrize("contamination", [0, 0.02, 0.1])
 def test_contamination(pedigree, contamination):
     pedigree.genotype("mother", 30, contamination)
-    assert json.loads(read_text("s.json"))["contamination"] == pytest.approx(contamination, abs=0.01)
+    assert json.loads(read_text("s.json"))["contamination"] == pytest.approx(
+        contamination, abs=0.01
+    )
 
 
 def test_sex(small):
     data = ROOT / "data"
     for sample, sex in (("P1_blood", "female"), ("P2_blood", "male")):
-        snpdex("genotype", "-r", data / "reference.fa.gz", "-p", data / "panel.vcf", "--summary", "s.json",
-               *(data / "reads" / f"{sample}_{mate}.fq.gz" for mate in (1, 2)))
+        snpdex(
+            "genotype",
+            "-r",
+            data / "reference.fa.gz",
+            "-p",
+            data / "panel.vcf",
+            "--summary",
+            "s.json",
+            *(data / "reads" / f"{sample}_{mate}.fq.gz" for mate in (1, 2)),
+        )
         assert json.loads(read_text("s.json"))["sex"] == sex
     small.genotype(small.first, "--summary", "s.json")
     assert json.loads(read_text("s.json"))["sex"] is None

@@ -10,7 +10,15 @@ from helpers import read_text, records, run, score, sites_vcf, snpdex, write
 @pytest.fixture(scope="module")
 def chr20_index(public, tmp_path_factory):
     index = tmp_path_factory.mktemp("chr20") / "x"
-    snpdex("index", "-r", public / "reference/GRCh37_20.fa.gz", "-p", public / "hg002-illumina/panel.vcf.gz", "-o", index)
+    snpdex(
+        "index",
+        "-r",
+        public / "reference/GRCh37_20.fa.gz",
+        "-p",
+        public / "hg002-illumina/panel.vcf.gz",
+        "-o",
+        index,
+    )
     return index
 
 
@@ -23,7 +31,11 @@ def test_illumina_as_fastq_bam_and_cram(public, chr20_index):
     folder = public / "hg002-illumina"
     # The reads were aligned to another build, which CRAM without a reference does not mind.
     run("samtools", "view", "-O", "cram,no_ref", "-o", "r.cram", folder / "reads.bam")
-    for reads in (["-1", folder / "reads_1.fq.gz", "-2", folder / "reads_2.fq.gz"], [folder / "reads.bam"], ["r.cram"]):
+    for reads in (
+        ["-1", folder / "reads_1.fq.gz", "-2", folder / "reads_2.fq.gz"],
+        [folder / "reads.bam"],
+        ["r.cram"],
+    ):
         snpdex("genotype", "-x", chr20_index, *reads, "-o", "calls.vcf")
         assert right(folder) == 1637
 
@@ -41,16 +53,37 @@ def test_illumina_reencoded(public, chr20_index):
 
 @pytest.mark.parametrize("name, least", [("hg002-hifi", 285), ("hg002-ont", 72)])
 def test_long_reads(public, name, least):
-    snpdex("genotype", "-r", public / "reference/GRCh38_chr20_first10Mb.fa.gz", "-p", public / name / "panel.vcf.gz",
-           public / name / "reads.fq.gz", "-o", "calls.vcf")
+    snpdex(
+        "genotype",
+        "-r",
+        public / "reference/GRCh38_chr20_first10Mb.fa.gz",
+        "-p",
+        public / name / "panel.vcf.gz",
+        public / name / "reads.fq.gz",
+        "-o",
+        "calls.vcf",
+    )
     assert right(public / name) >= least
 
 
 def test_sars_cov_2(public):
     folder = public / "sars-cov-2"
-    done = snpdex("genotype", "--ploidy", 1, "-r", folder / "ref.fa", "-p", folder / "panel.vcf.gz",
-                  "-1", folder / "reads_1.fq.gz", "-2", folder / "reads_2.fq.gz")
-    called = {(r[1], r[4].split(",")[int(r[9][0]) - 1]) for r in records(done.out) if r[9][0] in "123"}
+    done = snpdex(
+        "genotype",
+        "--ploidy",
+        1,
+        "-r",
+        folder / "ref.fa",
+        "-p",
+        folder / "panel.vcf.gz",
+        "-1",
+        folder / "reads_1.fq.gz",
+        "-2",
+        folder / "reads_2.fq.gz",
+    )
+    called = {
+        (r[1], r[4].split(",")[int(r[9][0]) - 1]) for r in records(done.out) if r[9][0] in "123"
+    }
     listed = {(r[1], r[4]) for r in records(read_text(folder / "bcftools-calls.vcf.gz"))}
     assert len(listed) == 11 and called == listed
 
@@ -77,17 +110,22 @@ def test_fastq_conformance(public, small):
 
 def test_vcf_conformance(public):
     snpdex("index", "--variants-only", "-p", write("s.vcf", sites_vcf("1 987654 x A C")), "-o", "x")
-    files = sorted((public / "formats/vcf").glob("*/*.vcf")) + sorted((public / "annotation").iterdir())
+    files = sorted((public / "formats/vcf").glob("*/*.vcf")) + sorted(
+        (public / "annotation").iterdir()
+    )
     assert len(files) > 50
     for path in files:
         assert records(snpdex("annotate", "-x", "x", path).out) == records(read_text(path)), path
 
 
-@pytest.mark.parametrize("query, source, fields, count", [
-    ("vkgl_likely_pathogenic.vcf", "clinvar_genes.vcf.gz", ["ALLELEID", "CLNSIG"], 1233),
-    ("gatk_joint10_chr1_1M.vcf", "dbsnp135_chr1_1M.vcf", ["RSPOS", "VC"], 33),
-    ("gatk_joint10_chr1_1M.vcf", "exac_chr1.vcf.gz", ["AC", "AF"], 11),
-])
+@pytest.mark.parametrize(
+    "query, source, fields, count",
+    [
+        ("vkgl_likely_pathogenic.vcf", "clinvar_genes.vcf.gz", ["ALLELEID", "CLNSIG"], 1233),
+        ("gatk_joint10_chr1_1M.vcf", "dbsnp135_chr1_1M.vcf", ["RSPOS", "VC"], 33),
+        ("gatk_joint10_chr1_1M.vcf", "exac_chr1.vcf.gz", ["AC", "AF"], 11),
+    ],
+)
 def test_annotation(public, query, source, fields, count):
     query, source = public / "annotation" / query, public / "annotation" / source
     snpdex("index", "--variants-only", "-p", source, "--fields", ",".join(fields), "-o", "x")

@@ -27,9 +27,13 @@ FORMS = {
     "long names": lambda reads: edit(reads, name=lambda n: n + "x" * 400 + " comment"),
     "no last newline": lambda reads: sim.fastq(reads).rstrip("\n"),
     "blank lines": lambda reads: sim.fastq(reads) + "\n\r\n\n",
-    "empty and odd reads": lambda reads: sim.fastq([("e", "", ""), ("d", "AC.N" * 9, "F" * 36), *reads, ("z", "", "")]),
+    "empty and odd reads": lambda reads: sim.fastq(
+        [("e", "", ""), ("d", "AC.N" * 9, "F" * 36), *reads, ("z", "", "")]
+    ),
     "phred+64": lambda reads: edit(reads, qualities=lambda q: "".join(chr(ord(c) + 31) for c in q)),
-    "members": lambda reads: b"".join(gzip.compress(part.encode()) for part in re.findall("(?s).{1,9999}", sim.fastq(reads))),
+    "members": lambda reads: b"".join(
+        gzip.compress(part.encode()) for part in re.findall("(?s).{1,9999}", sim.fastq(reads))
+    ),
     "bgzf": lambda reads: run("bgzip", stdin=sim.fastq(reads)).stdout,
     "zstd": lambda reads: run("zstd", stdin=sim.fastq(reads)).stdout,
 }
@@ -43,9 +47,14 @@ def test_forms_of_fastq(small, form):
 
 def test_interleaved_stdin_and_process_substitution(small):
     for flags in ([], ["--interleaved"]):
-        assert records(small.genotype("-", *flags, stdin=sim.fastq(small.reads)).out) == small.records
+        assert (
+            records(small.genotype("-", *flags, stdin=sim.fastq(small.reads)).out) == small.records
+        )
     script = f"{shlex.quote(SNPDEX)} genotype -x $0 -1 <(cat $1) -2 <(gzip -dc $2)"
-    assert records(run("bash", "-c", script, small.index, small.first, small.second).out) == small.records
+    assert (
+        records(run("bash", "-c", script, small.index, small.first, small.second).out)
+        == small.records
+    )
 
 
 def test_reads_without_real_qualities(small):
@@ -73,7 +82,9 @@ def test_noisy_reads_of_a_megabase(small):
         for at in rng.sample(range(len(haplotype)), len(haplotype) // 25):
             haplotype[at] = rng.choice(["", haplotype[at] * 2, sim.other_base(rng, haplotype[at])])
         bases = "".join(haplotype) + sim.random_bases(rng, 1_000_000 * (number == 7))
-        reads.append((f"r{number}", sim.reverse_complement(bases) if number % 3 else bases, "2" * len(bases)))
+        reads.append(
+            (f"r{number}", sim.reverse_complement(bases) if number % 3 else bases, "2" * len(bases))
+        )
     calls = records(small.genotype(write("r", sim.fastq(reads))).out)[:60]
     assert [call[9][:3] for call in calls] == small.truth[:60]
     assert sum(int(call[9].split(":")[2]) for call in calls) > 0.85 * 30 * 60
@@ -81,18 +92,29 @@ def test_noisy_reads_of_a_megabase(small):
 
 def test_mates_must_agree(small):
     first = write("1.fq", sim.fastq(small.reads[0::2]))
-    for reads, cause in ((small.reads[1:-2:2], f"2.fq: ends after record {len(small.pairs) - 1}"),
-                         (small.reads[1::2] * 2, f"1.fq: ends after record {len(small.pairs)}"),
-                         (small.reads[1::2][:9] + small.reads[1::2][10:] + small.reads[:1], "2.fq: record 10: read 'r10' is not the mate")):
+    for reads, cause in (
+        (small.reads[1:-2:2], f"2.fq: ends after record {len(small.pairs) - 1}"),
+        (small.reads[1::2] * 2, f"1.fq: ends after record {len(small.pairs)}"),
+        (
+            small.reads[1::2][:9] + small.reads[1::2][10:] + small.reads[:1],
+            "2.fq: record 10: read 'r10' is not the mate",
+        ),
+    ):
         assert cause in small.refusal("-1", first, "-2", write("2.fq", sim.fastq(reads)))
-    assert "has no mate" in small.refusal("--interleaved", write("i.fq", sim.fastq(small.reads[:5])))
+    assert "has no mate" in small.refusal(
+        "--interleaved", write("i.fq", sim.fastq(small.reads[:5]))
+    )
     small.refusal("-1", first, status=2)
 
 
-@pytest.mark.parametrize("record, cause", [
-    ("@x\nAC T\n+\nIIII\n", "is not a base"), ("@x\nACGT\n+\nII I\n", "is not a base quality")])
+@pytest.mark.parametrize(
+    "record, cause",
+    [("@x\nAC T\n+\nIIII\n", "is not a base"), ("@x\nACGT\n+\nII I\n", "is not a base quality")],
+)
 def test_bad_characters(small, record, cause):
-    assert f"record 4: ' ' {cause}" in small.refusal(write("r.fq", sim.fastq(small.reads[:3]) + record))
+    assert f"record 4: ' ' {cause}" in small.refusal(
+        write("r.fq", sim.fastq(small.reads[:3]) + record)
+    )
 
 
 def test_bzip2_and_xz_name_the_pipe(small):
@@ -102,7 +124,9 @@ def test_bzip2_and_xz_name_the_pipe(small):
 
 def convert(small, kind, sam=None):
     reference = write("copy.fa", read_text(small.reference))
-    flags = ["--reference", reference, "--output-fmt-option", "seqs_per_slice=500"] * (kind == "cram")
+    flags = ["--reference", reference, "--output-fmt-option", "seqs_per_slice=500"] * (
+        kind == "cram"
+    )
     run("samtools", "sort", "-O", kind, "-o", f"r.{kind}", *flags, stdin=sam or small.sam())
     Path("copy.fa").unlink()
     return Path(f"r.{kind}")
@@ -111,14 +135,19 @@ def convert(small, kind, sam=None):
 @pytest.mark.parametrize("kind", ["sam", "bam", "cram"])
 def test_alignment_files(small, kind):
     site = small.sites[0]
-    bases = small.genome["chr1"][site.position - 50:site.position + 50]
-    flagged = "".join(f"f{flag}\t{flag}\tchr1\t5\t9\t100M\t*\t0\t0\t{bases}\t*\n" for flag in (256, 512, 1024, 2048))
+    bases = small.genome["chr1"][site.position - 50 : site.position + 50]
+    flagged = "".join(
+        f"f{flag}\t{flag}\tchr1\t5\t9\t100M\t*\t0\t0\t{bases}\t*\n"
+        for flag in (256, 512, 1024, 2048)
+    )
     path = convert(small, kind, small.sam(flagged))
     renamed = write("other.fa.gz", read_text(small.reference).replace(">chr1", ">1"))
     done = small.genotype(path, "-r", renamed)
     assert records(done.out) == small.records
     assert "FORMAT\tfrom header\n" in done.out
-    kept = small.genotype("-", "-r", small.reference, "--keep-duplicates", "--keep-qc-failed", stdin=path.read_bytes())
+    kept = small.genotype(
+        "-", "-r", small.reference, "--keep-duplicates", "--keep-qc-failed", stdin=path.read_bytes()
+    )
     assert int(records(kept.out)[0][9].split(":")[2]) == int(small.records[0][9].split(":")[2]) + 2
     assert not Path(f"{small.reference}.fai").exists()
 
@@ -148,7 +177,7 @@ def block_ends(data, kind):
         return [int(row[3]) for row in records(read_text("r.cram.crai"))] + [len(data) - 38]
     ends = [0]
     while kind in ("bgzf", "bam", "vcf.gz", "bcf") and ends[-1] < len(data):
-        ends.append(ends[-1] + int.from_bytes(data[ends[-1] + 16:ends[-1] + 18], "little") + 1)
+        ends.append(ends[-1] + int.from_bytes(data[ends[-1] + 16 : ends[-1] + 18], "little") + 1)
     return ends[1:-1]
 
 

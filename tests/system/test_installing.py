@@ -23,28 +23,48 @@ def package(tmp_path_factory):
 def test_the_package_does_the_main_job(package, small):
     deb, usr = package
     depends = run("dpkg-deb", "--field", deb, "Depends").out
-    assert all(name in depends for name in ("libhts", "libisal", "libzstd", "libxxhash", "zlib1g", "libc6"))
+    assert all(
+        name in depends for name in ("libhts", "libisal", "libzstd", "libxxhash", "zlib1g", "libc6")
+    )
     run("apt-get", "install", "--simulate", deb)
-    done = run(usr / "bin/snpdex", "genotype", "-r", small.reference, "-p", small.panel, *small.mates)
+    done = run(
+        usr / "bin/snpdex", "genotype", "-r", small.reference, "-p", small.panel, *small.mates
+    )
     assert genotypes(done.out) == small.truth
     os.mkdir("config")
-    write("config/config.yaml", f"samples: s.csv\nreference: {small.reference}\npanel: {small.panel}\n")
+    write(
+        "config/config.yaml",
+        f"samples: s.csv\nreference: {small.reference}\npanel: {small.panel}\n",
+    )
     write("s.csv", f"sample,r1\na,{small.first}\nb,{small.second}\n")
-    run("snakemake", "--snakefile", usr / "share/snpdex/workflows/Snakefile", "--cores", 2,
-        env={"PATH": f"{usr}/bin:{os.environ['PATH']}"})
+    run(
+        "snakemake",
+        "--snakefile",
+        usr / "share/snpdex/workflows/Snakefile",
+        "--cores",
+        2,
+        env={"PATH": f"{usr}/bin:{os.environ['PATH']}"},
+    )
     assert "a\tb\t" in read_text("results/pairs.tsv")
 
 
 def test_the_manual_has_every_option_and_completion_works(package):
     _, usr = package
-    page = run("man", "--warnings", "-l", usr / "share/man/man1/snpdex.1", env={"MANWIDTH": "500", "LC_ALL": "C"})
+    page = run(
+        "man",
+        "--warnings",
+        "-l",
+        usr / "share/man/man1/snpdex.1",
+        env={"MANWIDTH": "500", "LC_ALL": "C"},
+    )
     assert page.err == ""
     commands = re.findall(r"(?m)^  (\w+) ", snpdex("--help").out)
     assert len(commands) == 9
     for command in commands:
         for option in re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", snpdex(command, "--help").out):
             assert option in page.out, command
-    script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _snpdex "$1"; echo "${COMPREPLY[@]}"'
+    script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); '
+    script += '_snpdex "$1"; echo "${COMPREPLY[@]}"'
     completion = usr / "share/bash-completion/completions/snpdex"
     assert run("bash", "-c", script, completion, SNPDEX, "ge").out == "genotype\n"
     assert run("bash", "-c", script, completion, SNPDEX, "genotype", "--pl").out == "--ploidy\n"
@@ -58,15 +78,19 @@ def test_find_package(package):
 
 
 def test_fetch_content():
+    commit = run("git", "-C", ROOT, "rev-parse", "HEAD").out.strip()
     shutil.copytree(ROOT / "examples", "project")
-    write("project/CMakeLists.txt", f"""cmake_minimum_required(VERSION 3.21)
+    write(
+        "project/CMakeLists.txt",
+        f"""cmake_minimum_required(VERSION 3.21)
 project(user CXX)
 include(FetchContent)
-FetchContent_Declare(snpdex GIT_REPOSITORY "file://{ROOT}" GIT_TAG {run("git", "-C", ROOT, "rev-parse", "HEAD").out})
+FetchContent_Declare(snpdex GIT_REPOSITORY "file://{ROOT}" GIT_TAG {commit})
 FetchContent_MakeAvailable(snpdex)
 add_executable(user example.cpp)
 target_link_libraries(user PRIVATE snpdex::snpdex)
-""")
+""",
+    )
     # Without ISA-L, so that the zlib fallback gets built and run too.
     run("cmake", "-S", "project", "-B", "b", "-DSNPDEX_ISAL=OFF", "-DCMAKE_BUILD_TYPE=None")
     run("cmake", "--build", "b", "--parallel", os.cpu_count(), "--target", "user")

@@ -17,9 +17,19 @@ SWAP = "P1_blood and P2_tumour should be two people, but are the same person"
 
 
 def configure(sheet=ROOT / "workflows/config/samples.tsv", **more):
-    write("config.json", json.dumps({
-        "samples": str(sheet), "reference": str(DATA / "reference.fa.gz"), "panel": str(DATA / "panel.vcf"),
-        "snpdex": SNPDEX, "memory_mb": {"index": 500, "genotype": 500, "compare": 500}, **more}))
+    write(
+        "config.json",
+        json.dumps(
+            {
+                "samples": str(sheet),
+                "reference": str(DATA / "reference.fa.gz"),
+                "panel": str(DATA / "panel.vcf"),
+                "snpdex": SNPDEX,
+                "memory_mb": {"index": 500, "genotype": 500, "compare": 500},
+                **more,
+            }
+        ),
+    )
     return ["snakemake", "--snakefile", SNAKEFILE, "--configfile", "config.json", "--cores", "2"]
 
 
@@ -34,42 +44,75 @@ def test_lint():
 def test_the_demo_and_the_tools_that_read_its_results():
     os.symlink(DATA, "data")
     os.symlink(ROOT / "workflows", "workflows")
-    run("snakemake", "--snakefile", SNAKEFILE, "--configfile", "workflows/config/config.yaml", "--cores", 2,
-        "--config", f"snpdex={SNPDEX}")
+    run(
+        "snakemake",
+        "--snakefile",
+        SNAKEFILE,
+        "--configfile",
+        "workflows/config/config.yaml",
+        "--cores",
+        2,
+        "--config",
+        f"snpdex={SNPDEX}",
+    )
     report = read_text("results/report.html")
-    assert report.index(SWAP) < report.index("of P4_blood is from someone else") < report.index("<table")
+    assert (
+        report.index(SWAP)
+        < report.index("of P4_blood is from someone else")
+        < report.index("<table")
+    )
     assert report.count("<svg") == 4 and not re.search(r"https?:|<script|<link|src=", report)
     cohort = records(read_text("results/cohort.vcf.gz"))
-    assert len(cohort) == len(records(read_text(DATA / "panel.vcf"))) and "GENE=GENE1" in cohort[0][7]
+    assert (
+        len(cohort) == len(records(read_text(DATA / "panel.vcf"))) and "GENE=GENE1" in cohort[0][7]
+    )
     assert cohort[-1][6] == "PASS" and cohort[-1][9].startswith("./.") and cohort[-1][14][1] == ":"
     assert "6 samples" in run("plink2", "--vcf", "results/cohort.vcf.gz", "--make-pgen").out
     run("multiqc", "--cl-config", "no_version_check: true", "results/multiqc")
     page = read_text("multiqc_report.html")
-    assert "snpdex: matching pairs" in page and "P1_blood and P2_tumour" in page and "Contamination (%)" in page
+    assert (
+        "snpdex: matching pairs" in page
+        and "P1_blood and P2_tumour" in page
+        and "Contamination (%)" in page
+    )
 
 
 def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
-    names = ["a b", "it's \"x\"", "<script>alert(1)</script>", "-$(touch pwned){x}/../é"]
+    names = ["a b", 'it\'s "x"', "<script>alert(1)</script>", "-$(touch pwned){x}/../é"]
     quoted = ['"' + name.replace('"', '""') + '"' for name in names]
     rows = zip(quoted, "AABB", ["P1_blood", "P1_tumour", "P2_blood", "P2_tumour"])
     text = "Run 7;;;\r\n;;;\r\nSample Name;Patient;FASTQ 1;FASTQ 2\r\n" + "".join(
-        f"{name};{person};{lane(reads)}\r\n" for name, person, reads in rows)
-    command = configure(write("sheet.csv", text.encode("utf-16")), fail_on_swap=True, results="my results")
+        f"{name};{person};{lane(reads)}\r\n" for name, person, reads in rows
+    )
+    command = configure(
+        write("sheet.csv", text.encode("utf-16")), fail_on_swap=True, results="my results"
+    )
     assert "Samples are swapped" in run(*command, status=1).err
-    assert run("bcftools", "query", "-l", "my results/cohort/merged.vcf.gz").out.splitlines() == names
+    assert (
+        run("bcftools", "query", "-l", "my results/cohort/merged.vcf.gz").out.splitlines() == names
+    )
     report = read_text("my results/report.html")
-    assert "<script" not in report and "&lt;script&gt;alert(1)" in report and report.count("<b>Swap:") == 4
+    assert (
+        "<script" not in report
+        and "&lt;script&gt;alert(1)" in report
+        and report.count("<b>Swap:") == 4
+    )
     assert not list(Path().rglob("pwned"))
 
 
-@pytest.mark.parametrize("rows, settings, cause", [
-    ('"a\tb";x.fq;;', {}, r"line 2: sample 'a\tb'"),
-    ("a;x.fq;;boy", {}, "'boy' is not valid as sex"),
-    ("a;x.fq;;\nb;x.fq;;", {}, "already on line 2"),
-    ("a;x.fq;;", {"ploidi": 1}, "ploidi"),
-])
+@pytest.mark.parametrize(
+    "rows, settings, cause",
+    [
+        ('"a\tb";x.fq;;', {}, r"line 2: sample 'a\tb'"),
+        ("a;x.fq;;boy", {}, "'boy' is not valid as sex"),
+        ("a;x.fq;;\nb;x.fq;;", {}, "already on line 2"),
+        ("a;x.fq;;", {"ploidi": 1}, "ploidi"),
+    ],
+)
 def test_a_bad_sheet_or_config_is_refused(rows, settings, cause):
-    done = run(*configure(write("s.csv", f"sample;r1;r2;sex\n{rows}\n"), **settings), "-n", status=1)
+    done = run(
+        *configure(write("s.csv", f"sample;r1;r2;sex\n{rows}\n"), **settings), "-n", status=1
+    )
     assert cause in done.out + done.err
 
 
@@ -101,7 +144,9 @@ def test_one_sample_and_then_a_top_up():
 
 def test_rules_can_be_imported_one_at_a_time():
     configure()
-    write("Snakefile", f"""
+    write(
+        "Snakefile",
+        f"""
 import json
 
 module snpdex:
@@ -111,14 +156,27 @@ module snpdex:
 use rule index_panel from snpdex as my_index
 use rule count_lane from snpdex as my_count
 use rule call_sample from snpdex as my_call
-""")
+""",
+    )
     run("snakemake", "--cores", 2, "results/samples/P3_blood.vcf.gz")
     assert json.loads(read_text("results/samples/P3_blood.json"))["sex"] == "female"
 
 
-@pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("slurmd"), reason="needs root and slurm-wlm")
+@pytest.mark.skipif(
+    os.geteuid() != 0 or not shutil.which("slurmd"), reason="needs root and slurm-wlm"
+)
 def test_on_slurm():
-    command = configure(write("s.csv", f"sample;r1;r2\nP1_blood;{lane('P1_blood')}\nP2_tumour;{lane('P2_tumour')}\n"), threads=2)
-    run(ROOT / "tests/system/with-slurm", *command[:-2], "--profile", ROOT / "workflows/profiles/slurm-7")
+    command = configure(
+        write(
+            "s.csv", f"sample;r1;r2\nP1_blood;{lane('P1_blood')}\nP2_tumour;{lane('P2_tumour')}\n"
+        ),
+        threads=2,
+    )
+    run(
+        ROOT / "tests/system/with-slurm",
+        *command[:-2],
+        "--profile",
+        ROOT / "workflows/profiles/slurm-7",
+    )
     assert SWAP in read_text("results/report.html")
     assert len(list(Path("logs/slurm").glob("count_lane-*.log"))) == 2

@@ -4,8 +4,12 @@ from html import escape
 from typing import Sequence
 
 Point = tuple[float, float]
-VERDICT_COLOURS = {"same": "#0b5394", "related": "#2a9d8f", "unrelated": "#9aa3ad",
-                   "inconclusive": "#e9a820"}
+VERDICT_COLOURS = {
+    "same": "#0b5394",
+    "related": "#2a9d8f",
+    "unrelated": "#9aa3ad",
+    "inconclusive": "#e9a820",
+}
 ALERT = "#c1121f"
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 460, 320, 58, 16, 12, 46
 
@@ -27,26 +31,35 @@ class Chart:
         self.taken: set[tuple[int, int, str]] = set()
         for value in ticks(*x_range):
             x, _ = self.place((value, 0))
-            self.parts.append(f'<path class="grid" d="M{x:.1f} {TOP}V{HEIGHT - BOTTOM}"/><text '
-                              f'x="{x:.1f}" y="{HEIGHT - BOTTOM + 16}" class="mid">{value:g}</text>')
+            self.parts.append(
+                f'<path class="grid" d="M{x:.1f} {TOP}V{HEIGHT - BOTTOM}"/><text '
+                f'x="{x:.1f}" y="{HEIGHT - BOTTOM + 16}" class="mid">{value:g}</text>'
+            )
         for value in ticks(*y_range):
             _, y = self.place((0, value))
-            self.parts.append(f'<path class="grid" d="M{LEFT} {y:.1f}H{WIDTH - RIGHT}"/>'
-                              f'<text x="{LEFT - 6}" y="{y + 4:.1f}" class="end">{value:g}</text>')
+            self.parts.append(
+                f'<path class="grid" d="M{LEFT} {y:.1f}H{WIDTH - RIGHT}"/>'
+                f'<text x="{LEFT - 6}" y="{y + 4:.1f}" class="end">{value:g}</text>'
+            )
         self.parts.append(
             f'<text x="{(LEFT + WIDTH) / 2}" y="{HEIGHT - 8}" class="mid">{x_name}</text><text '
             f'transform="translate(13 {(HEIGHT - BOTTOM) / 2}) rotate(-90)" class="mid">{y_name}'
-            "</text>")
+            "</text>"
+        )
 
     def place(self, point: Point) -> Point:
-        x, y = ((min(max(value, low), high) - low) / (high - low)
-                for value, (low, high) in zip(point, (self.x_range, self.y_range)))
+        x, y = (
+            (min(max(value, low), high) - low) / (high - low)
+            for value, (low, high) in zip(point, (self.x_range, self.y_range))
+        )
         return LEFT + x * (WIDTH - LEFT - RIGHT), HEIGHT - BOTTOM - y * (HEIGHT - TOP - BOTTOM)
 
     def line(self, points: Sequence[Point], title: str, alert: bool) -> None:
         path = " ".join("{:.1f},{:.1f}".format(*self.place(point)) for point in points)
-        self.parts.append(f'<polyline class="{"alert" if alert else "plain"}" points="{path}">'
-                          f"<title>{escape(title)}</title></polyline>")
+        self.parts.append(
+            f'<polyline class="{"alert" if alert else "plain"}" points="{path}">'
+            f"<title>{escape(title)}</title></polyline>"
+        )
 
     def dot(self, point: Point, title: str, colour: str, alert: bool) -> None:
         """Half a million pairs would swamp a browser, so a plain dot is drawn once a spot."""
@@ -56,12 +69,16 @@ class Chart:
             return
         self.taken.add(spot)
         ring = f' stroke="{ALERT}" stroke-width="2"' if alert else ""
-        self.parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{6 if alert else 4}" '
-                          f'fill="{colour}"{ring}><title>{escape(title)}</title></circle>')
+        self.parts.append(
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{6 if alert else 4}" '
+            f'fill="{colour}"{ring}><title>{escape(title)}</title></circle>'
+        )
 
     def svg(self) -> str:
-        return (f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{self.name}">'
-                f'{"".join(self.parts)}</svg>')
+        return (
+            f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{self.name}">'
+            f'{"".join(self.parts)}</svg>'
+        )
 
 
 def heat_map(names: Sequence[str], cells: dict[tuple[str, str], tuple[float, bool]]) -> str:
@@ -73,9 +90,11 @@ def heat_map(names: Sequence[str], cells: dict[tuple[str, str], tuple[float, boo
     for i, row in enumerate(names):
         label = escape(row if len(row) <= 15 else row[:14] + "…")
         middle = (i + 0.5) * size + min(4.0, size / 3)
-        parts.append(f'<text x="{margin - 6}" y="{middle:.1f}" class="end" {font}>{label}</text>'
-                     f'<text transform="translate({margin + middle:.1f} {len(names) * size + 6:.1f})'
-                     f' rotate(-60)" class="end" {font}>{label}</text>')
+        parts.append(
+            f'<text x="{margin - 6}" y="{middle:.1f}" class="end" {font}>{label}</text>'
+            f'<text transform="translate({margin + middle:.1f} {len(names) * size + 6:.1f})'
+            f' rotate(-60)" class="end" {font}>{label}</text>'
+        )
         for j, column in enumerate(names):
             cell = cells.get((row, column)) or cells.get((column, row))
             if cell is None:
@@ -86,6 +105,9 @@ def heat_map(names: Sequence[str], cells: dict[tuple[str, str], tuple[float, boo
                 f'<rect x="{margin + j * size + 1:.1f}" y="{i * size + 1:.1f}" '
                 f'width="{size - 2:.1f}" height="{size - 2:.1f}" fill="{VERDICT_COLOURS["same"]}" '
                 f'fill-opacity="{min(max(2 * kinship, 0.05), 1):.2f}"{ring}>'
-                f"<title>{escape(row)} and {escape(column)}: {kinship:.3f}</title></rect>")
-    return (f'<svg viewBox="0 0 {WIDTH} {HEIGHT + 20}" role="img" aria-label="Kinship of each pair">'
-            f'{"".join(parts)}</svg>')
+                f"<title>{escape(row)} and {escape(column)}: {kinship:.3f}</title></rect>"
+            )
+    return (
+        f'<svg viewBox="0 0 {WIDTH} {HEIGHT + 20}" role="img" aria-label="Kinship of each pair">'
+        f'{"".join(parts)}</svg>'
+    )

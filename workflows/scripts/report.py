@@ -54,50 +54,77 @@ def find_problems(samples: list[Row], pairs: list[Row], limit: float) -> list[tu
     for pair in pairs:
         a, b = pair["sample_a"], pair["sample_b"]
         if pair["status"] == "swap":
-            add("Swap", f"{a} and {b} should be the same person, but are not."
-                if pair["expected"] == "same" else
-                f"{a} and {b} should be two people, but are the same person.", a, b)
+            add(
+                "Swap",
+                f"{a} and {b} should be the same person, but are not."
+                if pair["expected"] == "same"
+                else f"{a} and {b} should be two people, but are the same person.",
+                a,
+                b,
+            )
     for name, sample in by_name.items():
         if (sample["contamination"] or 0) > limit:
-            add("Contamination",
-                f"{percent(sample['contamination'])} of {name} is from someone else.", name)
+            add(
+                "Contamination",
+                f"{percent(sample['contamination'])} of {name} is from someone else.",
+                name,
+            )
     for name, sample in by_name.items():
         if sample["given_sex"] and sample["sex"] not in (sample["given_sex"], "unknown", None):
-            add("Sex", f"{name} is listed as {sample['given_sex']}, but its reads are "
-                f"{sample['sex']}.", name)
-    decided = {pair[side] for pair in pairs if pair["verdict"] != "inconclusive"
-               for side in ("sample_a", "sample_b")}
+            add(
+                "Sex",
+                f"{name} is listed as {sample['given_sex']}, but its reads are "
+                f"{sample['sex']}.",
+                name,
+            )
+    decided = {
+        pair[side]
+        for pair in pairs
+        if pair["verdict"] != "inconclusive"
+        for side in ("sample_a", "sample_b")
+    }
     for name, sample in by_name.items():
         if not sample["called_sites"] or (pairs and name not in decided):
             add("Too little data", f"{name} could not be compared with any other sample.", name)
     for pair in pairs:
         if pair["status"] == "unconfirmed" and pair["expected"] == "same":
             a, b = pair["sample_a"], pair["sample_b"]
-            add("Unconfirmed", f"{a} and {b} should be the same person; the data cannot tell.", a, b)
+            add(
+                "Unconfirmed", f"{a} and {b} should be the same person; the data cannot tell.", a, b
+            )
     return found
 
 
 def findings_html(problems: list[tuple[str, str]]) -> str:
     if not problems:
         return '<section class="findings"><h2>No swap or contamination found</h2></section>'
-    items = "".join(f"<li><b>{kind}:</b> {escape(text)}</li>"
-                    for kind, text in problems[:MAX_LISTED])
-    return (f'<section class="findings bad"><h2>{len(problems)} to look into</h2>'
-            f"<ul>{items}</ul>{more_html(len(problems))}</section>")
+    items = "".join(
+        f"<li><b>{kind}:</b> {escape(text)}</li>" for kind, text in problems[:MAX_LISTED]
+    )
+    return (
+        f'<section class="findings bad"><h2>{len(problems)} to look into</h2>'
+        f"<ul>{items}</ul>{more_html(len(problems))}</section>"
+    )
 
 
 def more_html(count: int) -> str:
     return f"<p>The first {MAX_LISTED} are shown; see pairs.tsv.</p>" * (count > MAX_LISTED)
 
 
-def table_html(headings: Sequence[str], text_columns: int,
-               rows: Sequence[tuple[bool, Sequence[object]]]) -> str:
+def table_html(
+    headings: Sequence[str], text_columns: int, rows: Sequence[tuple[bool, Sequence[object]]]
+) -> str:
     def cells(tag: str, values: Sequence[object]) -> str:
-        return "".join(f'<{tag} class="{"text" if i < text_columns else "number"}">'
-                       f"{escape(str(value))}</{tag}>" for i, value in enumerate(values))
+        return "".join(
+            f'<{tag} class="{"text" if i < text_columns else "number"}">'
+            f"{escape(str(value))}</{tag}>"
+            for i, value in enumerate(values)
+        )
 
-    body = "".join(f'<tr class="{"flagged" if flagged else "fine"}">{cells("td", values)}</tr>'
-                   for flagged, values in rows)
+    body = "".join(
+        f'<tr class="{"flagged" if flagged else "fine"}">{cells("td", values)}</tr>'
+        for flagged, values in rows
+    )
     return f'<div class="scroll"><table><tr>{cells("th", headings)}</tr>{body}</table></div>'
 
 
@@ -106,22 +133,38 @@ def figure(svg: str, caption: str) -> str:
 
 
 def relatedness_html(samples: list[Row], pairs: list[Row]) -> str:
-    measured = [(pair, value, 100 * int(pair["ibs0"]) / int(pair["sites"]))
-                for pair in pairs if (value := kinship(pair)) is not None]
-    chart = Chart("Opposite homozygotes (% of shared sites)",
-                  (0, 1.1 * max([5.0, *(ibs0 for _, _, ibs0 in measured)])),
-                  "Kinship", (min([-0.1, *(value for _, value, _ in measured)]), 0.55))
+    measured = [
+        (pair, value, 100 * int(pair["ibs0"]) / int(pair["sites"]))
+        for pair in pairs
+        if (value := kinship(pair)) is not None
+    ]
+    chart = Chart(
+        "Opposite homozygotes (% of shared sites)",
+        (0, 1.1 * max([5.0, *(ibs0 for _, _, ibs0 in measured)])),
+        "Kinship",
+        (min([-0.1, *(value for _, value, _ in measured)]), 0.55),
+    )
     for pair, value, ibs0 in measured:
-        chart.dot((ibs0, value), f"{pair['sample_a']} and {pair['sample_b']}",
-                  VERDICT_COLOURS[pair["verdict"]], pair["status"] == "swap")
-    legend = " ".join(f'<span style="color:{colour}">●</span>&nbsp;{verdict}'
-                      for verdict, colour in VERDICT_COLOURS.items())
+        chart.dot(
+            (ibs0, value),
+            f"{pair['sample_a']} and {pair['sample_b']}",
+            VERDICT_COLOURS[pair["verdict"]],
+            pair["status"] == "swap",
+        )
+    legend = " ".join(
+        f'<span style="color:{colour}">●</span>&nbsp;{verdict}'
+        for verdict, colour in VERDICT_COLOURS.items()
+    )
     figures = figure(chart.svg(), f"Each pair: {legend}. A red ring marks a swap.")
     if 1 < len(samples) <= MAX_HEAT_MAP_SAMPLES:
-        cells = {(pair["sample_a"], pair["sample_b"]): (value, pair["status"] == "swap")
-                 for pair, value, _ in measured}
-        figures += figure(heat_map([sample["sample"] for sample in samples], cells),
-                          "Kinship, from 0 (pale) to 0.5 (dark: the same person).")
+        cells = {
+            (pair["sample_a"], pair["sample_b"]): (value, pair["status"] == "swap")
+            for pair, value, _ in measured
+        }
+        figures += figure(
+            heat_map([sample["sample"] for sample in samples], cells),
+            "Kinship, from 0 (pale) to 0.5 (dark: the same person).",
+        )
     return f'<div class="plots">{figures}</div>'
 
 
@@ -129,37 +172,82 @@ def histogram_svg(samples: list[Row], key: str, x_name: str, step: float) -> str
     shares = [[100 * count / max(sum(s[key]), 1) for count in s[key]] for s in samples]
     last = max([10, *(i + 1 for row in shares for i, share in enumerate(row) if share > 0.2)])
     last = min(last, len(shares[0]) - 1)
-    chart = Chart(x_name, (0, last * step), "Sites (%)", (0, 1.05 * max(1, *map(max, shares))))
+    highest: float = max(1.0, *(max(row) for row in shares))
+    chart = Chart(x_name, (0, last * step), "Sites (%)", (0, 1.05 * highest))
     for sample, row in zip(samples, shares):
-        chart.line([(i * step, share) for i, share in enumerate(row[:last + 1])], sample["sample"],
-                   "Contamination" in sample["flags"])
+        chart.line(
+            [(i * step, share) for i, share in enumerate(row[: last + 1])],
+            sample["sample"],
+            "Contamination" in sample["flags"],
+        )
     return chart.svg()
 
 
 def notable(pairs: list[Row]) -> list[Row]:
     chosen = [p for p in pairs if p["verdict"] in ("same", "related") or p["expected"] == "same"]
-    return sorted(chosen, key=lambda pair: pair["status"] != "swap")
+    return sorted(chosen, key=lambda pair: bool(pair["status"] != "swap"))
 
 
 def report_html(samples: list[Row], pairs: list[Row], problems: list[tuple[str, str]]) -> str:
     sample_table = table_html(
-        ["Sample", "Person", "Findings", "Sex", "Lanes", "Reads", "Depth", "Call rate",
-         "Heterozygous", "Contamination"], 4,
-        [(bool(s["flags"]),
-          [s["sample"], s["person"] or "–", ", ".join(sorted(s["flags"])) or "–", s["sex"] or "–",
-           s["lanes"], f"{s['reads']:,}", f"{s['mean_depth']:.1f}", percent(s["call_rate"]),
-           percent(s["heterozygosity"]), percent(s["contamination"])]) for s in samples])
+        [
+            "Sample",
+            "Person",
+            "Findings",
+            "Sex",
+            "Lanes",
+            "Reads",
+            "Depth",
+            "Call rate",
+            "Heterozygous",
+            "Contamination",
+        ],
+        4,
+        [
+            (
+                bool(s["flags"]),
+                [
+                    s["sample"],
+                    s["person"] or "–",
+                    ", ".join(sorted(s["flags"])) or "–",
+                    s["sex"] or "–",
+                    s["lanes"],
+                    f"{s['reads']:,}",
+                    f"{s['mean_depth']:.1f}",
+                    percent(s["call_rate"]),
+                    percent(s["heterozygosity"]),
+                    percent(s["contamination"]),
+                ],
+            )
+            for s in samples
+        ],
+    )
     listed = notable(pairs)
-    columns = ["sample_a", "sample_b", "verdict", "expected", "status", "llr", "kinship", "ibs0",
-               "sites"]
+    columns = [
+        "sample_a",
+        "sample_b",
+        "verdict",
+        "expected",
+        "status",
+        "llr",
+        "kinship",
+        "ibs0",
+        "sites",
+    ]
     pair_table = table_html(
-        ["Sample", "Sample", "Verdict", "Expected", "Status", "LLR", "Kinship", "IBS0", "Sites"], 5,
-        [(p["status"] == "swap", [p[column] for column in columns]) for p in listed[:MAX_LISTED]])
-    balance = figure(histogram_svg(samples, "allele_balance_histogram", "Share of ALT reads", 0.05),
-                     "A line for each sample, at sites with 8 reads or more. Contaminated samples "
-                     "(red) have shoulders beside 0 and 1.")
-    depth = figure(histogram_svg(samples, "depth_histogram", "Depth", 1),
-                   "A line for each sample. Depths above 100 count as 100.")
+        ["Sample", "Sample", "Verdict", "Expected", "Status", "LLR", "Kinship", "IBS0", "Sites"],
+        5,
+        [(p["status"] == "swap", [p[column] for column in columns]) for p in listed[:MAX_LISTED]],
+    )
+    balance = figure(
+        histogram_svg(samples, "allele_balance_histogram", "Share of ALT reads", 0.05),
+        "A line for each sample, at sites with 8 reads or more. Contaminated samples "
+        "(red) have shoulders beside 0 and 1.",
+    )
+    depth = figure(
+        histogram_svg(samples, "depth_histogram", "Depth", 1),
+        "A line for each sample. Depths above 100 count as 100.",
+    )
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>snpdex cohort report</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -178,7 +266,9 @@ def report_html(samples: list[Row], pairs: list[Row], problems: list[tuple[str, 
 
 def multiqc_table(name: str, title: str, rows: dict[str, Row]) -> str:
     # MultiQC puts names into its page as they are.
-    data = {escape(key): {k: v for k, v in row.items() if v is not None} for key, row in rows.items()}
+    data = {
+        escape(key): {k: v for k, v in row.items() if v is not None} for key, row in rows.items()
+    }
     content: Row = {"plot_type": "table", "pconfig": {"id": f"{name}_table"}, "data": data}
     if not data:
         content = {"plot_type": "html", "data": "<p>None.</p>"}
@@ -188,25 +278,55 @@ def multiqc_table(name: str, title: str, rows: dict[str, Row]) -> str:
 def main(job: Any) -> None:
     samples = []
     for listed, path in zip(json.loads(Path(job.input.sheet).read_bytes()), job.input.summaries):
-        samples.append({**listed, "given_sex": listed["sex"], "flags": set(),
-                        **json.loads(Path(path).read_bytes())})
+        samples.append(
+            {
+                **listed,
+                "given_sex": listed["sex"],
+                "flags": set(),
+                **json.loads(Path(path).read_bytes()),
+            }
+        )
     with open(job.input.pairs, encoding="utf-8", newline="") as table:
         pairs = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
     problems = find_problems(samples, pairs, job.params.max_contamination)
     Path(job.output.html).write_text(report_html(samples, pairs, problems), encoding="utf-8")
-    Path(job.output.samples).write_text(multiqc_table("snpdex_samples", "snpdex: samples", {
-        s["sample"]: {
-            "Findings": ", ".join(sorted(s["flags"])) or "none", "Sex": s["sex"],
-            "Depth": s["mean_depth"],
-            **{f"{heading} (%)": s[key] and 100 * s[key] for heading, key in (
-                ("Call rate", "call_rate"), ("Heterozygous", "heterozygosity"),
-                ("Contamination", "contamination"))},
-        } for s in samples}))
-    Path(job.output.pairs).write_text(multiqc_table("snpdex_pairs", "snpdex: matching pairs", {
-        f"{p['sample_a']} and {p['sample_b']}": {
-            "Verdict": p["verdict"], "Expected": p["expected"], "Status": p["status"],
-            "Kinship (%)": 100 * (kinship(p) or 0),
-        } for p in notable(pairs)[:MAX_LISTED]}))
+    Path(job.output.samples).write_text(
+        multiqc_table(
+            "snpdex_samples",
+            "snpdex: samples",
+            {
+                s["sample"]: {
+                    "Findings": ", ".join(sorted(s["flags"])) or "none",
+                    "Sex": s["sex"],
+                    "Depth": s["mean_depth"],
+                    **{
+                        f"{heading} (%)": s[key] and 100 * s[key]
+                        for heading, key in (
+                            ("Call rate", "call_rate"),
+                            ("Heterozygous", "heterozygosity"),
+                            ("Contamination", "contamination"),
+                        )
+                    },
+                }
+                for s in samples
+            },
+        )
+    )
+    Path(job.output.pairs).write_text(
+        multiqc_table(
+            "snpdex_pairs",
+            "snpdex: matching pairs",
+            {
+                f"{p['sample_a']} and {p['sample_b']}": {
+                    "Verdict": p["verdict"],
+                    "Expected": p["expected"],
+                    "Status": p["status"],
+                    "Kinship (%)": 100 * (kinship(p) or 0),
+                }
+                for p in notable(pairs)[:MAX_LISTED]
+            },
+        )
+    )
 
 
 if __name__ == "__main__":

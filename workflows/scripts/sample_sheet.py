@@ -61,8 +61,9 @@ def sheet_rows(path: str) -> list[tuple[int, dict[str, str]]]:
     """Return the line number and the cells of each row below the header."""
     text = decode_sheet(path)
     for delimiter in "\t,;|":
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter,
-                            skipinitialspace=True)
+        reader = csv.reader(
+            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
+        )
         columns: list[str] = []
         for cells in reader:
             columns = [column_of(cell) for cell in cells]
@@ -76,7 +77,7 @@ def sheet_rows(path: str) -> list[tuple[int, dict[str, str]]]:
         rows = []
         for cells in reader:
             cells = [cell.strip() for cell in cells]
-            if any(cells[len(columns):]):
+            if any(cells[len(columns) :]):
                 raise SheetError(f"{path}: line {reader.line_num}: has more cells than the header")
             if any(cells) and not cells[0].startswith("#"):
                 row = dict.fromkeys(HEADINGS, "") | dict(zip(columns, cells))
@@ -98,7 +99,7 @@ def read_sample_sheet(path: str, check: Callable[[dict[str, str]], None]) -> dic
             raise SheetError(f"{place}: {error}") from None
         names = [row[mate] for mate in ("reads_1", "reads_2") if row[mate]]
         files = [os.path.normpath(os.path.join(os.path.dirname(path), name)) for name in names]
-        for name in map(os.path.realpath, files):
+        for name in [os.path.realpath(file) for file in files]:
             if name in line_of_file:
                 raise SheetError(f"{place}: {name} is already on line {line_of_file[name]}")
             line_of_file[name] = line

@@ -7,13 +7,23 @@ import genotyping
 import variants
 from measure import ROOT, chromosomes, table, timed
 
-OPERATIONS = {"build": "Build", "insert": "Insert", "erase": "Erase", "hit": "Hit", "miss": "Miss",
-              "hit1000": "Hit, batches of 1,000", "miss1000": "Miss, batches of 1,000"}
+OPERATIONS = {
+    "build": "Build",
+    "insert": "Insert",
+    "erase": "Erase",
+    "hit": "Hit",
+    "miss": "Miss",
+    "hit1000": "Hit, batches of 1,000",
+    "miss1000": "Miss, batches of 1,000",
+}
 
 
 def tables() -> None:
     fasta = " ".join(chromosomes())
-    timed(f"'{ROOT}/build/tests/bench_tables' --benchmark_min_time=0.3 --benchmark_out=tables.json {fasta}")
+    timed(
+        f"'{ROOT}/build/tests/bench_tables' --benchmark_min_time=0.3 "
+        f"--benchmark_out=tables.json {fasta}"
+    )
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     for run in json.loads(Path("tables.json").read_text())["benchmarks"]:
         if run.get("error_occurred"):
@@ -23,15 +33,31 @@ def tables() -> None:
         row[operation] = f"{1e9 / run['items_per_second']:.1f}"
         if operation == "build":
             row["bytes"] = f"{run['bytes_per_key']:.1f}"
-    table("Tables, in nanoseconds a key", ["Keys", "Table", *OPERATIONS.values(), "Bytes a key"],
-          [[f"{int(size):,} {kind}", name, *(row.get(column, "") for column in (*OPERATIONS, "bytes"))]
-           for (kind, size, name), row in rows.items()])
+    table(
+        "Tables, in nanoseconds a key",
+        ["Keys", "Table", *OPERATIONS.values(), "Bytes a key"],
+        [
+            [
+                f"{int(size):,} {kind}",
+                name,
+                *(row.get(column, "") for column in (*OPERATIONS, "bytes")),
+            ]
+            for (kind, size, name), row in rows.items()
+        ],
+    )
     print("### Hash functions against theory\n")
     print(timed(f"'{ROOT}/build/tests/bench_probes' {fasta}").messages)
 
 
-PARTS = {"speed": genotyping.speed, "accuracy": genotyping.accuracy, "held-out": genotyping.held_out,
-         "human": genotyping.human, "annotation": variants.annotation, "cohort": variants.cohort, "tables": tables}
+PARTS = {
+    "speed": genotyping.speed,
+    "accuracy": genotyping.accuracy,
+    "held-out": genotyping.held_out,
+    "human": genotyping.human,
+    "annotation": variants.annotation,
+    "cohort": variants.cohort,
+    "tables": tables,
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):
