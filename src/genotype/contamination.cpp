@@ -14,10 +14,23 @@ constexpr std::uint32_t kMaxDepth = 200;
 // Pairs of reads at one site, in all. Fewer leave the estimate uncertain by several points.
 constexpr std::uint64_t kMinReadPairs = 10'000;
 
+// Some sites show stray reads in every sample, as beside a homopolymer. Without room for these,
+// a panel of rare alleles would take each for a contaminant's.
+constexpr double kNoisySites = 0.02;
+constexpr std::array kNoiseRates = {0.03, 0.08, 0.2};
+
+/// The chance of these reads if the site is a noisy one, at a homozygote for the first allele.
+double noisy_chance(std::uint32_t own, std::uint32_t stray) {
+  double sum = 0;
+  for (const double rate : kNoiseRates) sum += std::pow(1 - rate, own) * std::pow(rate, stray);
+  return sum / kNoiseRates.size();
+}
+
 struct Site {
   std::uint32_t ref;
   std::uint32_t alt;
   JointGenotypes prior;
+  double if_noisy;
 };
 
 double log_likelihood(const std::vector<Site>& sites, double contamination, double error) {
@@ -46,7 +59,7 @@ double log_likelihood(const std::vector<Site>& sites, double contamination, doub
         sum += chance[own][other] * site.prior[own][other];
       }
     }
-    total += std::log(sum);
+    total += std::log((1 - kNoisySites) * sum + kNoisySites * site.if_noisy);
   }
   return total;
 }
@@ -77,9 +90,18 @@ std::optional<double> estimate_contamination(std::vector<DepthPair> pairs, doubl
       FrequencyPrior::fit(dosage / 2 / count, heterozygous / count).joint(0);
   std::vector<Site> sites;
   sites.reserve(pairs.size());
+  std::array<double, 3> noisy{};
   for (const DepthPair& pair : pairs) {
     const FrequencyPrior known{std::clamp<double>(pair.frequency, 0.001, 0.999)};
-    sites.push_back({pair.ref, pair.alt, pair.frequency < 0 ? unknown : known.joint(0)});
+    const JointGenotypes prior = pair.frequency < 0 ? unknown : known.joint(0);
+    if (sites.empty() || sites.back().ref != pair.ref || sites.back().alt != pair.alt) {
+      noisy = {noisy_chance(pair.ref, pair.alt), std::pow(0.5, pair.ref + pair.alt),
+               noisy_chance(pair.alt, pair.ref)};
+    }
+    double if_noisy = 0;
+    for (int own = 0; own < 3; ++own)
+      if_noisy += noisy[own] * (prior[own][0] + prior[own][1] + prior[own][2]);
+    sites.push_back({pair.ref, pair.alt, prior, if_noisy});
   }
 
   // Golden-section search, to a hundredth of a point.

@@ -143,7 +143,7 @@ def test_one_sample_and_then_a_top_up():
 
 
 def test_rules_can_be_imported_one_at_a_time():
-    configure()
+    configure(aligner="a setting of the importing workflow")
     write(
         "Snakefile",
         f"""

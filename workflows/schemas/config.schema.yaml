@@ -2,7 +2,11 @@ $schema: "http://json-schema.org/draft-07/schema#"
 description: Settings of the snpdex workflow
 type: object
 required: [samples, reference, panel]
-additionalProperties: false
+# Other keys may belong to a workflow that imports this one, but not near misses of these.
+propertyNames:
+  anyOf:
+    - enum: [ploidy, contig_ploidy, annotations, max_contamination, fail_on_swap, memory_mb]
+    - not: {pattern: "^(ploid|contig.?ploid|annotation$|max.?contam|fail.?on|memory.mb)"}
 properties:
   samples: {type: string, minLength: 1}
   reference: {type: string, minLength: 1}
