@@ -231,9 +231,9 @@ std::array<double, 3> compute_likelihoods(int ref, int alt) {
 
 const std::array<double, 3>& Evidence::likelihoods() const {
   static const auto kTable = [] {
-    std::vector<std::array<double, 3>> table;
+    std::vector<std::array<double, 3>> table(kCodes);
     for (int i = 0; i < static_cast<int>(kCodes); ++i)
-      table.push_back(compute_likelihoods(i >> 6, i & 63));
+      table[i] = compute_likelihoods(i >> 6, i & 63);
     return table;
   }();
   return kTable[code()];

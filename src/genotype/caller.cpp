@@ -97,7 +97,7 @@ void Caller::call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy
   double others = 0;
   out.likelihoods.resize(all.size());
   for (std::size_t g = 0; g < all.size(); ++g) {
-    out.likelihoods[g] = static_cast<std::int32_t>(std::min(costs_[g] - lowest, 2e9) + 0.5);
+    out.likelihoods[g] = static_cast<std::int32_t>(std::lround(std::min(costs_[g] - lowest, 2e9)));
     const double behind = posteriors_[g] - posteriors_[best];
     if (g != best && behind < 120) others += probability(behind);
   }

@@ -20,7 +20,8 @@ class FastaLoader {
 
   void load(ByteSource& source) {
     std::string block(buffer_size(256), '\0');
-    for (bool first = true; const std::size_t got = source.read(block.data(), block.size());) {
+    bool first = true;
+    while (const std::size_t got = source.read(block.data(), block.size())) {
       std::string_view text(block.data(), got);
       if (std::exchange(first, false)) check_start(text);
       while (!text.empty()) {

@@ -97,8 +97,7 @@ TEST(Seeds, FollowTheRuleAndHaveOneKeyForBothStrands) {
 TEST(Bits, ReverseAndSearchAsALoopWould) {
   Random random(4);
   for (int length = 1; length <= 192; ++length) {
-    const auto bits =
-        Bits<3>{random() & random(), random() & random(), random()} & Bits<3>::below(length);
+    const auto bits = Bits<3>{random(), random() << 40, random()} & Bits<3>::below(length);
     const Bits<3> back = bits.reversed(length);
     int next = 192;
     for (int i = length - 1; i >= 0; --i) {
