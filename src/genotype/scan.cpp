@@ -38,8 +38,7 @@ ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
     bool warned = false;
     Stages<ScanJob> stages;
     stages.read = [&](ScanJob& job) { return stream.read(job.batch); };
-    if (stream.has_second_file())
-      stages.read_more = [&](ScanJob& job) { stream.read_mates(job.batch); };
+    stages.read_more = [&](ScanJob& job) { stream.complete(job.batch); };
     stages.work = [&](ScanJob& job, int thread) {
       if (!matchers[thread]) matchers[thread] = std::make_unique<Matcher>(seeds, filter, simd);
       matchers[thread]->match(job.batch, job.result);

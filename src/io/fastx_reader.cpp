@@ -13,8 +13,18 @@ namespace {
 
 // The inflater's state moves to another core with each block, which smaller blocks make costly.
 constexpr std::size_t kBlockBytes = buffer_size(768);
+// With one file, that move and the waking of the next thread hold up all the work.
+constexpr std::size_t kLoneBlockBytes = 4 * kBlockBytes;
+// Room before freshly inflated text for the unfinished record of the block before.
+constexpr std::size_t kHeadroom = buffer_size(64);
 constexpr std::size_t kMaxRecordBytes = 2 * (kMaxReadLength + kMaxNameLength) + kMaxReadLength / 4;
 constexpr std::size_t kMaxBlockBytes = 4 * kMaxRecordBytes;
+
+void grow(ReadBlock& block, std::size_t size) {
+  if (block.text.size() >= size + kTextSlack) return;
+  block.text.reserve(size + kTextSlack + kBlockBytes / 8);  // not doubled: a block may be 40 MB
+  block.text.resize(size + kTextSlack);
+}
 
 /// Removes the line endings from a stretch of text, in place.
 void unwrap(char* out, std::string_view lines) {
@@ -33,10 +43,7 @@ FastxReader::FastxReader(std::string name, std::unique_ptr<ByteSource> source, b
 bool FastxReader::next(ReadBlock& block) {
   start(block);
   read_more(block, kBlockBytes);
-  // Stopping a little early leaves a whole short record to even the count with.
-  const std::size_t all = std::exchange(end_, ended_ ? end_ : end_ - buffer_size(4));
-  parse(block, SIZE_MAX);
-  end_ = all;
+  parse_evenly(block);
   while (block.records.empty() || block.records.size() % 2 != 0) {
     const std::size_t had = block.records.size();
     parse(block, had + 1);
@@ -46,6 +53,39 @@ bool FastxReader::next(ReadBlock& block) {
   }
   finish(block);
   return !block.records.empty();
+}
+
+/// Stopping a little early leaves a whole short record to even the count with.
+void FastxReader::parse_evenly(ReadBlock& block) {
+  const std::size_t all = std::exchange(end_, ended_ ? end_ : end_ - buffer_size(4));
+  parse(block, SIZE_MAX);
+  end_ = all;
+  parse(block, (block.records.size() + 1) / 2 * 2);
+}
+
+bool FastxReader::inflate(ReadBlock& block) {
+  if (inflated_all_) return false;
+  grow(block, kHeadroom + kLoneBlockBytes);
+  block.inflated = source_->read(block.text.data() + kHeadroom, kLoneBlockBytes);
+  inflated_all_ = block.inflated < kLoneBlockBytes;
+  return true;
+}
+
+void FastxReader::parse_inflated(ReadBlock& block) {
+  label(block);
+  const std::size_t join = std::max(kHeadroom, carried_.size());
+  if (join > kHeadroom) {
+    grow(block, join + block.inflated);
+    std::memmove(&block.text[join], &block.text[kHeadroom], block.inflated);
+  }
+  at_ = join - carried_.size();
+  end_ = join + block.inflated;
+  ended_ = block.inflated < kLoneBlockBytes;
+  std::copy(carried_.begin(), carried_.end(), &block.text[at_]);
+  recognise(block);
+  parse_evenly(block);
+  check_size(block);
+  finish(block);
 }
 
 void FastxReader::next_exactly(ReadBlock& block, std::size_t count) {
@@ -59,13 +99,17 @@ void FastxReader::next_exactly(ReadBlock& block, std::size_t count) {
   finish(block);
 }
 
-void FastxReader::start(ReadBlock& block) {
+void FastxReader::label(ReadBlock& block) const {
   block.records.clear();
   block.file = name_;
   block.records_before = records_;
+}
+
+void FastxReader::start(ReadBlock& block) {
+  label(block);
   at_ = 0;
   end_ = carried_.size();
-  if (block.text.size() < end_ + kTextSlack) block.text.resize(end_ + kTextSlack);
+  grow(block, end_);
   std::copy(carried_.begin(), carried_.end(), block.text.begin());
 }
 
@@ -76,24 +120,30 @@ void FastxReader::finish(ReadBlock& block) {
   block.detect_scale(detector_);
 }
 
-void FastxReader::read_more(ReadBlock& block, std::size_t bytes) {
-  if (ended_) return;
+void FastxReader::check_size(const ReadBlock& block) const {
   if (end_ - at_ > kMaxRecordBytes || end_ > kMaxBlockBytes) {
     block.refuse(block.records.size(), "longer than the limit of 16 Mi bases and 1 MiB of title");
   }
-  const std::size_t needed = end_ + bytes + kTextSlack;
-  if (block.text.size() < needed) {
-    block.text.reserve(needed + kBlockBytes / 8);  // not doubled: a block may be 40 MB
-    block.text.resize(needed);
-  }
+}
+
+void FastxReader::read_more(ReadBlock& block, std::size_t bytes) {
+  if (ended_) return;
+  check_size(block);
+  grow(block, end_ + bytes);
   const std::size_t got = source_->read(block.text.data() + end_, bytes);
   end_ += got;
   ended_ = got < bytes;
-  if (marker_ != 0) return;
+  recognise(block);
+}
 
-  const std::string_view head(block.text.data(), end_);
-  if (head.starts_with("\xef\xbb\xbf")) at_ = 3;
-  const Content content = trim(head.substr(at_)).empty() ? Content::kFastq : content_of(head);
+void FastxReader::recognise(const ReadBlock& block) {
+  if (marker_ != 0) return;
+  std::string_view head(block.text.data() + at_, end_ - at_);
+  if (head.starts_with("\xef\xbb\xbf")) {
+    at_ += 3;
+    head.remove_prefix(3);
+  }
+  const Content content = trim(head).empty() ? Content::kFastq : content_of(head);
   if (content != Content::kFastq && content != Content::kFasta) {
     block.refuse(0, concat("looks like ", describe(content), ", not reads in FASTQ or FASTA"));
   }

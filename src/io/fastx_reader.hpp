@@ -25,10 +25,20 @@ class FastxReader {
   /// Fills the block with `count` records, or fewer if the file ends.
   void next_exactly(ReadBlock& block, std::size_t count);
 
+  /// `next` in two steps, for a lone file, where inflating is the one thing that threads cannot
+  /// share. `inflate` is false at the end, and may run while `parse_inflated` takes an earlier
+  /// block. A block may come out empty, or with an odd number of reads if they are long.
+  bool inflate(ReadBlock& block);
+  void parse_inflated(ReadBlock& block);
+
  private:
+  void label(ReadBlock& block) const;
   void start(ReadBlock& block);
   void finish(ReadBlock& block);
   void read_more(ReadBlock& block, std::size_t bytes);
+  void check_size(const ReadBlock& block) const;
+  void recognise(const ReadBlock& block);
+  void parse_evenly(ReadBlock& block);
   void parse(ReadBlock& block, std::size_t limit);
   void parse_simple(ReadBlock& block, std::size_t limit);
   bool parse_general(ReadBlock& block);
@@ -43,6 +53,7 @@ class FastxReader {
   std::size_t record_bytes_ = 512;  // the last block's average
   char marker_ = 0;                 // '@' or '>'
   bool ended_ = false;
+  bool inflated_all_ = false;  // `inflate` alone uses this
   QualityDetector detector_;
 };
 

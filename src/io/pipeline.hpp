@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <condition_variable>
 #include <cstdint>
-#include <deque>
 #include <exception>
 #include <functional>
 #include <map>
@@ -21,13 +20,13 @@ int thread_count(int requested, int most = 8);
 template <class Job>
 struct Stages {
   std::function<bool(Job&)> read;              ///< Returns false, with no job, at the end.
-  std::function<void(Job&)> read_more{};       ///< Optional: a second file, read alongside.
+  std::function<void(Job&)> read_more{};       ///< Optional: runs alongside the next `read`.
   std::function<void(Job&, int thread)> work;  ///< Runs on several jobs at once.
   std::function<void(Job&)> write{};           ///< Optional.
 };
 
-/// Every thread runs every stage, so a job's data stay in one core's cache. A reader hands its
-/// job on only if another thread is idle; reading, which cannot be shared, then never pauses.
+/// One thread takes a job through all stages up to `work`, so its data stay in one core's cache.
+/// Handing jobs from a reading thread to others is far slower between distant cores.
 /// If jobs throw, the earliest job's exception is rethrown, whatever the thread count.
 template <class Job>
 class Pipeline {
@@ -58,24 +57,8 @@ class Pipeline {
   void serve(int thread) {
     Lock lock(mutex_);
     while (true) {
-      if (!ready_.empty()) {
-        const Ticket ticket = ready_.front();
-        ready_.pop_front();
-        finish(lock, ticket, thread);
-      } else if (can_read()) {
-        read(lock, thread);
-      } else if (ended_ && !reading_) {
-        return;
-      } else {
-        ++idle_;
-        changed_.wait(lock);
-        --idle_;
-      }
-    }
-  }
-
-  void read(Lock& lock, int thread) {
-    while (true) {
+      changed_.wait(lock, [&] { return ended_ || can_read(); });
+      if (ended_) return;
       const Ticket ticket{next_read_++, free_.back()};
       free_.pop_back();
       bool got = false;
@@ -83,12 +66,8 @@ class Pipeline {
       attempt(lock, ticket, [&] { got = stages_.read(*ticket.job); });
       reading_ = false;
       ended_ |= !got;
-      changed_.notify_all();
-      if (!got) return;
-      if (idle_ <= ready_.size() || !can_read() || stages_.read_more) {
-        return finish(lock, ticket, thread);
-      }
-      ready_.push_back(ticket);
+      ended_ ? changed_.notify_all() : changed_.notify_one();
+      if (got) finish(lock, ticket, thread);
     }
   }
 
@@ -137,13 +116,11 @@ class Pipeline {
   std::condition_variable changed_;
   std::condition_variable turn_;
   std::vector<Job*> free_;
-  std::deque<Ticket> ready_;
   std::map<std::uint64_t, Job*> done_;
   std::uint64_t next_read_ = 0;
   std::uint64_t next_more_ = 0;
   std::uint64_t next_write_ = 0;
   std::uint64_t failed_ = UINT64_MAX;
-  std::size_t idle_ = 0;
   bool reading_ = false;
   bool ended_ = false;
   std::exception_ptr error_;

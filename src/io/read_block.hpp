@@ -63,6 +63,7 @@ struct ReadBlock {
   std::string file;
   std::uint64_t records_before = 0;
   QualityScale scale;
+  std::size_t inflated = 0;  ///< Bytes of text that await FastxReader::parse_inflated.
 };
 
 /// A title up to its first blank.

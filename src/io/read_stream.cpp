@@ -85,7 +85,8 @@ void ReadBatch::check_bases(std::size_t i, std::size_t start, std::size_t length
 }
 
 ReadStream::ReadStream(const std::string& first, const std::string& second, bool interleaved,
-                       const AlignmentOptions& options) {
+                       const AlignmentOptions& options)
+    : whole_pairs_(interleaved || !second.empty()) {
   Input input(first);
   if (!second.empty()) {
     Input mates(second);  // before the first read: one program may be opening both as pipes
@@ -116,13 +117,18 @@ bool ReadStream::read(ReadBatch& batch) {
     batch.pairing_ = Pairing::kMarked;
     return alignments_->next(batch.blocks_[0], batch.marked_);
   }
-  if (!first_->next(batch.blocks_[0])) return false;
-  if (!pairing_) pairing_ = starts_with_pairs(batch.blocks_[0]) ? Pairing::kByName : Pairing::kNone;
-  batch.pairing_ = *pairing_;
-  return true;
+  if (!whole_pairs_) return first_->inflate(batch.blocks_[0]);
+  return first_->next(batch.blocks_[0]);
 }
 
-void ReadStream::read_mates(ReadBatch& batch) {
+void ReadStream::complete(ReadBatch& batch) {
+  using Pairing = ReadBatch::Pairing;
+  if (alignments_) return;
+  ReadBlock& block = batch.blocks_[0];
+  if (!whole_pairs_) first_->parse_inflated(block);
+  if (!pairing_) pairing_ = starts_with_pairs(block) ? Pairing::kByName : Pairing::kNone;
+  batch.pairing_ = *pairing_;
+  if (!second_) return;
   second_->next_exactly(batch.blocks_[1], batch.blocks_[0].records.size());
   if (batch.blocks_[1].records.size() < batch.blocks_[0].records.size()) {
     refuse_lengths(*second_, *first_);

@@ -56,20 +56,21 @@ class ReadStream {
   ReadStream(const std::string& first, const std::string& second, bool interleaved,
              const AlignmentOptions& options);
 
-  bool has_second_file() const { return second_.has_value(); }
   /// The sample names in the file's header.
   std::vector<std::string> samples() const;
 
   /// False at the end.
   bool read(ReadBatch& batch);
-  /// With a second file: reads the mates of a batch. May run while `read` fills the next one.
-  void read_mates(ReadBatch& batch);
+  /// Completes a batch, in the same order: reads its mates, or parses it. May run while `read`
+  /// fills the next one.
+  void complete(ReadBatch& batch);
   /// After the last batch: throws if the second file has reads left.
   void finish();
 
  private:
   [[noreturn]] void refuse_lengths(const FastxReader& shorter, const FastxReader& longer) const;
 
+  bool whole_pairs_;  // every batch must hold an even number of reads
   std::optional<FastxReader> first_;
   std::optional<FastxReader> second_;
   std::optional<AlignmentReader> alignments_;

@@ -89,20 +89,39 @@ def speed() -> None:
         rows,
     )
 
-    index, once = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
-    make("tenfold", f"cat {' '.join([once] * 10)} > tenfold.fq.gz")
-    got = side_by_side(
-        {
-            "One file, 1 thread": genotype(index, once, 1),
-            "One file, 2 threads": genotype(index, once),
-            "Ten times the reads, 2 threads": genotype(index, "tenfold.fq.gz"),
-        },
-        3,
-    )
+    index, half = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
+    make("whole", "cat chr20/reads_[12].fq.gz > whole.fq.gz")
+    make("tenfold", f"cat {' '.join([half] * 10)} > tenfold.fq.gz")
+    rows = []
+    for title, reads in (
+        ("chr20", "whole.fq.gz"),
+        ("Its first mates", half),
+        ("Those ten times", "tenfold.fq.gz"),
+    ):
+        rounds = 1 if reads == "tenfold.fq.gz" else 5
+        got = side_by_side(
+            {
+                "floor": f"igzip -t {reads}",
+                "one": genotype(index, reads, 1),
+                "two": genotype(index, reads),
+            },
+            rounds,
+        )
+        one, two = got["one"], got["two"]
+        rows.append(
+            [
+                title,
+                got["floor"].wall,
+                one.wall,
+                two.wall,
+                two.wall / one.wall,
+                round(two.megabytes),
+            ]
+        )
     table(
-        "Scaling",
-        ["Run", "CPU s", "Wall s", "MB"],
-        [[name, cost.cpu, cost.wall, round(cost.megabytes)] for name, cost in got.items()],
+        "One input file",
+        ["Reads", "`igzip -t`, wall s", "1 thread", "2 threads", "2 over 1", "MB"],
+        rows,
     )
 
 
@@ -143,25 +162,25 @@ def calibration(truth: str, calls: str) -> list[str]:
     ]
 
 
-def compare_with_alignment(title: str, names: list[str]) -> dict[str, tuple[Cost, Cost]]:
-    rows, costs = [], {}
+def align(name: str) -> str:
+    make(f"{name}/bwa", f"bwa index {name}/ref.fa")
+    files = f"{name}/ref.fa {name}/panel.vcf {name}/aligned.vcf {name}/reads_[12].fq.gz"
+    return f"'{TOOLS}/align-and-call' {files}"
+
+
+def compare_with_alignment(title: str, names: list[str]) -> None:
+    rows = []
     for name in names:
         prepare(name)
-        make(f"{name}/bwa", f"bwa index {name}/ref.fa")
-        theirs = timed(
-            f"'{TOOLS}/align-and-call' {name}/ref.fa {name}/panel.vcf "
-            f"aligned.vcf {name}/reads_[12].fq.gz"
-        )
-        ours = timed(genotype(f"{name}/panel.snpdex", mates(name)))
-        costs[name] = ours, theirs
+        make(f"{name}/aligned", align(name))
+        timed(genotype(f"{name}/panel.snpdex", mates(name)))
         truth = f"{name}/truth.vcf"
         rows.append(
             [
                 name,
                 score(truth, "calls.vcf"),
-                score(truth, "aligned.vcf"),
+                score(truth, f"{name}/aligned.vcf"),
                 *calibration(truth, "calls.vcf"),
-                f"{theirs.cpu / ours.cpu:.0f}",
             ]
         )
     table(
@@ -173,20 +192,24 @@ def compare_with_alignment(title: str, names: list[str]) -> dict[str, tuple[Cost
             "Wrong from GQ 20",
             "Wrong from GQ 30",
             "ALT share",
-            "CPU time, theirs over ours",
         ],
         rows,
     )
-    return costs
 
 
 def accuracy() -> None:
+    compare_with_alignment("Accuracy", list(SETS))
+
+
+def peers() -> None:
     import matplotlib  # type: ignore[import]
 
     matplotlib.use("svg")
     from matplotlib import pyplot
 
-    ours, theirs = compare_with_alignment("Accuracy", list(SETS))["chr20"]
+    prepare("chr20")
+    theirs = timed(align("chr20"))
+    ours = timed(genotype("chr20/panel.snpdex", mates("chr20")))
     counting = timed(
         "printf '%s\\n' chr20/reads_[12].fq.gz > kmc.txt && kmc -k31 "
         "-t2 -m4 @kmc.txt kmc . && rm kmc.*"

@@ -51,6 +51,7 @@ def tables() -> None:
 
 PARTS = {
     "speed": genotyping.speed,
+    "peers": genotyping.peers,
     "accuracy": genotyping.accuracy,
     "held-out": genotyping.held_out,
     "human": genotyping.human,

@@ -183,6 +183,7 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
     define("miss1000", look_up(false, 1000));
   }
   if constexpr (!std::is_same_v<Table, Fks>) {
+    if (kind == KeyKind::kPositions && size > kMaxQueries) return;  // minutes that show nothing new
     define("erase", [&cache](benchmark::State& state, const Data& data) {
       for ([[maybe_unused]] auto round : state) {
         state.PauseTiming();

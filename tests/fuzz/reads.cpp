@@ -14,7 +14,8 @@ std::string parse(std::string_view input, bool fast) {
   bool clean = true;
   const bool whole = accepted([&] {
     FastxReader reader("input", open_text(std::string(input)), fast);
-    for (ReadBlock block; reader.next(block);) {
+    for (ReadBlock block; fast ? reader.inflate(block) : reader.next(block);) {
+      if (fast) reader.parse_inflated(block);
       for (std::size_t i = 0; i < block.records.size(); ++i) {
         const std::string_view bases(&block.text[block.records[i].bases], block.records[i].length);
         clean &= is_printable(bases) && is_printable(block.qualities(i)) &&  // a later step's check
@@ -41,7 +42,10 @@ void run(std::string_view input) {
   accepted([&] {
     ReadStream stream(file.path(), "", false, {});
     Matcher matcher(kSeeds, kFilter, simd_level());
-    for (MatchResult result; stream.read(batch);) matcher.match(batch, result);
+    for (MatchResult result; stream.read(batch);) {
+      stream.complete(batch);
+      matcher.match(batch, result);
+    }
   });
 }
 

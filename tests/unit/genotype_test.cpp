@@ -36,6 +36,7 @@ class Bench {
     MatchResult result;
     const KeyFilter filter = shortcuts ? make_seed_filter(seeds_->table()) : KeyFilter();
     EXPECT_TRUE(stream.read(batch));
+    stream.complete(batch);
     Matcher(*seeds_, filter, simd, shortcuts).match(batch, result);
     EXPECT_EQ(result.reads, reads.size());
     return result.observations;

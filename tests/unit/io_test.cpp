@@ -58,18 +58,23 @@ TEST(Inflate, BothEnginesReadMembersAndRefuseDamage) {
 
 using Records = std::vector<std::array<std::string, 3>>;
 
-Records parse(const std::string& text, bool fast, std::size_t exactly = 0) {
+enum class Pace { kBlocks, kCounted, kTwoSteps };
+
+Records parse(const std::string& text, bool fast, Pace pace = Pace::kBlocks) {
   FastxReader reader("reads", open_text(text), fast);
   Records records;
-  ReadBlock block;
-  do {
-    exactly > 0 ? reader.next_exactly(block, exactly) : static_cast<void>(reader.next(block));
+  const auto next = [&](ReadBlock& block) {
+    if (pace == Pace::kBlocks) return reader.next(block);
+    if (pace == Pace::kCounted) return reader.next_exactly(block, 777), !block.records.empty();
+    return reader.inflate(block) && (reader.parse_inflated(block), true);
+  };
+  for (ReadBlock block; next(block);) {
     for (std::size_t i = 0; i < block.records.size(); ++i) {
       records.push_back({std::string(block.title(i)),
                          std::string(&block.text[block.records[i].bases], block.records[i].length),
                          std::string(block.qualities(i))});
     }
-  } while (!block.records.empty());
+  }
   return records;
 }
 
@@ -96,7 +101,8 @@ TEST(Fastq, FastAndGeneralPathsReadEveryShapeAcrossBlocks) {
   }
   for (const bool fast : {true, false}) {
     EXPECT_TRUE(parse(text, fast) == expected);
-    EXPECT_TRUE(parse(text + "\n\n", fast, 777) == expected);
+    EXPECT_TRUE(parse(text + "\n\n", fast, Pace::kCounted) == expected);
+    EXPECT_TRUE(parse(text, fast, Pace::kTwoSteps) == expected);
   }
 }
 
