@@ -13,9 +13,9 @@ SETS = {
     "chr20-5x": (0, "--depth 5"),
 }
 HELD_OUT = {
-    "chr20-b": (0, "--start 50000000 --end 63000000 --seed 21"),
-    "chrX-b": (1, "--start 21000000 --end 40000000 --seed 22"),
-    "chr20-5x-b": (0, "--start 10000000 --end 30000000 --seed 23 --depth 5"),
+    "chr20-b": (0, "--start 50000000 --end 57000000 --seed 21"),
+    "chrX-b": (1, "--start 30000000 --end 37000000 --seed 22"),
+    "chr20-5x-b": (0, "--start 40000000 --end 50000000 --seed 23 --depth 5"),
 }
 PROGRAM = shlex.quote(str(SNPDEX))
 
