@@ -54,9 +54,8 @@ ContigSet initial_contigs(const Reference* reference, const VcfHeader& header, b
   return contigs;
 }
 
-void write_seed_sections(ContainerWriter& out, const Reference& reference,
-                         std::span<const std::uint64_t> sites, const IndexFile* base, int threads,
-                         BuildReport& report) {
+/// Refuses sites that `genotype` could not count or write.
+void check_sites(const Reference& reference, std::span<const std::uint64_t> sites) {
   if (sites.size() > kMaxSites) fail("a panel holds at most ", with_commas(kMaxSites), " sites");
   for (std::size_t i = 0; i < sites.size(); ++i) {
     const std::uint32_t contig = unpack_snp(sites[i]).contig;
@@ -65,6 +64,11 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
       fail(reference.name(), ": VCF does not allow the contig name ", quote(name), ". Rename it.");
     }
   }
+}
+
+void write_seed_sections(ContainerWriter& out, const Reference& reference,
+                         std::span<const std::uint64_t> sites, const IndexFile* base, int threads,
+                         BuildReport& report) {
   const PanelSeeds seeds = build_seeds(reference, sites, threads);
   out.section(section::kSites, bytes_of(sites));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
@@ -101,8 +105,10 @@ void write_index(OutputFile& out, const Spill& shards, const Reference* referenc
     fail(out.name(), ": not written, since the index would have no usable ",
          meta.can_genotype ? "SNP site." : "variant.", why);
   }
-  if (meta.can_genotype)
+  if (meta.can_genotype) {
+    check_sites(*reference, written.sites);
     write_seed_sections(container, *reference, written.sites, base, threads, report);
+  }
   container.section(section::kMetadata, meta.serialize());
   container.finish();
 }
