@@ -23,7 +23,7 @@ void run_match(const ReadArguments& arguments) {
     job.text.clear();
     PanelSite site;
     std::vector<Observation>& found = job.result.observations;
-    std::erase_if(found, [](const Observation& o) { return o.ambiguous; });
+    std::erase_if(found, [](const Observation& o) { return !o.is_counted(); });
     const auto key = [](const Observation& o) { return std::pair(o.read, o.site); };
     std::stable_sort(found.begin(), found.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
     found.erase(

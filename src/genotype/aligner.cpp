@@ -1,5 +1,6 @@
 #include "genotype/aligner.hpp"
 
+#include "genotype/respelling.hpp"
 #include "keys/dispatch.hpp"
 #include "snpdex/keys/snp.hpp"
 
@@ -18,11 +19,8 @@ constexpr int kDropOff = 100;
 constexpr int kKnownAltCost = 12;
 // How far from where a diagonal stops matching the gap may really be.
 constexpr int kBreakReach = 20;
-// A piece shorter than this fits by chance too often for its sites to count.
-constexpr int kMinPiece = 8;
 // Bases this close to a clipped end do not count; this close to a gap, they count for less.
 constexpr int kEdgeMargin = 4;
-constexpr int kQualityNearGap = 20;
 
 int gap_cost(int jump) { return jump == 0 ? 0 : kGapOpen + kGapExtend * std::abs(jump); }
 int clip_cost(int bases) { return bases == 0 ? 0 : kClipOpen + kMatchGain * bases; }
@@ -259,12 +257,15 @@ class Aligner {
     out_.first_base = static_cast<std::uint32_t>(found.size());
     for (const Piece& piece : pieces) observe(piece, differences, begin, end, found);
     out_.base_count = static_cast<std::uint32_t>(found.size()) - out_.first_base;
+    if (pieces.size() > 1) mark_respellings(index_, read_, segment_, track_.bases, out_, found);
 
     out_.begin = reverse ? length_ - end : begin;
     out_.end = reverse ? length_ - begin : end;
+    out_.differences = differences;
     if (reverse) {
-      out_.mismatches = out_.mismatches.reversed(length_);
+      out_.differences = differences.reversed(length_);
       out_.sites = out_.sites.reversed(length_);
+      out_.mismatches = out_.differences & ~out_.sites;
     }
     out_.mismatches.for_each([&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
@@ -273,7 +274,7 @@ class Aligner {
 
   void observe(const Piece& piece, const SegmentBits& differences, int begin, int end,
                std::vector<SiteBase>& found) const {
-    if (piece.end - piece.begin < kMinPiece) return;
+    if (piece.length() < kMinPiece) return;
     const bool reverse = out_.diagonal.reverse;
     const SegmentBits trusted = SegmentBits::range(begin > 0 ? begin + kEdgeMargin : 0,
                                                    end < length_ ? end - kEdgeMargin : end) &
@@ -286,10 +287,11 @@ class Aligner {
           (piece.end < end && i >= piece.end - kEdgeMargin)) {
         quality = std::min(quality, kQualityNearGap);
       }
-      found.push_back({{site_number(words_, flank_offset(i, piece.shift)), segment_.read,
-                        static_cast<std::uint8_t>(track_.bases.base(i)),
-                        static_cast<std::uint8_t>(quality), reverse, !differences.test(i), false},
-                       offset});
+      found.push_back(
+          {{site_number(words_, flank_offset(i, piece.shift)), segment_.read,
+            static_cast<std::uint8_t>(track_.bases.base(i)), static_cast<std::uint8_t>(quality),
+            reverse, !differences.test(i), Standing::kCertain},
+           offset});
     });
   }
 

@@ -14,7 +14,12 @@ struct Piece {
   int begin;
   int end;
   int shift;
+
+  int length() const { return end - begin; }
 };
+
+/// A piece shorter than this fits by chance too often for its sites to count.
+inline constexpr int kMinPiece = 8;
 
 /// An observation, and the offset in the segment that it comes from.
 struct SiteBase {
@@ -31,7 +36,8 @@ struct Alignment {
   // The rest count along the segment, so that alignments to both strands can be compared.
   int begin = 0;
   int end = 0;
-  SegmentBits mismatches{};  ///< Not at sites, where every base is free.
+  SegmentBits differences{};  ///< From the reference.
+  SegmentBits mismatches{};   ///< Those not at sites, where every base is free.
   SegmentBits sites{};
   int inner_cost = 0;  ///< Of mismatches and gaps.
   int cost = 0;        ///< With the clipped ends.

@@ -21,16 +21,30 @@ constexpr int kQualityIfBacked = 3;
 constexpr int kQualityIfUnbacked = 7;
 constexpr int kQualityIfContradicted = 25;
 
+// Reads beside an indel speak for a chromosome if they are this many, and this share of the depth.
+constexpr std::uint32_t kChromosomeReads = 2;
+constexpr double kChromosomeShare = 0.2;
+// Both chromosomes have a deletion if this share of the reads show one; the rest end too near it.
+constexpr double kBothShare = 0.7;
+// Two different deletions look the same, and in short tandem repeats are likelier than a rare SNP.
+constexpr double kMinRespelledFrequency = 0.2;
+constexpr int kMaxRespelledQuality = 10;
+constexpr double kMinRespelledChance = 0.001;  // as for a variant that the panel lacks
+
 double phred(double probability) { return -10 / std::numbers::ln10 * std::log(probability); }
 double probability(double phred) { return std::exp(-std::numbers::ln10 / 10 * phred); }
+
+double alt_frequency(const SiteAlleles& alleles, int allele) {
+  const double given = alleles.frequency[allele];
+  return given < 0 ? kUnknownFrequency / (alleles.count - 1) : given;
+}
 
 /// Each allele's cost in the prior.
 std::array<double, 4> allele_costs(const SiteAlleles& alleles) {
   std::array<double, 4> costs{};
   double rest = 1;
   for (int a = 1; a < alleles.count; ++a) {
-    const double given = alleles.frequency[a];
-    const double frequency = given < 0 ? kUnknownFrequency / (alleles.count - 1) : given;
+    const double frequency = alt_frequency(alleles, a);
     costs[a] = phred(std::max(frequency, kMinFrequency));
     rest -= frequency;
   }
@@ -65,6 +79,37 @@ const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) 
 }
 
 void Caller::call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+  weigh(tally, alleles, ploidy, out);
+  if (out.filter == Filter::kPass) doubt_spelling(tally, alleles, out);
+  if (out.filter == Filter::kPass && out.quality < min_quality_) out.filter = Filter::kLowQuality;
+}
+
+/// A chromosome that can be spelt with or without the ALT has it about as often as any does. But
+/// if the other chromosome has a deletion here too, one deletion and a common SNP is likelier.
+void Caller::doubt_spelling(const SiteTally& tally, const SiteAlleles& alleles, SiteCall& out) {
+  const auto depth = static_cast<double>(out.depth);
+  const double enough = kChromosomeShare * depth;
+  if (out.genotype[0] != 0 || tally.respelled < enough) return;
+  if (out.is_heterozygous() && static_cast<double>(out.depths[0]) >= tally.respelled + enough)
+    return;
+  const double gapped = 1.0 * tally.respelled + tally.beside_deletion;
+  if (alleles.count == 2 && alleles.frequency[1] >= kMinRespelledFrequency &&
+      tally.beside_deletion >= enough && gapped >= kBothShare * depth &&
+      std::min(tally.respelled, tally.beside_deletion) >= kChromosomeReads) {
+    SiteTally respelt = tally;
+    const std::uint64_t room = SiteTally::kMaxDepth - tally.count(alleles.bases[1]);
+    const std::uint64_t added = std::min<std::uint64_t>(tally.respelled, room);
+    respelt.bases[alleles.bases[1]] += SiteTally::packed(added, added * kQualityNearGap);
+    weigh(respelt, alleles, out.ploidy, out);
+    out.quality = std::min(out.quality, kMaxRespelledQuality);
+    return;
+  }
+  double chance = kMinRespelledChance;
+  for (int a = 1; a < alleles.count; ++a) chance = std::max(chance, alt_frequency(alleles, a));
+  out.quality = std::min(out.quality, static_cast<int>(phred(chance)));
+}
+
+void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
   const std::vector<Genotype>& all = genotypes(alleles.count, ploidy);
   out.ploidy = ploidy;
   out.depth = tally.depth();
@@ -142,7 +187,7 @@ Filter Caller::judge(const SiteTally& tally, const SiteAlleles& alleles, const G
     const bool surplus = share == 0 && reads >= 4 && reads > 0.3 * depth;
     if (lacking || surplus) return Filter::kAlleleBalance;
   }
-  return call.quality < min_quality_ ? Filter::kLowQuality : Filter::kPass;
+  return Filter::kPass;
 }
 
 }  // namespace snpdex::detail

@@ -58,6 +58,8 @@ class Caller {
   };
 
   const std::vector<Genotype>& genotypes(int alleles, int ploidy);
+  void weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out);
+  void doubt_spelling(const SiteTally& tally, const SiteAlleles& alleles, SiteCall& out);
   Filter judge(const SiteTally& tally, const SiteAlleles& alleles, const Genotype& best,
                const SiteCall& call) const;
 

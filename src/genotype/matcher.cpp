@@ -174,8 +174,8 @@ void Matcher::drop_absent() {
       if (missed.count() >= kMissesToGiveUp) segment.state = Segment::kAbsent;
       return segment.state == Segment::kAbsent;
     }
+    if (segment.has_own_seed(hits_)) return false;
     for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-      if (hits_[h].value.is_unique()) return false;
       missed.reset(hits_[h].offset);
     }
     if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kAbsent;
@@ -251,7 +251,7 @@ void Matcher::try_settle(const Attempt& attempt) {
     settled_.push_back({site_number(attempt.words, shift + i), segment.read,
                         static_cast<std::uint8_t>(bases.base(i)),
                         static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
-                        !differences.test(i), false});
+                        !differences.test(i), Standing::kCertain});
     ++segment.observations;
   });
 }
@@ -262,14 +262,7 @@ bool Matcher::is_stray_pair(std::span<const Segment> fragment) const {
   if (fragment.size() != 2 || fragment[0].read == fragment[1].read) return false;
   const std::size_t open = fragment[0].state == Segment::kOpen ? 0 : 1;
   return fragment[1 - open].state == Segment::kAbsent &&
-         fragment[open].length >= kLengthForOwnSeed && !has_own_seed(fragment[open]);
-}
-
-bool Matcher::has_own_seed(const Segment& segment) const {
-  for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-    if (hits_[h].value.is_unique()) return true;
-  }
-  return false;
+         fragment[open].length >= kLengthForOwnSeed && !fragment[open].has_own_seed(hits_);
 }
 
 void Matcher::collect(MatchResult& result) {

@@ -44,7 +44,6 @@ class Matcher {
   void settle_active();
   void try_settle(const Attempt& attempt);
   bool is_stray_pair(std::span<const Segment> fragment) const;
-  bool has_own_seed(const Segment& segment) const;
   void collect(MatchResult& result);
 
   const SeedIndex& index_;

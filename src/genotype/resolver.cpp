@@ -81,13 +81,11 @@ void Resolver::gather_leads(std::size_t i) {
   state.reversed = segment.bases.reverse_complement(segment.length);
   state.best_cost = INT32_MAX / 2;
   state.in_high_copy = false;
-  state.has_own_seed = false;
   state.has_complete_seed = false;
   state.listed = {};
   for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
     const SeedHit& hit = hits_[h];
     state.in_high_copy |= hit.value.count() == 0;
-    state.has_own_seed |= hit.value.is_unique();
     state.has_complete_seed |= hit.value.count() > 0 && !hit.value.shadowed();
     if (hit.value.count() > 0) state.listed.set(hit.offset);
     index_.for_each_place(hit.value, [&](std::uint64_t place) {
@@ -124,7 +122,7 @@ bool Resolver::follow_settled_mate(std::span<const Read> reads, std::span<const 
     rank_leads(open);
     align_leads(open);
     const std::vector<Candidate>& candidates = states_[open].candidates;
-    if (candidates.empty()) search_beside(mate, from, open);
+    if (candidates.empty() || candidates[0].may_hide_rivals()) search_beside(mate, from, open);
     if (candidates.size() != 1 || !candidates[0].plausible ||
         candidates[0].cost > kUnpairedCost + kMismatchCost) {
       return false;
@@ -184,7 +182,7 @@ void Resolver::rank_leads(std::size_t i) {
   // be counted there, so unless a lead is about as good as its seeds can vouch for, none is
   // followed.
   int worth_following = limit;
-  if (!state.has_own_seed && reads_[segment.read].length <= kMaxShortRead) {
+  if (!segment.has_own_seed(hits_) && reads_[segment.read].length <= kMaxShortRead) {
     worth_following = kMismatchCost * (disjoint_seeds(state.listed) + 2);
     limit = worth_following + kRivalReach;
   }
@@ -291,7 +289,9 @@ void Resolver::find_neighbours(std::size_t i) {
     for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
       const Segment::State found = segments_[j].state;
       if (found == Segment::kSettled || (found != Segment::kOpen && !contested)) return;
-      if (beside(i, candidate.diagonal, j) != nullptr || search_beside(i, candidate.diagonal, j)) {
+      const Candidate* known = beside(i, candidate.diagonal, j);
+      const bool look = known == nullptr || known->may_hide_rivals();
+      if ((look && search_beside(i, candidate.diagonal, j)) || known != nullptr) {
         candidate.searched |= bit;
       }
     });
@@ -322,20 +322,11 @@ bool Resolver::search_beside(std::size_t i, Diagonal from, std::size_t j) {
   return matches.complete;
 }
 
-/// How much better one place fits a segment than another. Bases at either place's sites are left
-/// out, or else a read would be placed, or not, according to the allele that it carries.
 int Resolver::lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
-  const auto cost_at = [&](const SegmentBits& offsets) {
-    int cost = 0;
-    offsets.for_each(
-        [&](int at) { cost += mismatch_cost(reads_[segments_[i].read], segments_[i], at); });
-    return cost;
-  };
-  return theirs.cost - cost_at(theirs.mismatches & ours.sites) -
-         (ours.cost - cost_at(ours.mismatches & theirs.sites));
+  return plain_lead(reads_[segments_[i].read], segments_[i], ours, theirs);
 }
 
-/// The same for the segment together with its neighbours.
+/// How much better one place fits a segment, together with its neighbours, than another.
 int Resolver::lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
   int total = lead_in_segment(i, ours, theirs);
   for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
@@ -360,6 +351,18 @@ int Resolver::lead(std::size_t i, const Candidate& ours, const Candidate& theirs
     } else if (by_theirs != nullptr) {
       total -= alone(*by_theirs, their_pairing, ours);
     }
+  });
+  return total;
+}
+
+/// What sites add to that. It is dearer to work out, so it only breaks ties.
+int Resolver::lead_at_sites(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
+  int total = site_lead(index_, reads_[segments_[i].read], segments_[i], ours, theirs);
+  for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
+    const Candidate* by_ours = beside(i, ours.diagonal, j);
+    const Candidate* by_theirs = beside(i, theirs.diagonal, j);
+    if (by_ours == nullptr || by_theirs == nullptr) return;
+    total += site_lead(index_, reads_[segments_[j].read], segments_[j], *by_ours, *by_theirs);
   });
   return total;
 }
@@ -395,6 +398,7 @@ void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
     for (std::size_t r = 0; r < candidates.size(); ++r) {
       const Candidate& theirs = candidates[r];
       leads[r] = &theirs != &ours && compete(ours, theirs) ? lead(i, ours, theirs) : INT32_MAX;
+      if (std::abs(leads[r]) < kClearLead) leads[r] += lead_at_sites(i, ours, theirs);
     }
     const bool certain = outweighs_unlisted(i, ours);
     // A short match that nothing vouches for is a stray, and not worth counting even as a tie.
@@ -410,9 +414,11 @@ void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
         });
         if (!same) least = std::min(least, leads[r]);
       }
-      if (least <= -kClearLead) continue;
-      Observation& observation = out.emplace_back(base.observation);
-      observation.ambiguous = least < kClearLead || !certain;
+      if (least >= kClearLead && certain) {
+        out.push_back(base.observation);
+      } else if (least > -kClearLead && base.observation.is_counted()) {
+        out.emplace_back(base.observation).standing = Standing::kAmbiguous;
+      }
     }
   }
 }

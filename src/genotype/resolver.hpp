@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "genotype/aligner.hpp"
+#include "genotype/rivalry.hpp"
 
 namespace snpdex::detail {
 
@@ -30,6 +30,12 @@ class Resolver {
     bool plausible = false;
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
     std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely places were looked at.
+
+    /// In a tandem repeat an ALT can make the only seed that lists a place. The other units must
+    /// then be looked at, as they are for a read with REF.
+    bool may_hide_rivals() const {
+      return seeded && proofs == 0 && !unique_sequence && base_count > 0;
+    }
   };
   /// One place of one seed.
   struct Lead {
@@ -45,7 +51,6 @@ class Resolver {
     Planes reversed;
     int best_cost = 0;
     bool in_high_copy = false;       ///< It has a seed with too many places to list.
-    bool has_own_seed = false;       ///< It has one that occurs just once in the genome.
     bool has_complete_seed = false;  ///< It has one that lists all its places.
     SegmentBits listed;              ///< The starts of its seeds that list places.
   };
@@ -73,6 +78,7 @@ class Resolver {
   bool has_close_rival(std::size_t i) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
   int lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
+  int lead_at_sites(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
   bool is_anchor(std::size_t i, const Candidate& candidate, int proofs) const;
   bool outweighs_unlisted(std::size_t i, const Candidate& candidate) const;
 

@@ -80,7 +80,23 @@ struct Segment {
   }
   /// Converts between offsets in the segment and offsets along the genome.
   int flip(int i, bool reverse) const { return reverse ? length - 1 - i : i; }
+  /// Whether one of its seeds occurs just once in the genome.
+  bool has_own_seed(std::span<const SeedHit> hits) const {
+    for (std::uint32_t h = last_hit; h != SeedHit::kNone; h = hits[h].previous) {
+      if (hits[h].value.is_unique()) return true;
+    }
+    return false;
+  }
   bool owns(int i) const { return i >= own_begin && i < own_end; }
+};
+
+/// How far an observation can be trusted. The first three are counted as they are.
+enum class Standing : std::uint8_t {
+  kCertain,
+  kBesideDeletion,  ///< The read has a deletion a few bases away.
+  kRespellable,     ///< It is REF, but would be an ALT if an indel were written elsewhere.
+  kDeleted,         ///< It is missing, but would be an ALT if the deletion were written elsewhere.
+  kAmbiguous,       ///< The read fits another place about as well.
 };
 
 /// A base that a read has at a site.
@@ -91,7 +107,9 @@ struct Observation {
   std::uint8_t quality;
   bool reverse;
   bool is_ref;
-  bool ambiguous;  ///< The read fits another place about as well.
+  Standing standing;
+
+  bool is_counted() const { return standing <= Standing::kRespellable; }
   bool operator==(const Observation&) const = default;
 };
 
@@ -106,6 +124,8 @@ inline constexpr int kMismatchCost = 30;
 inline constexpr int kMinMismatchCost = 10;
 /// A mismatch this close to a read's end may be the edge of an indel, so no site there is trusted.
 inline constexpr int kTailLength = 10;
+/// The most that a base right beside an indel is trusted.
+inline constexpr int kQualityNearGap = 20;
 
 inline int mismatch_cost(const Read& read, const Segment& segment, int i) {
   return std::clamp(read.quality(segment.offset + i), kMinMismatchCost, kMismatchCost);

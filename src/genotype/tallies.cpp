@@ -16,15 +16,20 @@ constexpr std::string_view kCountsSection = "counts";
 
 /// Two looks at one molecule. If they disagree, the better stays, less the other's quality.
 void merge(Observation& into, const Observation& other) {
-  if (into.ambiguous != other.ambiguous) {
-    if (into.ambiguous) into = other;
+  if (into.standing != other.standing && !(into.is_counted() && other.is_counted())) {
+    if (into.standing > other.standing) into = other;
   } else if (into.base == other.base) {
     into.quality = std::max(into.quality, other.quality);
+    into.standing = std::max(into.standing, other.standing);
   } else {
     const auto difference = static_cast<std::uint8_t>(std::abs(into.quality - other.quality));
     if (other.quality > into.quality) into = other;
     into.quality = difference;
   }
+}
+
+void increment(std::uint32_t& counter) {
+  if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
 }
 
 }  // namespace
@@ -43,7 +48,8 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
                                   [&](const Observation& o) { return fragment(o) != current; });
     if (end - begin > 1) {
       std::sort(begin, end, [](const Observation& a, const Observation& b) {
-        return std::tie(a.site, a.base, a.quality) < std::tie(b.site, b.base, b.quality);
+        return std::tie(a.site, a.base, a.quality, a.standing) <
+               std::tie(b.site, b.base, b.quality, b.standing);
       });
     }
     while (begin != end) {
@@ -56,13 +62,21 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
 
 void Tallies::count(const Observation& observation) {
   SiteTally& site = sites_[observation.site];
-  if (observation.ambiguous) {
-    std::uint32_t& counter = site.ambiguous[observation.is_ref ? 0 : 1];
-    if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
-    return;
+  switch (observation.standing) {
+    case Standing::kCertain:
+      break;
+    case Standing::kBesideDeletion:
+      increment(site.beside_deletion);
+      break;
+    case Standing::kRespellable:
+      increment(site.respelled);
+      break;
+    case Standing::kDeleted:
+      return increment(site.respelled);
+    case Standing::kAmbiguous:
+      return increment(site.ambiguous[observation.is_ref ? 0 : 1]);
   }
-  const std::uint64_t step =
-      std::uint64_t{1} << SiteTally::kSumBits | std::min<int>(observation.quality, kMaxQuality);
+  const std::uint64_t step = SiteTally::packed(1, std::min<int>(observation.quality, kMaxQuality));
   const std::uint64_t before =
       __atomic_fetch_add(&site.bases[observation.base], step, __ATOMIC_RELAXED);
   if (before >> SiteTally::kSumBits == SiteTally::kMaxDepth) fail_too_deep();
@@ -84,7 +98,10 @@ void Tallies::save(OutputFile& out) const {
       put_varint(bytes, site.count(base));
       if (site.count(base) > 0) put_varint(bytes, site.quality_sum(base));
     }
-    for (const std::uint32_t count : site.ambiguous) put_varint(bytes, count);
+    for (const std::uint32_t count :
+         {site.ambiguous[0], site.ambiguous[1], site.respelled, site.beside_deletion}) {
+      put_varint(bytes, count);
+    }
     file.write(bytes);
   }
   file.finish();
@@ -117,11 +134,14 @@ std::string Tallies::add_saved(const std::string& path) {
       const std::uint64_t sum = count > 0 ? in.varint() : 0;
       if (count > SiteTally::kMaxDepth - site.count(base)) fail_too_deep();
       if (sum > 255 * count) fail_damaged(path, "a sum of qualities is too large");
-      site.bases[base] += count << SiteTally::kSumBits | sum;
+      site.bases[base] += SiteTally::packed(count, sum);
     }
-    for (std::uint32_t& total : site.ambiguous) {
+    const auto add_next = [&](std::uint32_t& total) {
       if (__builtin_add_overflow(total, in.varint(), &total)) fail_too_deep();
-    }
+    };
+    for (std::uint32_t& total : site.ambiguous) add_next(total);
+    add_next(site.respelled);
+    add_next(site.beside_deletion);
   }
   return std::string(meta.string());
 }

@@ -25,10 +25,17 @@ struct SiteTally {
   std::array<std::uint64_t, 4> bases;
   /// Fragments that fit elsewhere as well: those with the reference's base, and the rest.
   std::array<std::uint32_t, 2> ambiguous;
+  /// Fragments that would have an ALT if an indel were written elsewhere.
+  std::uint32_t respelled;
+  /// Counted fragments with a deletion close by.
+  std::uint32_t beside_deletion;
 
   std::uint64_t count(unsigned base) const { return bases[base] >> kSumBits; }
   std::uint64_t quality_sum(unsigned base) const { return bases[base] & low_bits(kSumBits); }
   std::uint64_t depth() const { return count(0) + count(1) + count(2) + count(3); }
+  static constexpr std::uint64_t packed(std::uint64_t count, std::uint64_t quality_sum) {
+    return count << kSumBits | quality_sum;
+  }
 };
 
 /// One copy serves all threads, which add to it with atomic instructions.

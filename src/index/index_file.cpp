@@ -1,5 +1,7 @@
 #include "index/index_file.hpp"
 
+#include "snpdex/keys/snp.hpp"
+
 namespace snpdex::detail {
 
 IndexFile::IndexFile(const std::string& path) : file_(path, kIndexFile) {}
@@ -53,6 +55,16 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads)
   table_ = {index.meta().table, parts[0], file.name()};
   flanks_ = {file.as_array<PageGroup>(parts[1]), file.as_array<FlankWord>(parts[2])};
   lists_ = file.as_array<std::uint64_t>(parts[3]);
+}
+
+StoredBase SeedIndex::base_at(std::uint64_t place) const {
+  const FlankWord* word = flanks_.find(place, 1);
+  if (word == nullptr) return {};
+  const int bit = static_cast<int>(place % 64);
+  const auto ref = static_cast<unsigned>((word->high >> bit & 1) << 1 | (word->low >> bit & 1));
+  const std::uint32_t site = site_number(word, bit);
+  if ((word->sites >> bit & 1) == 0 || site >= sites_.size()) return {ref, 1U << ref};
+  return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
 }
 
 }  // namespace snpdex::detail

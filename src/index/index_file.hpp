@@ -33,6 +33,15 @@ class IndexFile {
   VariantStore variants_{file_, meta_};
 };
 
+/// One place of the genome, with what the panel allows there.
+struct StoredBase {
+  unsigned ref = 0;
+  unsigned alleles = 0;  ///< Bit c is set for the base with code c. None if it is not stored.
+  std::uint32_t site = UINT32_MAX;
+
+  bool allows(unsigned base) const { return (alleles >> base & 1) != 0; }
+};
+
 /// The sections that reads are matched against, checked and copied into huge pages. Probes of
 /// the mapped file would miss the TLB nearly every time.
 class SeedIndex {
@@ -43,6 +52,7 @@ class SeedIndex {
   const Flanks& flanks() const { return flanks_; }
   std::span<const std::uint64_t> sites() const { return sites_; }
   std::span<const std::uint8_t> site_flags() const { return site_flags_; }
+  StoredBase base_at(std::uint64_t place) const;
 
   /// Calls `visit` with each seed_place that a seed lists.
   template <class Visit>

@@ -64,7 +64,6 @@ struct FlankWord {
   /// Bit 0: no seed that starts here has another place. Above it: the sites before this word.
   std::uint32_t summary;
 
-  bool is_unique() const { return (summary & 1) != 0; }
   std::uint32_t sites_before() const { return summary >> 1; }
 };
 #pragma pack(pop)

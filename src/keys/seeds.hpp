@@ -16,10 +16,11 @@ inline constexpr int kSeedLength = 25;
 /// A k-mer is a seed if its middle nine bases, on either strand, spell one of these words.
 /// The first two sample 3 k-mers in 32, and came from a search for the pair that least often leaves
 /// a gap of 12 or 24 in random sequence; transitions, two SNPs in three, do not affect them. The
-/// third serves the long runs of purines that genomes have. The middle base is always a purine, so
-/// at most one strand qualifies: the key is made from that strand.
-inline constexpr std::array<std::string_view, 3> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y",
-                                                               ".RRGARRR."};
+/// others serve what those two miss in real genomes: long runs of purines, and of purines and
+/// pyrimidines in turn. The middle base is always a purine, so at most one strand qualifies: the
+/// key is made from that strand.
+inline constexpr std::array<std::string_view, 4> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y",
+                                                               ".RRGARRR.", "AY.YAT.CR"};
 inline constexpr int kSeedWordStart = 8;
 
 /// Bit i says whether the k-mer that starts at base i is a seed, given the planes of 64 bases and
@@ -31,12 +32,13 @@ constexpr Word seed_starts(const Word& high, const Word& next_high, const Word& 
     const int shift = kSeedWordStart + i;
     const Word pyrimidine = low >> shift | next_low << (64 - shift);
     const Word g_or_t = high >> shift | next_high << (64 - shift);
-    const Word ring = (letter == 'Y') != complement ? pyrimidine : ~pyrimidine;
+    const bool is_pyrimidine = letter == 'Y' || letter == 'C' || letter == 'T';
+    const Word ring = is_pyrimidine != complement ? pyrimidine : ~pyrimidine;
     if (letter == 'R' || letter == 'Y') return ring;
-    return ring & ((letter == 'G') != complement ? g_or_t : ~g_or_t);
+    return ring & ((letter == 'G' || letter == 'T') != complement ? g_or_t : ~g_or_t);
   };
   Word starts{};
-#pragma GCC unroll 3
+#pragma GCC unroll 4
   for (const std::string_view word : kSeedWords) {
     Word forward = ~Word{};
     Word reverse = forward;
