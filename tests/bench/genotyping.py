@@ -13,9 +13,10 @@ SETS = {
     "chr20-5x": (0, "--depth 5"),
 }
 HELD_OUT = {
-    "chr20-b": (0, "--start 50000000 --end 57000000 --seed 21"),
-    "chrX-b": (1, "--start 30000000 --end 37000000 --seed 22"),
-    "chr20-5x-b": (0, "--start 40000000 --end 50000000 --seed 23 --depth 5"),
+    "chr20-b": (0, "--start 57000000 --end 63000000 --seed 31"),
+    "chr20-c": (0, "--start 20000000 --end 30000000 --seed 32"),
+    "chrX-b": (1, "--start 60000000 --end 70000000 --seed 33"),
+    "chr20-5x-b": (0, "--start 20000000 --end 30000000 --seed 34 --depth 5"),
 }
 PROGRAM = shlex.quote(str(SNPDEX))
 
@@ -133,8 +134,7 @@ def score(truth: str, calls: str) -> str:
 
 
 def calibration(truth: str, calls: str) -> list[str]:
-    """Return the share of wrong calls from GQ 20 and 30, and "
-    "the ALT share at true heterozygotes."""
+    """Return the share of wrong calls from GQ 20 and 30, and the ALT share at heterozygotes."""
 
     def rows(path: str) -> list[list[str]]:
         return [line.split("\t") for line in Path(path).read_text().splitlines() if line[0] != "#"]
