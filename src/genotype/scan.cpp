@@ -43,6 +43,7 @@ ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
       if (!matchers[thread]) matchers[thread] = std::make_unique<Matcher>(seeds, filter, simd);
       matchers[thread]->match(job.batch, job.result);
       handlers.work(job);
+      if (options.threads > 1) stream.read_ahead();  // in place of waiting for its turn to inflate
     };
     stages.write = [&](ScanJob& job) {
       totals.reads += job.result.reads;

@@ -16,19 +16,21 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kBlockBytes = std::size_t{256} << 10;
+constexpr std::size_t kBlockBytes = buffer_size(2048);
 // Reads that wait for a mate: room for amplicons at 100,000x. The oldest then go on alone.
 constexpr std::size_t kMaxWaitingBytes = std::size_t{96} << 20;
 constexpr std::size_t kBytesPerWaiting = 160;
 // In a sorted file, a mate that lies further off than this is not waited for.
 constexpr std::int64_t kMaxMateDistance = 10'000;
 
-/// Name, bases and qualities, end to end.
+/// Name, bases and qualities, end to end. The last two are still as BAM has them, so the bases
+/// fill half their room.
 struct StoredRead {
   std::string text;
   std::uint32_t name_length = 0;
   std::uint32_t length = 0;
   bool is_second = false;
+  bool is_reverse = false;
   std::string_view name() const { return {text.data(), name_length}; }
 };
 
@@ -41,17 +43,31 @@ void store(const bam1_t& record, StoredRead& read) {
   read.name_length = static_cast<std::uint32_t>(read.text.size());
   read.length = static_cast<std::uint32_t>(length);
   read.is_second = (record.core.flag & BAM_FREAD2) != 0;
+  read.is_reverse = bam_is_rev(&record);
   read.text.resize(read.name_length + (has_qualities ? 2 : 1) * length);
   char* const out = read.text.data() + read.name_length;
-  const bool reverse = bam_is_rev(&record);
+  std::copy_n(bases, (length + 1) / 2, out);
+  if (has_qualities) std::copy_n(qualities, length, out + length);
+}
+
+/// Both work in place, and undo the aligner's turning of a read.
+
+void decode_bases(std::span<char> bases, bool reverse) {
   const char* letters = reverse ? "NTGNCNNNANNNNNNN" : "NACNGNNNTNNNNNNN";
-  for (std::size_t i = 0; i < length; ++i) out[i] = letters[bam_seqi(bases, i)];
-  if (reverse) std::reverse(out, out + length);
-  if (!has_qualities) return;
-  for (std::size_t i = 0; i < length; ++i) {
-    out[length + i] = static_cast<char>('!' + std::min<std::uint8_t>(qualities[i], 93));
+  if (bases.size() % 2 != 0) bases.back() = letters[bases[bases.size() / 2] >> 4 & 15];
+  for (std::size_t i = bases.size() / 2; i-- > 0;) {
+    const char two = bases[i];
+    bases[2 * i] = letters[two >> 4 & 15];
+    bases[2 * i + 1] = letters[two & 15];
   }
-  if (reverse) std::reverse(out + length, out + 2 * length);
+  if (reverse) std::reverse(bases.begin(), bases.end());
+}
+
+void decode_qualities(std::span<char> qualities, bool reverse) {
+  for (char& quality : qualities) {
+    quality = static_cast<char>('!' + std::min<std::uint8_t>(quality, 93));
+  }
+  if (reverse) std::reverse(qualities.begin(), qualities.end());
 }
 
 }  // namespace
@@ -83,11 +99,11 @@ class AlignmentReader::Impl {
     return names;
   }
 
-  bool next(ReadBlock& block, std::vector<bool>& is_mate) {
+  bool next(ReadBlock& block, std::vector<AlignedRead>& marks) {
     block.text.clear();
     block.records.clear();
     block.file = name_;
-    is_mate.clear();
+    marks.clear();
     const auto emit = [&](const StoredRead& read, bool second) {
       const auto at = static_cast<std::uint32_t>(block.text.size());
       const std::uint32_t bases = at + read.name_length;
@@ -95,7 +111,7 @@ class AlignmentReader::Impl {
       block.text.insert(block.text.end(), read.text.begin(), read.text.end());
       block.records.push_back({at, read.name_length, bases, read.length,
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
-      is_mate.push_back(second);
+      marks.push_back({second, read.is_reverse});
     };
     while (block.text.size() < kBlockBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
@@ -116,8 +132,17 @@ class AlignmentReader::Impl {
       }
     }
     block.text.resize(block.text.size() + kTextSlack);
-    block.detect_scale(detector_);
     return !block.records.empty();
+  }
+
+  void decode(ReadBlock& block, std::span<const AlignedRead> marks) {
+    for (std::size_t i = 0; i < marks.size(); ++i) {
+      const ReadBlock::Record& record = block.records[i];
+      decode_bases({&block.text[record.bases], record.length}, marks[i].is_reverse);
+      if (record.qualities == ReadBlock::kNoQualities) continue;
+      decode_qualities({&block.text[record.qualities], record.length}, marks[i].is_reverse);
+    }
+    block.detect_scale(detector_);
   }
 
  private:
@@ -176,7 +201,7 @@ class AlignmentReader::Impl {
   std::list<StoredRead> waiting_;
   std::unordered_map<std::string_view, std::list<StoredRead>::iterator> by_name_;
   std::size_t waiting_bytes_ = 0;
-  QualityDetector detector_;
+  QualityDetector detector_;  // `decode` alone uses this
 };
 
 AlignmentReader::AlignmentReader(Input input, Content content, const AlignmentOptions& options)
@@ -186,8 +211,12 @@ AlignmentReader::~AlignmentReader() = default;
 
 std::vector<std::string> AlignmentReader::samples() const { return impl_->samples(); }
 
-bool AlignmentReader::next(ReadBlock& block, std::vector<bool>& is_mate) {
-  return impl_->next(block, is_mate);
+bool AlignmentReader::next(ReadBlock& block, std::vector<AlignedRead>& marks) {
+  return impl_->next(block, marks);
+}
+
+void AlignmentReader::decode(ReadBlock& block, std::span<const AlignedRead> marks) {
+  impl_->decode(block, marks);
 }
 
 }  // namespace snpdex::detail

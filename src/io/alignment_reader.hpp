@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,11 @@ struct AlignmentOptions {
   bool keep_qc_failed = false;
 };
 
+struct AlignedRead {
+  bool is_mate;  ///< Of the read before it.
+  bool is_reverse;
+};
+
 class AlignmentReader {
  public:
   AlignmentReader(Input input, Content content, const AlignmentOptions& options);
@@ -24,8 +30,10 @@ class AlignmentReader {
   /// The distinct SM values of the @RG lines.
   std::vector<std::string> samples() const;
 
-  /// Mates come next to each other, with `is_mate` set for the second. False at the end.
-  bool next(ReadBlock& block, std::vector<bool>& is_mate);
+  /// Mates come next to each other. False at the end.
+  bool next(ReadBlock& block, std::vector<AlignedRead>& marks);
+  /// Turns a block from `next` into text. May run while `next` fills a later one.
+  void decode(ReadBlock& block, std::span<const AlignedRead> marks);
 
  private:
   class Impl;

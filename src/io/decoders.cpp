@@ -7,11 +7,9 @@
 #include <isa-l/igzip_lib.h>
 #endif
 
-#include <cstring>
 #include <span>
-#include <vector>
 
-#include "io/limits.hpp"
+#include "io/raw_chunks.hpp"
 #include "io/text.hpp"
 
 namespace snpdex::detail {
@@ -124,7 +122,9 @@ class ZstdEngine {
 template <class Engine>
 class DecodingSource final : public ByteSource {
  public:
-  explicit DecodingSource(Input input) : input_(std::move(input)), raw_(kRawSize) {}
+  explicit DecodingSource(Input input) : input_(std::move(input)) {}
+
+  void read_ahead() override { input_.read_ahead(); }
 
   std::size_t read(char* buffer, std::size_t size) override {
     std::span<char> out(buffer, size);
@@ -147,19 +147,11 @@ class DecodingSource final : public ByteSource {
   }
 
  private:
-  static constexpr std::size_t kRawSize = 4096 + buffer_size(124);
-  // ISA-L forgets a gzip header's flags between calls, so it must get a header in one piece.
-  static constexpr std::size_t kHeaderRoom = 4096;
-
-  void refill() {
-    if (!in_.empty()) std::memmove(raw_.data(), in_.data(), in_.size());
-    const std::size_t got = input_.read(raw_.data() + in_.size(), raw_.size() - in_.size());
-    bytes_read_ += got;
-    in_ = std::span(raw_).first(in_.size() + got);
-  }
+  void refill() { in_ = input_.extend(in_); }
 
   bool start_member() {
-    if (in_.size() < kHeaderRoom) refill();
+    // ISA-L forgets a gzip header's flags between calls, so it must get a header in one piece.
+    if (in_.size() < RawChunks::kMaxKept) refill();
     if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
     if (in_.empty()) {
       // BGZF ends with an empty member, which tells a whole file from one cut between blocks.
@@ -183,15 +175,13 @@ class DecodingSource final : public ByteSource {
   }
 
   [[noreturn]] void refuse(std::string_view what) const {
-    fail(input_.name(), ": near byte ", with_commas(bytes_read_ - in_.size()), ": the ",
+    fail(input_.name(), ": near byte ", with_commas(input_.bytes_given() - in_.size()), ": the ",
          Engine::kName, " stream ", what, ". Copy or download the file again.");
   }
 
-  Input input_;
+  RawChunks input_;
   Engine engine_;
-  std::vector<char> raw_;
   std::span<char> in_;
-  std::uint64_t bytes_read_ = 0;
   bool inside_ = false;
   bool bgzf_ = false;
   bool member_has_data_ = false;

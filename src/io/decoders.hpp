@@ -14,6 +14,8 @@ class ByteSource {
   virtual ~ByteSource() = default;
   /// Fills the buffer unless the data end first.
   virtual std::size_t read(char* buffer, std::size_t size) = 0;
+  /// May fetch input for a later `read`. Safe to call on other threads while that runs.
+  virtual void read_ahead() {}
 };
 
 enum class Inflater { kFastest, kZlib };

@@ -42,25 +42,12 @@ FastxReader::FastxReader(std::string name, std::unique_ptr<ByteSource> source, b
 
 bool FastxReader::next(ReadBlock& block) {
   start(block);
-  read_more(block, kBlockBytes);
-  parse_evenly(block);
-  while (block.records.empty() || block.records.size() % 2 != 0) {
-    const std::size_t had = block.records.size();
-    parse(block, had + 1);
-    if (block.records.size() > had) continue;
-    if (ended_) break;
+  do {
     read_more(block, std::max(kBlockBytes, (end_ - at_) / 2));
-  }
+    parse(block, SIZE_MAX);
+  } while (block.records.empty() && !ended_);
   finish(block);
   return !block.records.empty();
-}
-
-/// Stopping a little early leaves a whole short record to even the count with.
-void FastxReader::parse_evenly(ReadBlock& block) {
-  const std::size_t all = std::exchange(end_, ended_ ? end_ : end_ - buffer_size(4));
-  parse(block, SIZE_MAX);
-  end_ = all;
-  parse(block, (block.records.size() + 1) / 2 * 2);
 }
 
 bool FastxReader::inflate(ReadBlock& block) {
@@ -83,9 +70,18 @@ void FastxReader::parse_inflated(ReadBlock& block) {
   ended_ = block.inflated < kLoneBlockBytes;
   std::copy(carried_.begin(), carried_.end(), &block.text[at_]);
   recognise(block);
-  parse_evenly(block);
+  parse(block, SIZE_MAX);
   check_size(block);
+  // The last read may be the mate of the next. Parsing unwraps in place, so it is written anew.
+  std::string odd;
+  if (!ended_ && block.records.size() % 2 != 0) {
+    const std::size_t last = block.records.size() - 1;
+    append(odd, marker_, block.title(last), '\n', block.bases(last), '\n');
+    if (marker_ == '@') append(odd, "+\n", block.qualities(last), '\n');
+    block.records.pop_back();
+  }
   finish(block);
+  carried_.insert(carried_.begin(), odd.begin(), odd.end());
 }
 
 void FastxReader::next_exactly(ReadBlock& block, std::size_t count) {

@@ -19,17 +19,17 @@ class FastxReader {
   const std::string& name() const { return name_; }
   std::uint64_t records() const { return records_; }
 
-  /// Fills the block with a batch of records, in an even number unless the file ends.
-  /// False if there are none left.
+  /// Fills the block with a batch of records. False if there are none left.
   bool next(ReadBlock& block);
   /// Fills the block with `count` records, or fewer if the file ends.
   void next_exactly(ReadBlock& block, std::size_t count);
 
   /// `next` in two steps, for a lone file, where inflating is the one thing that threads cannot
   /// share. `inflate` is false at the end, and may run while `parse_inflated` takes an earlier
-  /// block. A block may come out empty, or with an odd number of reads if they are long.
+  /// block. A block may come out empty, and holds an even number of reads unless it is the last.
   bool inflate(ReadBlock& block);
   void parse_inflated(ReadBlock& block);
+  void read_ahead() { source_->read_ahead(); }
 
  private:
   void label(ReadBlock& block) const;
@@ -38,7 +38,6 @@ class FastxReader {
   void read_more(ReadBlock& block, std::size_t bytes);
   void check_size(const ReadBlock& block) const;
   void recognise(const ReadBlock& block);
-  void parse_evenly(ReadBlock& block);
   void parse(ReadBlock& block, std::size_t limit);
   void parse_simple(ReadBlock& block, std::size_t limit);
   bool parse_general(ReadBlock& block);

@@ -84,6 +84,7 @@ Input::Input(const std::string& path) : name_(display_name(path)) {
     close(fd);
     fail(name_, ": is a folder, not a file");
   }
+  regular_ = S_ISREG(status.st_mode);
 #ifdef F_SETPIPE_SZ
   // One program may write both mates' pipes in turn, so each must hold a batch of reads.
   if (S_ISFIFO(status.st_mode)) fcntl(fd, F_SETPIPE_SZ, 1 << 20);
@@ -95,7 +96,8 @@ Input::Input(const std::string& path) : name_(display_name(path)) {
   }
 }
 
-Input::Input(Input&& other) noexcept : name_(std::move(other.name_)), file_(other.release()) {}
+Input::Input(Input&& other) noexcept
+    : name_(std::move(other.name_)), regular_(other.regular_), file_(other.release()) {}
 
 Input::~Input() {
   if (file_ != nullptr) hclose_abruptly(file_);

@@ -49,6 +49,8 @@ class Input {
   ~Input();
 
   const std::string& name() const { return name_; }
+  /// False for a pipe, where a read may wait for long.
+  bool is_regular() const { return regular_; }
   /// Fills the buffer unless the file ends first.
   std::size_t read(char* buffer, std::size_t size);
 
@@ -63,6 +65,7 @@ class Input {
   std::string peek();
 
   std::string name_;
+  bool regular_ = false;
   hFILE* file_ = nullptr;
 };
 

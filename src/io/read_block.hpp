@@ -49,6 +49,9 @@ struct ReadBlock {
   std::string_view title(std::size_t i) const {
     return {text.data() + records[i].title, records[i].title_length};
   }
+  std::string_view bases(std::size_t i) const {
+    return {text.data() + records[i].bases, records[i].length};
+  }
   std::string_view qualities(std::size_t i) const {
     if (records[i].qualities == kNoQualities) return {};
     return {text.data() + records[i].qualities, records[i].length};

@@ -39,7 +39,7 @@ std::string_view ReadBatch::name(std::size_t i) const {
 
 bool ReadBatch::is_mate(std::size_t i) const {
   if (pairing_ == Pairing::kNone || i == 0) return false;
-  if (pairing_ == Pairing::kMarked) return marked_[i];
+  if (pairing_ == Pairing::kMarked) return marked_[i].is_mate;
   if (reads_[i - 1].is_mate) return false;
   const auto [block, record] = locate(i);
   const auto [first_block, first_record] = locate(i - 1);
@@ -85,8 +85,7 @@ void ReadBatch::check_bases(std::size_t i, std::size_t start, std::size_t length
 }
 
 ReadStream::ReadStream(const std::string& first, const std::string& second, bool interleaved,
-                       const AlignmentOptions& options)
-    : whole_pairs_(interleaved || !second.empty()) {
+                       const AlignmentOptions& options) {
   Input input(first);
   if (!second.empty()) {
     Input mates(second);  // before the first read: one program may be opening both as pipes
@@ -117,22 +116,27 @@ bool ReadStream::read(ReadBatch& batch) {
     batch.pairing_ = Pairing::kMarked;
     return alignments_->next(batch.blocks_[0], batch.marked_);
   }
-  if (!whole_pairs_) return first_->inflate(batch.blocks_[0]);
-  return first_->next(batch.blocks_[0]);
+  return second_ ? first_->next(batch.blocks_[0]) : first_->inflate(batch.blocks_[0]);
 }
 
 void ReadStream::complete(ReadBatch& batch) {
   using Pairing = ReadBatch::Pairing;
-  if (alignments_) return;
   ReadBlock& block = batch.blocks_[0];
-  if (!whole_pairs_) first_->parse_inflated(block);
-  if (!pairing_) pairing_ = starts_with_pairs(block) ? Pairing::kByName : Pairing::kNone;
-  batch.pairing_ = *pairing_;
+  if (alignments_) return alignments_->decode(block, batch.marked_);
+  if (!second_) first_->parse_inflated(block);
+  if (!pairing_ && !block.records.empty()) {
+    pairing_ = starts_with_pairs(block) ? Pairing::kByName : Pairing::kNone;
+  }
+  batch.pairing_ = pairing_.value_or(Pairing::kNone);
   if (!second_) return;
   second_->next_exactly(batch.blocks_[1], batch.blocks_[0].records.size());
   if (batch.blocks_[1].records.size() < batch.blocks_[0].records.size()) {
     refuse_lengths(*second_, *first_);
   }
+}
+
+void ReadStream::read_ahead() {
+  if (first_ && !second_) first_->read_ahead();
 }
 
 void ReadStream::finish() {

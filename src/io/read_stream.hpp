@@ -45,7 +45,7 @@ class ReadBatch {
 
   std::array<ReadBlock, 2> blocks_;
   Pairing pairing_ = Pairing::kNone;
-  std::vector<bool> marked_;
+  std::vector<AlignedRead> marked_;
   std::vector<Read> reads_;
 };
 
@@ -61,16 +61,17 @@ class ReadStream {
 
   /// False at the end.
   bool read(ReadBatch& batch);
-  /// Completes a batch, in the same order: reads its mates, or parses it. May run while `read`
-  /// fills the next one.
+  /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while
+  /// `read` fills the next one.
   void complete(ReadBatch& batch);
+  /// Takes work off the next `read` of a lone file. Any thread may call this, at any time.
+  void read_ahead();
   /// After the last batch: throws if the second file has reads left.
   void finish();
 
  private:
   [[noreturn]] void refuse_lengths(const FastxReader& shorter, const FastxReader& longer) const;
 
-  bool whole_pairs_;  // every batch must hold an even number of reads
   std::optional<FastxReader> first_;
   std::optional<FastxReader> second_;
   std::optional<AlignmentReader> alignments_;

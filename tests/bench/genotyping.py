@@ -89,15 +89,21 @@ def speed() -> None:
         ],
         rows,
     )
+    one_file()
 
-    index, half = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
+
+def one_file() -> None:
+    full, half = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
     make("whole", "cat chr20/reads_[12].fq.gz > whole.fq.gz")
     make("tenfold", f"cat {' '.join([half] * 10)} > tenfold.fq.gz")
+    make("bam", f"samtools import {mates('chr20')} -o whole.bam")
     rows = []
-    for title, reads in (
-        ("chr20", "whole.fq.gz"),
-        ("Its first mates", half),
-        ("Those ten times", "tenfold.fq.gz"),
+    for title, reads, index in (
+        ("chr20", "whole.fq.gz", full),
+        ("Its first mates", half, full),
+        ("Those ten times", "tenfold.fq.gz", full),
+        ("chr20 as BAM", "whole.bam", full),
+        ("Fingerprint", "whole.fq.gz", "fingerprint.snpdex"),
     ):
         rounds = 1 if reads == "tenfold.fq.gz" else 5
         got = side_by_side(

@@ -17,7 +17,7 @@ std::string parse(std::string_view input, bool fast) {
     for (ReadBlock block; fast ? reader.inflate(block) : reader.next(block);) {
       if (fast) reader.parse_inflated(block);
       for (std::size_t i = 0; i < block.records.size(); ++i) {
-        const std::string_view bases(&block.text[block.records[i].bases], block.records[i].length);
+        const std::string_view bases = block.bases(i);
         clean &= is_printable(bases) && is_printable(block.qualities(i)) &&  // a later step's check
                  bases.find('@') == std::string_view::npos &&
                  block.title(i).find('\r') == std::string_view::npos;

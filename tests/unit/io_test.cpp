@@ -19,8 +19,14 @@ std::string gzip(const Folder& folder, std::string_view text) {
   return read_file(folder.path("scratch.gz"));
 }
 
-std::string inflate_all(const std::string& path, Inflater inflater) {
+std::string inflate_all(const std::string& path, Inflater inflater, int helpers = 0) {
   const auto source = open_decoder(Input(path), inflater);
+  std::vector<std::jthread> threads(helpers);
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&](const std::stop_token& stop) {
+      for (; !stop.stop_requested(); std::this_thread::yield()) source->read_ahead();
+    });
+  }
   std::string all;
   std::string block(70'001, '\0');
   while (const std::size_t got = source->read(block.data(), block.size()))
@@ -56,6 +62,20 @@ TEST(Inflate, BothEnginesReadMembersAndRefuseDamage) {
   }
 }
 
+TEST(Inflate, ReadingAheadOnOtherThreadsChangesNeitherBytesNorErrors) {
+  const Folder folder;
+  Random random(3);
+  const std::string text = random_bases(random, 8'000'000);
+  std::string bytes = gzip(folder, text);
+  EXPECT_TRUE(inflate_all(folder.write("x", bytes), Inflater::kFastest, 2) == text);
+  bytes.resize(bytes.size() - 200'000);
+  const auto error = [&](int helpers) {
+    return error_of([&] { inflate_all(folder.write("x", bytes), Inflater::kFastest, helpers); });
+  };
+  EXPECT_TRUE(has(error(2), "truncated"));
+  EXPECT_EQ(error(2), error(0));
+}
+
 using Records = std::vector<std::array<std::string, 3>>;
 
 enum class Pace { kBlocks, kCounted, kTwoSteps };
@@ -69,9 +89,9 @@ Records parse(const std::string& text, bool fast, Pace pace = Pace::kBlocks) {
     return reader.inflate(block) && (reader.parse_inflated(block), true);
   };
   for (ReadBlock block; next(block);) {
+    EXPECT_TRUE(pace != Pace::kTwoSteps || records.size() % 2 == 0) << "a pair is split";
     for (std::size_t i = 0; i < block.records.size(); ++i) {
-      records.push_back({std::string(block.title(i)),
-                         std::string(&block.text[block.records[i].bases], block.records[i].length),
+      records.push_back({std::string(block.title(i)), std::string(block.bases(i)),
                          std::string(block.qualities(i))});
     }
   }
