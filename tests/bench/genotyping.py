@@ -108,7 +108,7 @@ def one_file() -> None:
         rounds = 1 if reads == "tenfold.fq.gz" else 5
         got = side_by_side(
             {
-                "floor": f"igzip -t {reads}",
+                "floor": f"igzip -t < {reads}",
                 "one": genotype(index, reads, 1),
                 "two": genotype(index, reads),
             },
