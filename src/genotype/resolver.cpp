@@ -122,7 +122,7 @@ bool Resolver::follow_settled_mate(std::span<const Read> reads, std::span<const 
     rank_leads(open);
     align_leads(open);
     const std::vector<Candidate>& candidates = states_[open].candidates;
-    if (candidates.empty() || candidates[0].may_hide_rivals()) search_beside(mate, from, open);
+    if (candidates.empty() || may_hide_rivals(open, candidates[0])) search_beside(mate, from, open);
     if (candidates.size() != 1 || !candidates[0].plausible ||
         candidates[0].cost > kUnpairedCost + kMismatchCost) {
       return false;
@@ -272,6 +272,13 @@ bool Resolver::has_close_rival(std::size_t i) const {
          }) > 1;
 }
 
+/// In a tandem repeat, an ALT can make the only seed that lists a place. The other units must then
+/// be looked at, as they are for a read with REF.
+bool Resolver::may_hide_rivals(std::size_t i, const Candidate& candidate) const {
+  return states_[i].in_high_copy && candidate.seeded && candidate.proofs == 0 &&
+         candidate.base_count > 0;
+}
+
 /// For each good place of segment i, makes sure that its neighbours were tried beside it.
 void Resolver::find_neighbours(std::size_t i) {
   SegmentState& state = states_[i];
@@ -290,7 +297,7 @@ void Resolver::find_neighbours(std::size_t i) {
       const Segment::State found = segments_[j].state;
       if (found == Segment::kSettled || (found != Segment::kOpen && !contested)) return;
       const Candidate* known = beside(i, candidate.diagonal, j);
-      const bool look = known == nullptr || known->may_hide_rivals();
+      const bool look = known == nullptr || may_hide_rivals(j, *known);
       if ((look && search_beside(i, candidate.diagonal, j)) || known != nullptr) {
         candidate.searched |= bit;
       }

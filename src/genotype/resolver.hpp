@@ -30,12 +30,6 @@ class Resolver {
     bool plausible = false;
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
     std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely places were looked at.
-
-    /// In a tandem repeat an ALT can make the only seed that lists a place. The other units must
-    /// then be looked at, as they are for a read with REF.
-    bool may_hide_rivals() const {
-      return seeded && proofs == 0 && !unique_sequence && base_count > 0;
-    }
   };
   /// One place of one seed.
   struct Lead {
@@ -76,6 +70,7 @@ class Resolver {
   }
   const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
   bool has_close_rival(std::size_t i) const;
+  bool may_hide_rivals(std::size_t i, const Candidate& candidate) const;
   int lead_in_segment(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
   int lead(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
   int lead_at_sites(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
