@@ -3,7 +3,7 @@
 namespace snpdex::detail {
 namespace {
 
-// Nine deletions in ten are shorter, so this spans the spellings of one that reaches a site.
+// Most deletions are shorter, so this spans the spellings of one that reaches a site.
 constexpr int kDeletionReach = 12;
 
 }  // namespace
