@@ -68,8 +68,8 @@ void ReadBatch::prepare(const TextKernels& kernels) {
     if (scale.filler != 0 && qualities.find_first_not_of(scale.filler) == std::string_view::npos) {
       qualities = {};
     }
-    reads_[i] = {block.text.data() + block.records[record].bases, qualities.data(),
-                 block.records[record].length, scale.zero, is_mate(i)};
+    reads_[i] = {block.bases(record).data(), qualities.data(), block.records[record].length,
+                 scale.zero, is_mate(i)};
   }
   if (pairing_ == Pairing::kInterleaved && reads_.size() % 2 != 0) {
     blocks_[0].refuse(reads_.size() - 1, "the last read has no mate");
