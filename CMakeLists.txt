@@ -68,11 +68,13 @@ endif()
 
 if(SNPDEX_PROGRAM)
   find_package(CLI11 REQUIRED)
+  find_package(nlohmann_json 3.11 REQUIRED)
   add_executable(snpdex_program ${program_sources})
   add_executable(snpdex::program ALIAS snpdex_program)
   set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program)
   snpdex_compile_options(snpdex_program)
-  target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11)
+  target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11
+                                               nlohmann_json::nlohmann_json)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -4,7 +4,7 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
 build_packages=(g++ make cmake libhts-dev zlib1g-dev libisal-dev libzstd-dev libxxhash-dev
-  libcli11-dev python3)
+  libcli11-dev nlohmann-json3-dev python3)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev python3-pytest bcftools samtools tabix zstd)
 # shellcheck disable=SC2034

@@ -1,7 +1,7 @@
 #include "annotate/annotate_file.hpp"
 
-#include "io/pipeline.hpp"
-#include "io/vcf_reader.hpp"
+#include "base/pipeline.hpp"
+#include "vcf/vcf_reader.hpp"
 
 namespace snpdex::detail {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "annotate/record_annotator.hpp"
-#include "io/vcf_writer.hpp"
+#include "vcf/vcf_writer.hpp"
 
 namespace snpdex::detail {
 

@@ -1,6 +1,6 @@
 #include "annotate/plan.hpp"
 
-#include "io/vcf_record.hpp"
+#include "vcf/vcf_record.hpp"
 
 namespace snpdex::detail {
 namespace {

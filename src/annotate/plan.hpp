@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "index/index_file.hpp"
+#include "index/format/index_file.hpp"
 
 namespace snpdex::detail {
 

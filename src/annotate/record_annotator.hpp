@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "annotate/plan.hpp"
-#include "io/vcf_record.hpp"
+#include "vcf/vcf_record.hpp"
 
 namespace snpdex::detail {
 

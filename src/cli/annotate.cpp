@@ -3,14 +3,22 @@
 #include <filesystem>
 
 #include "annotate/annotate_file.hpp"
+#include "base/pipeline.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
-#include "io/pipeline.hpp"
 
 namespace snpdex::cli {
 namespace {
 
 using namespace detail;
+
+struct AnnotateArguments {
+  AnnotateOptions options;
+  std::vector<std::string> inputs;
+  std::string output;
+  std::string output_folder;
+  std::string output_type;
+};
 
 /// The input's own name, with the extension of the output type if one was asked for.
 std::string name_in_folder(const std::string& input, const std::string& type) {
@@ -24,9 +32,7 @@ std::string name_in_folder(const std::string& input, const std::string& type) {
   return name + (type == "v" ? ".vcf" : type == "z" ? ".vcf.gz" : ".bcf");
 }
 
-}  // namespace
-
-void run_annotate(AnnotateArguments arguments) {
+void run_annotate(AnnotateArguments& arguments) {
   std::vector<std::string>& inputs = arguments.inputs;
   if (inputs.empty() && isatty(STDIN_FILENO) != 0) throw UsageError("no VCF file given");
   if (inputs.empty()) inputs.emplace_back("-");
@@ -61,6 +67,48 @@ void run_annotate(AnnotateArguments arguments) {
                 with_commas(report.counts.matched), " matched, ",
                 with_commas(report.counts.written), " written"));
   }
+}
+
+}  // namespace
+
+Action annotate_command(Options& o) {
+  const auto all = std::make_shared<AnnotateArguments>();
+  AnnotateOptions& a = all->options;
+  o.threads(a.threads);
+  o.topic("Input");
+  o.list("calls", all->inputs, "FILE", "VCF or BCF files; - is stdin [stdin]");
+  o.list("-x,--index", a.indexes, "FILE", "Index; repeat for more").required();
+  o.file("-r,--reference", a.reference, "FASTA, to left-align indels");
+  o.lenient(a.lenient);
+  o.topic("Fields");
+  o.list("--fields", a.fields, "LIST", "Fields to add, as [NEW:=][INDEX_NUMBER:]NAME [all]")
+      .commas();
+  o.flag(
+      "--no-ids", [&a] { a.add_ids = false; }, "Leave the ID column as it is");
+  o.choice("--existing", a.existing,
+           {{"replace", Existing::kReplace},
+            {"keep", Existing::kKeep},
+            {"drop", Existing::kDrop},
+            {"error", Existing::kError}},
+           "For a field that the input has already [replace]");
+  o.topic("Filters");
+  const Option known = o.flag(
+      "--known", [&a] { a.selection = Selection::kKnown; },
+      "Keep only records with an allele in an index");
+  o.flag(
+       "--novel", [&a] { a.selection = Selection::kNovel; }, "Keep only the others")
+      .excludes(known);
+  o.list("-i,--include", a.conditions, "TEST",
+         "Keep records with an allele that passes, as in 'AF<0.01'");
+  o.topic("Output");
+  const Option output = o.file("-o,--output", all->output, "Output [stdout]");
+  o.file("-d,--output-dir", all->output_folder, "Folder for the outputs of several inputs", "DIR")
+      .excludes(output);
+  o.output_type(all->output_type);
+  o.examples(
+      "snpdex annotate -x dbsnp.snpdex calls.vcf.gz -o annotated.vcf.gz\n"
+      "snpdex annotate -x gnomad.snpdex --fields gnomAD_AF:=AF -i 'gnomAD_AF<0.01' calls.bcf");
+  return action(all, run_annotate);
 }
 
 }  // namespace snpdex::cli

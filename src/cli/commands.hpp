@@ -1,11 +1,10 @@
-// Each command has a plain struct of its arguments and one function. Only arguments.cpp sees CLI11.
+// The commands. Each has a file with its options, its help and its steps.
 #pragma once
 
-#include <string>
-#include <vector>
+#include <memory>
+#include <type_traits>
 
-#include "annotate/plan.hpp"
-#include "index/update.hpp"
+#include "cli/options.hpp"
 
 namespace snpdex::cli {
 
@@ -13,85 +12,27 @@ inline constexpr int kExitBadInput = 1;
 inline constexpr int kExitBadUsage = 2;
 inline constexpr int kExitSwap = 3;
 
-/// Parses the command line and runs the command.
-int run(int argc, char** argv);
+Action index_command(Options& options);
+Action genotype_command(Options& options);
+Action match_command(Options& options);
+Action annotate_command(Options& options);
+Action lookup_command(Options& options);
+Action update_command(Options& options);
+Action freeze_command(Options& options);
+Action compare_command(Options& options);
+Action info_command(Options& options);
 
-struct IndexArguments {
-  detail::BuildOptions build;
-  std::string output;
-};
-void run_index(IndexArguments arguments);
-
-/// What `genotype` and `match` share.
-struct ReadArguments {
-  std::string index;
-  std::string reference;
-  std::string panel;
-  std::vector<std::string> reads;
-  std::vector<std::string> first_mates;
-  std::vector<std::string> second_mates;
-  std::string output;
-  bool interleaved = false;
-  bool keep_duplicates = false;
-  bool keep_qc_failed = false;
-  int threads = 0;
-};
-void run_match(const ReadArguments& arguments);
-
-struct GenotypeArguments : ReadArguments {
-  std::string output_type;
-  std::string sample;
-  std::string summary;
-  std::string save_tallies;
-  std::vector<std::string> tallies;
-  std::vector<std::string> contig_ploidy;
-  int ploidy = 2;
-  int min_quality = 0;
-  bool verbose = false;
-};
-void run_genotype(const GenotypeArguments& arguments);
-
-struct AnnotateArguments {
-  detail::AnnotateOptions options;
-  std::vector<std::string> inputs;
-  std::string output;
-  std::string output_folder;
-  std::string output_type;
-};
-void run_annotate(AnnotateArguments arguments);
-
-struct LookupArguments {
-  std::string index;
-  std::vector<std::string> queries;
-  std::string output = "-";
-  bool json = false;
-};
-void run_lookup(const LookupArguments& arguments);
-
-void run_update(detail::UpdateOptions options);
-
-struct FreezeArguments {
-  std::string index;
-  std::string output;
-};
-void run_freeze(const FreezeArguments& arguments);
-
-struct CompareArguments {
-  std::vector<std::string> inputs;
-  std::string output = "-";
-  std::string expected;
-  bool fail_on_swap = false;
-  int threads = 0;
-};
-/// Returns the exit status.
-int run_compare(const CompareArguments& arguments);
-
-struct InfoArguments {
-  std::string index;
-  std::string output = "-";
-  bool verify = false;
-  bool json = false;
-};
-void run_info(const InfoArguments& arguments);
+/// An action that keeps its arguments alive. `steps` may return the exit status.
+template <class Arguments, class Steps>
+Action action(const std::shared_ptr<Arguments>& arguments, Steps steps) {
+  return [arguments, steps] {
+    if constexpr (std::is_void_v<decltype(steps(*arguments))>) {
+      steps(*arguments);
+      return 0;
+    } else {
+      return steps(*arguments);
+    }
+  };
+}
 
 }  // namespace snpdex::cli

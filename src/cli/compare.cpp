@@ -1,13 +1,24 @@
+#include "base/pipeline.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
 #include "compare/identities.hpp"
-#include "io/pipeline.hpp"
-#include "io/vcf_writer.hpp"
+#include "vcf/vcf_writer.hpp"
 
 namespace snpdex::cli {
 
+namespace {
+
+using namespace detail;
+
+struct CompareArguments {
+  std::vector<std::string> inputs;
+  std::string output = "-";
+  std::string expected;
+  bool fail_on_swap = false;
+  int threads = 0;
+};
+
 int run_compare(const CompareArguments& arguments) {
-  using namespace detail;
   std::vector<std::string> inputs = arguments.inputs;
   inputs.push_back(arguments.expected);
   check_outputs({arguments.output}, inputs);
@@ -57,6 +68,25 @@ int run_compare(const CompareArguments& arguments) {
   out.commit();
   for (const std::string& swap : swaps) note(swap);
   return arguments.fail_on_swap && !swaps.empty() ? kExitSwap : 0;
+}
+
+}  // namespace
+
+Action compare_command(Options& o) {
+  const auto a = std::make_shared<CompareArguments>();
+  o.threads(a->threads);
+  o.list("genotypes", a->inputs, "FILE", "VCF or BCF files with samples").required();
+  o.topic("Checks");
+  const Option expected =
+      o.file("--expect", a->expected, "Table of sample and person, to list swaps");
+  o.flag("--fail-on-swap", a->fail_on_swap, "Exit with status 3 if there is a swap")
+      .needs(expected);
+  o.topic("Output");
+  o.file("-o,--output", a->output, "A row for each pair [stdout]");
+  o.examples(
+      "snpdex compare tumour.vcf.gz normal.vcf.gz\n"
+      "snpdex compare *.vcf.gz --expect people.csv --fail-on-swap -o pairs.tsv");
+  return action(a, run_compare);
 }
 
 }  // namespace snpdex::cli

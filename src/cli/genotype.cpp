@@ -1,10 +1,24 @@
+#include "call/count_reads.hpp"
 #include "cli/read_inputs.hpp"
-#include "genotype/vcf_output.hpp"
+#include "cli/summary_json.hpp"
+#include "qc/call_sample.hpp"
 
 namespace snpdex::cli {
 namespace {
 
 using namespace detail;
+
+struct GenotypeArguments : ReadArguments {
+  std::string output_type;
+  std::string sample;
+  std::string summary;
+  std::string save_tallies;
+  std::vector<std::string> tallies;
+  std::vector<std::string> contig_ploidy;
+  int ploidy = 2;
+  int min_quality = 0;
+  bool verbose = false;
+};
 
 /// "NA12878" for reads/NA12878_R1_001.fastq.gz.
 std::string name_from_path(const std::string& path, bool paired) {
@@ -34,8 +48,6 @@ void add_saved(const GenotypeArguments& arguments, Tallies& tallies) {
     }
   }
 }
-
-}  // namespace
 
 void run_genotype(const GenotypeArguments& arguments) {
   Progress progress;
@@ -80,7 +92,7 @@ void run_genotype(const GenotypeArguments& arguments) {
     const SampleSummary summary =
         call_sites(*index, tallies, ploidy, {sample, arguments.min_quality, scan.threads},
                    vcf ? &*vcf : nullptr);
-    if (summary_file) summary_file->write(summary.json(sample, tallies));
+    if (summary_file) summary_file->write(summary_json(sample, tallies, summary.figures()));
   }
   if (tallies_file) tallies.save(*tallies_file);
   if (vcf) vcf->commit();
@@ -95,6 +107,32 @@ void run_genotype(const GenotypeArguments& arguments) {
                 fixed(scanned - start - totals.load_seconds, 3), ", writing ",
                 fixed(cpu_seconds() - scanned, 3)));
   }
+}
+
+}  // namespace
+
+Action genotype_command(Options& o) {
+  const auto a = std::make_shared<GenotypeArguments>();
+  declare_read_options(o, *a);
+  o.topic("Calling");
+  o.number("--ploidy", a->ploidy, 1, kMaxPloidy, "Ploidy [2]");
+  o.list("--contig-ploidy", a->contig_ploidy, "LIST",
+         "Exceptions, as in X=1,MT=1,X:60001-2699520=2")
+      .commas();
+  o.number("--min-gq", a->min_quality, 0, kMaxGenotypeQuality, "Make no call below this GQ [0]");
+  o.topic("Output");
+  o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
+  o.output_type(a->output_type);
+  o.text("-s,--sample", a->sample, "NAME", "Sample name [from @RG, or the first file's name]");
+  o.file("--summary", a->summary, "Write counts and sample QC as JSON");
+  o.flag("-v,--verbose", a->verbose, "Report the counts and the CPU time of each step");
+  o.topic("Lanes as separate jobs");
+  o.file("--save-tallies", a->save_tallies, "Save the counts; a VCF is then written only with -o");
+  o.list("--tallies", a->tallies, "FILE", "Add saved counts; repeat for more");
+  o.examples(
+      "snpdex genotype -x panel.snpdex -1 R1.fq.gz -2 R2.fq.gz -o sample.vcf.gz\n"
+      "snpdex genotype -x panel.snpdex sample.bam -o sample.bcf --summary sample.json");
+  return action(a, run_genotype);
 }
 
 }  // namespace snpdex::cli

@@ -1,11 +1,19 @@
+#include "base/pipeline.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
-#include "io/pipeline.hpp"
 
 namespace snpdex::cli {
 
-void run_index(IndexArguments arguments) {
-  using namespace detail;
+namespace {
+
+using namespace detail;
+
+struct IndexArguments {
+  BuildOptions build;
+  std::string output;
+};
+
+void run_index(IndexArguments& arguments) {
   BuildOptions& options = arguments.build;
   options.threads = thread_count(options.threads);
   check_outputs({arguments.output}, {options.reference, options.panel});
@@ -13,6 +21,29 @@ void run_index(IndexArguments arguments) {
   const BuildReport report = build_index(options, out);
   out.commit();
   note_build(report, out.name());
+}
+
+}  // namespace
+
+Action index_command(Options& o) {
+  const auto a = std::make_shared<IndexArguments>();
+  BuildOptions& build = a->build;
+  o.threads(build.threads);
+  o.topic("Input");
+  o.file("-r,--reference", build.reference, "Reference FASTA: the whole genome");
+  o.file("-p,--panel", build.panel, "VCF, BCF, TSV, CSV or BED").required();
+  o.lenient(build.lenient);
+  o.topic("Output");
+  o.file("-o,--output", a->output, "The index to write").required();
+  o.choice("--table", build.table, {{"fks", TableKind::kFks}, {"cuckoo", TableKind::kCuckoo}},
+           "fks for a fixed panel, cuckoo for one that changes [fks]");
+  o.topic("For annotation");
+  o.flag("--variants-only", build.variants_only, "Store no k-mers: for annotate and lookup alone");
+  o.list("--fields", build.fields, "LIST", "INFO fields to keep, or all [IDs alone]").commas();
+  o.examples(
+      "snpdex index -r genome.fa.gz -p panel.vcf.gz -o panel.snpdex\n"
+      "snpdex index --variants-only -p clinvar.vcf.gz --fields CLNSIG -o clinvar.snpdex");
+  return action(a, run_index);
 }
 
 }  // namespace snpdex::cli

@@ -1,49 +1,41 @@
 #include "cli/commands.hpp"
-#include "keys/seeds.hpp"
+#include "cli/json.hpp"
+#include "index/format/index_file.hpp"
 
 namespace snpdex::cli {
 namespace {
 
 using namespace detail;
 
-/// Builds the same facts as "name: value" lines and as a JSON object.
-struct Facts {
-  std::string text;
-  std::string json;
-
-  void add(std::string_view name, std::string_view plain, std::string_view as_json) {
-    append(text, name, ':',
-           std::string(std::max<std::size_t>(name.size() + 1, 20) - name.size(), ' '),
-           plain.empty() ? "none" : plain, '\n');
-    append(json, json.empty() ? "{" : ",", "\n  \"", name, "\": ", as_json);
-  }
-  void number(std::string_view name, std::uint64_t value) {
-    add(name, concat(value), concat(value));
-  }
-  void string(std::string_view name, std::string_view value) {
-    add(name, percent_encode(value), value.empty() ? "null" : json_string(value));
-  }
-  void flag(std::string_view name, bool value) {
-    add(name, value ? "yes" : "no", value ? "true" : "false");
-  }
-  void list(std::string_view name, const std::vector<std::string>& values) {
-    std::string plain;
-    std::string quoted;
-    for (const std::string& value : values) {
-      append(plain, plain.empty() ? "" : ", ", percent_encode(value));
-      append(quoted, quoted.empty() ? "" : ", ", json_string(value));
-    }
-    add(name, plain, concat('[', quoted, ']'));
-  }
-  void table(std::string_view name, std::uint64_t keys, std::uint64_t slots) {
-    number(concat(name, "_keys"), keys);
-    const std::string load = fixed(
-        static_cast<double>(keys) / static_cast<double>(std::max<std::uint64_t>(slots, 1)), 3);
-    add(concat(name, "_load"), load, load);
-  }
+struct InfoArguments {
+  std::string index;
+  std::string output = "-";
+  bool verify = false;
+  bool json = false;
+  int threads = 0;  // -t is accepted everywhere
 };
 
-}  // namespace
+constexpr std::size_t kNameColumn = 21;
+
+std::string as_text(const Json& value) {
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_string()) return percent_encode(value.get<std::string>());
+  if (value.is_number_float()) return fixed(value.get<double>(), 3);
+  if (value.is_number()) return value.dump();
+  std::string text;
+  for (const auto& member : value.items()) {
+    if (!text.empty()) text += value.is_object() ? '\n' + std::string(kNameColumn, ' ') : ", ";
+    if (value.is_object()) append(text, percent_encode(member.key()), ' ');
+    text += as_text(member.value());
+  }
+  return text.empty() ? "none" : text;
+}
+
+void add_table(Json& facts, std::string_view name, std::uint64_t keys, std::uint64_t slots) {
+  facts[concat(name, "_keys")] = keys;
+  facts[concat(name, "_load")] = rounded(
+      static_cast<double>(keys) / static_cast<double>(std::max<std::uint64_t>(slots, 1)), 3);
+}
 
 void run_info(const InfoArguments& arguments) {
   check_outputs({arguments.output}, {arguments.index});
@@ -52,40 +44,53 @@ void run_info(const InfoArguments& arguments) {
   const Metadata& meta = index.meta();
   if (arguments.verify) file.check_all();
 
-  Facts facts;
-  facts.number("format_version", file.version());
-  facts.string("table", table_name(meta.table));
-  facts.flag("variants_only", !meta.can_genotype);
-  facts.string("reference", meta.reference);
-  facts.list("sources", meta.sources);
-  std::vector<std::string> fields;
-  for (const StoredField& field : meta.fields) fields.push_back(field.definition.id);
-  facts.list("fields", fields);
-  facts.number("contigs", meta.contigs.size());
-  facts.number("alleles", meta.alleles);
-  facts.number("sites", meta.sites);
+  Json facts = {{"format_version", file.version()},
+                {"table", table_name(meta.table)},
+                {"variants_only", !meta.can_genotype},
+                {"reference", meta.reference.empty() ? Json() : Json(meta.reference)},
+                {"sources", meta.sources},
+                {"fields", Json::array()},
+                {"contigs", meta.contigs.size()},
+                {"alleles", meta.alleles},
+                {"sites", meta.sites}};
+  for (const StoredField& field : meta.fields) facts["fields"].push_back(field.definition.id);
   const auto [positions, slots] = index.variants().table_usage();
-  facts.table("position", positions, slots);
+  add_table(facts, "position", positions, slots);
   if (meta.can_genotype) {
-    facts.number("k", kSeedLength);
-    facts.number("max_places", kMaxPlaces);
+    facts["k"] = kSeedLength;
+    facts["max_places"] = kMaxLoci;
     const SeedTable seeds = index.unchecked_seeds();
-    facts.table("seed", seeds.size(), seeds.slots());
+    add_table(facts, "seed", seeds.size(), seeds.slots());
   }
-  facts.number("bytes", file.size());
-  std::string plain;
-  std::string json;
-  for (const SectionEntry& entry : file.sections()) {
-    append(plain, plain.empty() ? "" : "\n" + std::string(21, ' '), percent_encode(entry.name()),
-           ' ', entry.size);
-    append(json, json.empty() ? "" : ", ", json_string(entry.name()), ": ", entry.size);
-  }
-  facts.add("section_bytes", plain, concat('{', json, '}'));
-  facts.flag("verified", arguments.verify);
+  facts["bytes"] = file.size();
+  for (const SectionEntry& entry : file.sections())
+    facts["section_bytes"][entry.name()] = entry.size;
+  facts["verified"] = arguments.verify;
 
+  std::string text;
+  for (const auto& fact : facts.items()) {
+    std::string name = fact.key() + ": ";
+    name.resize(std::max(name.size(), kNameColumn), ' ');
+    append(text, name, as_text(fact.value()), '\n');
+  }
   OutputFile out(arguments.output);
-  out.write(arguments.json ? facts.json + "\n}\n" : facts.text);
+  out.write(arguments.json ? json_document(facts) : text);
   out.commit();
+}
+
+}  // namespace
+
+Action info_command(Options& o) {
+  const auto a = std::make_shared<InfoArguments>();
+  o.threads(a->threads);
+  o.topic("Input");
+  o.file("file,-x,--index", a->index, "Index").required();
+  o.flag("--verify", a->verify, "Check every byte");
+  o.topic("Output");
+  o.file("-o,--output", a->output, "Output [stdout]");
+  o.flag("--json", a->json, "Write JSON");
+  o.examples("snpdex info panel.snpdex\nsnpdex info --verify --json panel.snpdex");
+  return action(a, run_info);
 }
 
 }  // namespace snpdex::cli

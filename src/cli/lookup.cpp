@@ -1,13 +1,25 @@
 #include <unistd.h>
 
+#include "base/text.hpp"
 #include "cli/commands.hpp"
-#include "io/vcf_writer.hpp"
+#include "cli/json.hpp"
+#include "genome/allele.hpp"
 #include "snpdex/index.hpp"
+#include "stream/line_reader.hpp"
+#include "vcf/vcf_writer.hpp"
 
 namespace snpdex::cli {
 namespace {
 
 using namespace detail;
+
+struct LookupArguments {
+  std::string index;
+  std::vector<std::string> queries;
+  std::string output = "-";
+  bool json = false;
+  int threads = 0;  // -t is accepted everywhere
+};
 
 /// A position or a variant. Contig names may have colons, so the parts are taken from the right.
 std::vector<Variant> find_locus(const Index& index, std::string_view query) {
@@ -64,26 +76,20 @@ void append_tsv(std::string& out, std::string_view query, const Variant* variant
 }
 
 void append_json(std::string& out, std::string_view query, const Variant* variant) {
-  append(out, "{\"query\": ", json_string(query),
-         ", \"found\": ", variant != nullptr ? "true" : "false");
+  Json row = {{"query", query}, {"found", variant != nullptr}};
   if (variant != nullptr) {
-    std::string ids;
-    for (const std::string& id : variant->ids)
-      append(ids, ids.empty() ? "" : ", ", json_string(id));
-    std::string info;
-    for (const auto& [key, value] : variant->fields) {
-      append(info, info.empty() ? "" : ", ", json_string(key), ": ",
-             value.empty() ? "true" : json_string(value));
-    }
-    append(out, ", \"contig\": ", json_string(variant->contig),
-           ", \"position\": ", variant->position, ", \"ids\": [", ids,
-           "], \"ref\": ", json_string(variant->ref), ", \"alt\": ", json_string(variant->alt),
-           ", \"info\": {", info, '}');
+    Json info = Json::object();
+    for (const auto& [key, value] : variant->fields)
+      info[key] = value.empty() ? Json(true) : Json(value);
+    row.update({{"contig", variant->contig},
+                {"position", variant->position},
+                {"ids", variant->ids},
+                {"ref", variant->ref},
+                {"alt", variant->alt},
+                {"info", info}});
   }
-  out += '}';
+  out += json_line(row);
 }
-
-}  // namespace
 
 void run_lookup(const LookupArguments& arguments) {
   const bool from_stdin =
@@ -118,6 +124,24 @@ void run_lookup(const LookupArguments& arguments) {
   }
   out.write(text + (arguments.json ? "\n]\n" : ""));
   out.commit();
+}
+
+}  // namespace
+
+Action lookup_command(Options& o) {
+  const auto a = std::make_shared<LookupArguments>();
+  o.threads(a->threads);
+  o.topic("Input");
+  o.list("queries", a->queries, "TEXT",
+         "ID, CHROM:POS, CHROM:POS:REF:ALT or bases [lines of stdin]");
+  o.file("-x,--index", a->index, "Index").required();
+  o.topic("Output");
+  o.file("-o,--output", a->output, "Output [stdout]");
+  o.flag("--json", a->json, "Write JSON and not TSV");
+  o.examples(
+      "snpdex lookup -x dbsnp.snpdex rs334 11:5227002 11:5227002:T:A\n"
+      "snpdex lookup -x dbsnp.snpdex --json < variants.txt");
+  return action(a, run_lookup);
 }
 
 }  // namespace snpdex::cli

@@ -8,7 +8,17 @@ int main(int argc, char** argv) {
   snpdex::detail::install_signal_handlers();
   hts_set_log_level(HTS_LOG_ERROR);  // what htslib only warns of, snpdex checks and reports itself
   try {
-    return run(argc, argv);
+    return run(
+        {{"index", "Build an index of a panel or an annotation source", index_command},
+         {"genotype", "Genotype a panel from reads", genotype_command},
+         {"match", "List the reads on each site, or what became of every read", match_command},
+         {"annotate", "Add IDs and INFO fields to VCF or BCF files", annotate_command},
+         {"lookup", "Look up IDs, positions, variants or k-mers", lookup_command},
+         {"update", "Add variants to an index and remove them", update_command},
+         {"freeze", "Turn a cuckoo index into an FKS one", freeze_command},
+         {"compare", "Tell which samples are the same person or related", compare_command},
+         {"info", "Describe an index", info_command}},
+        argc, argv);
   } catch (const snpdex::UsageError& error) {
     note(error.what());
     return kExitBadUsage;

@@ -1,12 +1,13 @@
 #include "cli/read_inputs.hpp"
-#include "genotype/site_calls.hpp"
-#include "io/vcf_writer.hpp"
-#include "snpdex/keys/kmer.hpp"
+#include "cli/read_rows.hpp"
+#include "vcf/vcf_writer.hpp"
 
 namespace snpdex::cli {
+namespace {
+
+using namespace detail;
 
 void run_match(const ReadArguments& arguments) {
-  using namespace detail;
   Progress progress;
   ScanOptions scan = scan_options(arguments, progress);
   if (scan.lanes.empty())
@@ -16,31 +17,28 @@ void run_match(const ReadArguments& arguments) {
   check_outputs({output}, input_paths(arguments));
   TableWriter out(output);
   const std::unique_ptr<IndexFile> index = open_index(arguments);
-  const PanelSites panel(*index);
-  out.write("#read\tcontig\tposition\tid\tallele\tquality\tstrand\n");
-
-  const auto format = [&](ScanJob& job) {
-    job.text.clear();
-    PanelSite site;
-    std::vector<Observation>& found = job.result.observations;
-    std::erase_if(found, [](const Observation& o) { return !o.is_counted(); });
-    const auto key = [](const Observation& o) { return std::pair(o.read, o.site); };
-    std::stable_sort(found.begin(), found.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
-    found.erase(
-        std::unique(found.begin(), found.end(), [&](auto& a, auto& b) { return key(a) == key(b); }),
-        found.end());
-    for (const Observation& o : found) {
-      panel.describe(o.site, site);
-      append(job.text, percent_encode(job.batch.name(o.read)), '\t',
-             index->meta().contigs[site.snp.contig].name, '\t', site.snp.position, '\t', site.ids,
-             '\t', base_letter(o.base), '\t', int{o.quality}, '\t', o.reverse ? '-' : '+', '\n');
-    }
-  };
-  const ScanTotals totals = scan_reads(
-      *index, scan, {.work = format, .write = [&](ScanJob& job) { out.write(job.text); }});
+  const ReadRows rows(*index, scan.match.explain);
+  out.write(rows.header());
+  const ScanTotals totals = scan_reads(*index, scan,
+                                       {.work = [&](ScanJob& job) { rows.format(job); },
+                                        .write = [&](ScanJob& job) { out.write(job.text); }});
   out.commit();
   progress.clear();
   warn_if_few_match(*index, totals.reads, totals.matched_reads);
+}
+
+}  // namespace
+
+Action match_command(Options& o) {
+  const auto a = std::make_shared<ReadArguments>();
+  declare_read_options(o, *a);
+  o.topic("Output");
+  o.file("-o,--output", a->output, "The table [stdout]");
+  o.flag("--explain", a->scan.match.explain, "A row for every read: its fate and its best loci");
+  o.examples(
+      "snpdex match -x panel.snpdex reads.fq.gz\n"
+      "snpdex match -x panel.snpdex --explain -1 R1.fq.gz -2 R2.fq.gz | grep chr20:1234567=");
+  return action(a, run_match);
 }
 
 }  // namespace snpdex::cli

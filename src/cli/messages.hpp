@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string>
 
-#include "index/build.hpp"
+#include "index/build/build.hpp"
 
 namespace snpdex::cli {
 

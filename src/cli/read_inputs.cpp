@@ -1,10 +1,26 @@
 #include "cli/read_inputs.hpp"
 
-#include "io/pipeline.hpp"
+#include "base/pipeline.hpp"
 
 namespace snpdex::cli {
 
 using namespace detail;
+
+void declare_read_options(Options& o, ReadArguments& a) {
+  o.threads(a.scan.threads);
+  o.topic("Panel");
+  const Option index = o.file("-x,--index", a.index, "Index made by `snpdex index`");
+  o.file("-r,--reference", a.reference, "FASTA: with -p in place of an index, or for CRAM");
+  o.file("-p,--panel", a.panel, "Panel, to run without an index").excludes(index);
+  o.topic("Reads");
+  o.list("reads", a.reads, "FILE", "FASTQ, FASTA, SAM, BAM or CRAM files; - is stdin");
+  o.list("-1", a.first_mates, "FILE", "First mates; repeat for more lanes");
+  o.list("-2", a.second_mates, "FILE", "Second mates, in the same order");
+  o.flag("--interleaved", a.scan.interleaved, "Require that each read is followed by its mate");
+  o.flag("--keep-duplicates", a.scan.alignments.keep_duplicates,
+         "Use records marked as duplicates");
+  o.flag("--keep-qc-failed", a.scan.alignments.keep_qc_failed, "Use records marked as QC failures");
+}
 
 ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   if (arguments.index.empty() && (arguments.panel.empty() || arguments.reference.empty())) {
@@ -13,16 +29,15 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   if (arguments.first_mates.size() != arguments.second_mates.size()) {
     throw UsageError("each -1 needs a -2. Give single-end reads without either.");
   }
-  ScanOptions options;
+  ScanOptions options = arguments.scan;
   for (std::size_t i = 0; i < arguments.first_mates.size(); ++i) {
     options.lanes.push_back({arguments.first_mates[i], arguments.second_mates[i]});
     if (options.lanes.back().second.empty()) throw UsageError("-2: the file name is empty");
   }
   for (const std::string& path : arguments.reads) options.lanes.push_back({path});
   check_lanes(options.lanes);
-  options.alignments = {arguments.reference, arguments.keep_duplicates, arguments.keep_qc_failed};
-  options.interleaved = arguments.interleaved;
-  options.threads = thread_count(arguments.threads);
+  options.alignments.reference = arguments.reference;
+  options.threads = thread_count(options.threads);
   options.progress = [&](std::uint64_t reads, std::uint64_t matched) {
     progress.update(reads, matched);
   };
@@ -46,7 +61,7 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
   BuildOptions options;
   options.reference = arguments.reference;
   options.panel = arguments.panel;
-  options.threads = thread_count(arguments.threads);
+  options.threads = thread_count(arguments.scan.threads);
   BuildReport report;
   std::unique_ptr<IndexFile> index = build_temporary_index(options, report);
   const IngestReport& source = report.sources[0];

@@ -3,10 +3,22 @@
 
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
-#include "genotype/scan.hpp"
+#include "match/scan.hpp"
 
 namespace snpdex::cli {
 
+struct ReadArguments {
+  std::string index;
+  std::string reference;
+  std::string panel;
+  std::vector<std::string> reads;
+  std::vector<std::string> first_mates;
+  std::vector<std::string> second_mates;
+  std::string output;
+  detail::ScanOptions scan;
+};
+
+void declare_read_options(Options& options, ReadArguments& arguments);
 /// Checks how the options fit together. `progress` must outlive the result.
 detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progress);
 std::vector<std::string> input_paths(const ReadArguments& arguments);

@@ -1,12 +1,21 @@
+#include "index/update/update.hpp"
+#include "base/pipeline.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
-#include "io/pipeline.hpp"
 
 namespace snpdex::cli {
 
+namespace {
+
 using namespace detail;
 
-void run_update(UpdateOptions options) {
+struct FreezeArguments {
+  std::string index;
+  std::string output;
+  int threads = 0;  // -t is accepted everywhere
+};
+
+void run_update(UpdateOptions& options) {
   if (options.add.empty() && options.remove.empty())
     throw UsageError("give --add, --remove or both");
   if (options.output.empty()) options.output = options.index;
@@ -36,6 +45,34 @@ void run_freeze(const FreezeArguments& arguments) {
   if (freeze_index(arguments.index, arguments.output) == TableKind::kFks) {
     note(arguments.index + ": had FKS tables already");
   }
+}
+
+}  // namespace
+
+Action update_command(Options& o) {
+  const auto a = std::make_shared<UpdateOptions>();
+  o.threads(a->threads);
+  o.topic("Input");
+  o.file("-x,--index", a->index, "Index").required();
+  o.file("-r,--reference", a->reference, "The FASTA that the index was built on, if any");
+  o.topic("Changes");
+  o.list("--add", a->add, "FILE", "Variants to add");
+  o.list("--remove", a->remove, "FILE", "Variants to remove, before any are added");
+  o.lenient(a->lenient);
+  o.topic("Output");
+  o.file("-o,--output", a->output, "The index to write [in place]");
+  o.examples("snpdex update -x panel.snpdex -r genome.fa.gz --add new.vcf --remove withdrawn.vcf");
+  return action(a, run_update);
+}
+
+Action freeze_command(Options& o) {
+  const auto a = std::make_shared<FreezeArguments>();
+  o.threads(a->threads);
+  o.topic("Files");
+  o.file("-x,--index", a->index, "Index").required();
+  o.file("-o,--output", a->output, "The index to write").required();
+  o.examples("snpdex freeze -x panel.snpdex -o final.snpdex");
+  return action(a, run_freeze);
 }
 
 }  // namespace snpdex::cli

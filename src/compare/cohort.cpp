@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "io/pipeline.hpp"
-#include "io/vcf_reader.hpp"
+#include "base/pipeline.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/tables/cuckoo.hpp"
+#include "vcf/vcf_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -208,7 +208,7 @@ class CohortBuilder {
   std::vector<std::pair<std::string, ContigSet>> builds_;  // the first file that declares contigs
 };
 
-/// A homozygote's stray reads are usually errors, and at one site in ten a contaminant's.
+/// A homozygote's other reads are usually errors, and at one site in ten a contaminant's.
 /// No genotype is ever ruled out, since sites also go wrong as a whole.
 std::array<double, 3> compute_likelihoods(int ref, int alt) {
   constexpr double kFloor = 0.002;
@@ -216,9 +216,9 @@ std::array<double, 3> compute_likelihoods(int ref, int alt) {
   if (ref == Evidence::kCalled) {
     chances[std::min(alt, 2)] = 1;
   } else {
-    const auto homozygote = [](int own, int stray) {
-      return 0.9 * std::pow(0.997, own) * std::pow(0.003, stray) +
-             0.1 * std::pow(0.94, own) * std::pow(0.06, stray);
+    const auto homozygote = [](int own, int other) {
+      return 0.9 * std::pow(0.997, own) * std::pow(0.003, other) +
+             0.1 * std::pow(0.94, own) * std::pow(0.06, other);
     };
     chances = {homozygote(ref, alt), std::pow(0.5, ref + alt), homozygote(alt, ref)};
   }

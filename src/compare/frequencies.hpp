@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "base/frequency.hpp"
 #include "compare/cohort.hpp"
-#include "stats/frequency.hpp"
 
 namespace snpdex::detail {
 

@@ -2,10 +2,10 @@
 
 #include <tuple>
 
-#include "io/contigs.hpp"
-#include "io/delimited.hpp"
-#include "io/line_reader.hpp"
-#include "io/text.hpp"
+#include "base/text.hpp"
+#include "genome/contigs.hpp"
+#include "stream/delimited.hpp"
+#include "stream/line_reader.hpp"
 
 namespace snpdex::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <unordered_map>
 
-#include "io/pipeline.hpp"
+#include "base/pipeline.hpp"
 #include "keys/dispatch.hpp"
 
 namespace snpdex::detail {

@@ -7,21 +7,10 @@
 #include <cstdint>
 #include <string_view>
 
+#include "base/parameters.hpp"
 #include "keys/bits.hpp"
 
 namespace snpdex::detail {
-
-inline constexpr int kSeedLength = 25;
-
-/// A k-mer is a seed if its middle nine bases, on either strand, spell one of these words.
-/// The first two sample 3 k-mers in 32, and came from a search for the pair that least often leaves
-/// a gap of 12 or 24 in random sequence; transitions, two SNPs in three, do not affect them. The
-/// others serve what those two miss in real genomes: long runs of purines, and of purines and
-/// pyrimidines in turn. The middle base is always a purine, so at most one strand qualifies: the
-/// key is made from that strand.
-inline constexpr std::array<std::string_view, 4> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y",
-                                                               ".RRGARRR.", "AY.YAT.CR"};
-inline constexpr int kSeedWordStart = 8;
 
 /// Bit i says whether the k-mer that starts at base i is a seed, given the planes of 64 bases and
 /// of the next 64. `Word` is std::uint64_t, or a vector of them.

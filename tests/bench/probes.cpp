@@ -3,7 +3,7 @@
 #include <functional>
 #include <iostream>
 
-#include "io/text.hpp"
+#include "base/text.hpp"
 #include "real_keys.hpp"
 #include "snpdex/tables/detail/hash.hpp"
 

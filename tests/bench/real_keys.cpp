@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "io/reference.hpp"
+#include "genome/reference.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
 #include "snpdex/tables/cuckoo.hpp"

@@ -1,6 +1,6 @@
 // The reference reader, and the decoders in front of it.
+#include "genome/reference.hpp"
 #include "harness.hpp"
-#include "io/reference.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex::fuzz {
@@ -10,7 +10,7 @@ void run(std::string_view input) {
   accepted([&] {
     const detail::Reference reference(file.path());
     for (std::uint32_t i = 0; i < reference.contigs().size(); ++i) {
-      const std::uint64_t end = reference.axis().place(i, reference.contigs()[i].length + 1);
+      const std::uint64_t end = reference.axis().coordinate(i, reference.contigs()[i].length + 1);
       if (reference.take(end).unknown != UINT64_MAX) std::abort();  // contigs must not touch
     }
   });

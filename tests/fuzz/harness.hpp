@@ -9,8 +9,8 @@
 #include <string>
 #include <string_view>
 
-#include "io/output.hpp"
 #include "snpdex/error.hpp"
+#include "stream/output.hpp"
 
 namespace snpdex::fuzz {
 

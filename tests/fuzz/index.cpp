@@ -1,8 +1,8 @@
 // The index loader. Checksums stop raw bytes at the door, so the input is also read as a list of
 // edits to a good index, which is then written again under valid checksums.
-#include "genotype/scan.hpp"
-#include "genotype/vcf_output.hpp"
+#include "call/count_reads.hpp"
 #include "harness.hpp"
+#include "qc/call_sample.hpp"
 
 namespace snpdex::fuzz {
 
@@ -28,8 +28,7 @@ void use(const std::string& path) {
     options.lanes = {{fixture("reads.fq.gz")}};
     count_reads(file, options, tallies);
     VcfWriter writer("/dev/null", VcfType::kText);
-    call_sites(file, tallies, PloidyMap(2, {}, file.meta().contigs), {}, &writer)
-        .json("s", tallies);
+    call_sites(file, tallies, PloidyMap(2, {}, file.meta().contigs), {}, &writer).figures();
   });
 }
 

@@ -1,6 +1,6 @@
 // FASTQ and FASTA: the fast parser must agree with the general one, and matching must survive.
-#include "genotype/matcher.hpp"
 #include "harness.hpp"
+#include "match/matcher.hpp"
 
 namespace snpdex::fuzz {
 
@@ -41,7 +41,7 @@ void run(std::string_view input) {
   const MemoryFile file(input);
   accepted([&] {
     ReadStream stream(file.path(), "", false, {});
-    Matcher matcher(kSeeds, kFilter, simd_level());
+    Matcher matcher(kSeeds, kFilter, {});
     for (MatchResult result; stream.read(batch);) {
       stream.complete(batch);
       matcher.match(batch, result);

@@ -1,6 +1,6 @@
 // Panels as TSV, CSV and BED.
 #include "harness.hpp"
-#include "io/panel_table.hpp"
+#include "vcf/panel_table.hpp"
 
 namespace snpdex::fuzz {
 

@@ -4,7 +4,7 @@
 #include "annotate/annotate_file.hpp"
 #include "compare/kinship.hpp"
 #include "harness.hpp"
-#include "index/build.hpp"
+#include "index/build/build.hpp"
 
 namespace snpdex::fuzz {
 

@@ -1,7 +1,7 @@
 #include <set>
 
-#include "index/update.hpp"
-#include "index/value_codec.hpp"
+#include "index/format/value_codec.hpp"
+#include "index/update/update.hpp"
 #include "snpdex/genotype.hpp"
 #include "support.hpp"
 

@@ -3,8 +3,8 @@
 #include <atomic>
 #include <numeric>
 
-#include "io/fastx_reader.hpp"
-#include "io/pipeline.hpp"
+#include "base/pipeline.hpp"
+#include "reads/fastx_reader.hpp"
 #include "support.hpp"
 
 namespace snpdex::test {
@@ -156,10 +156,6 @@ TEST(Contigs, ResolveByAnySpellingButPreferTheirOwn) {
   EXPECT_EQ(contigs.find("chr2"), 4U);
   EXPECT_EQ(contigs.find("NC_000002.12"), std::nullopt) << "two contigs could be meant";
   EXPECT_EQ(contigs.find("chr11"), std::nullopt);
-}
-
-TEST(Text, StaysTextInJson) {
-  EXPECT_EQ(json_string("a\"\\\t\xc3\xa9\xff"), "\"a\\\"\\\\\\u0009\xc3\xa9\\ufffd\"");
 }
 
 TEST(Output, AppearsOnlyWhenCommitted) {

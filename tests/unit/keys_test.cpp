@@ -1,4 +1,4 @@
-#include "genotype/segmenter.hpp"
+#include "match/segmenter.hpp"
 #include "snpdex/keys/snp.hpp"
 #include "support.hpp"
 

@@ -9,7 +9,7 @@
 #include <sstream>
 #include <string>
 
-#include "index/build.hpp"
+#include "index/build/build.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex::test {

@@ -1,0 +1,11 @@
+#include "base/checksum.hpp"
+
+#include <xxhash.h>
+
+namespace snpdex::detail {
+
+std::uint64_t checksum(std::string_view bytes, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+}  // namespace snpdex::detail

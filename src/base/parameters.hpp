@@ -1,0 +1,212 @@
+// Every tunable of seeding, matching and calling, with its unit and the reason for its value.
+//
+// A cost is on the Phred scale: 10 more is ten times less likely. docs/method.md has the method and
+// a glossary, and match/acceptance.hpp the rule that these values enter.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace snpdex::detail {
+
+// ---- Seeding: PART OF THE FILE FORMAT. Changing one of these invalidates every stored index. ----
+
+/// Bases. Long enough to be unique in most of a human genome, short enough to fit between errors.
+inline constexpr int kSeedLength = 25;
+/// A k-mer is a seed if its middle nine bases, on either strand, spell one of these words.
+/// The first two sample 3 k-mers in 32, and came from a search for the pair that least often leaves
+/// a gap of 12 or 24 in random sequence; transitions, two SNPs in three, do not affect them. The
+/// others serve what those two miss in real genomes: long runs of purines, and of purines and
+/// pyrimidines in turn. The middle base is always a purine, so at most one strand qualifies: the
+/// key is made from that strand.
+inline constexpr std::array<std::string_view, 4> kSeedWords = {"..R.RRY.Y", "R.YYR.Y.Y",
+                                                               ".RRGARRR.", "AY.YAT.CR"};
+/// Bases from a seed's start to its word.
+inline constexpr int kSeedWordStart = 8;
+/// Bases. A 2 x 150 read is one segment, in three machine words. Every seed of a segment that
+/// covers a site is in the index.
+inline constexpr int kSegmentLength = 160;
+/// Bases inserted or deleted, in sum, that a segment is aligned across: what a fourth word holds.
+inline constexpr int kMaxShift = 48;
+/// Bases stored on both sides of a listed locus, so that any segment with its seed can be aligned.
+inline constexpr int kFlankReach = kSegmentLength + kMaxShift;
+/// Bases from a read within which its mate is searched for: most libraries' fragments are shorter.
+/// A site with few unique seeds gets seeds this far out.
+inline constexpr int kMateReach = 640;
+/// Loci that a seed may list. One with more is high-copy and lists none, which bounds a read's
+/// cost.
+inline constexpr unsigned kMaxLoci = 16;
+/// Bases on each side of a seed that decide whether another occurrence is listed. Nearly every read
+/// of 100 bases or more holds one of the two sides whole.
+inline constexpr int kContextLength = 48;
+
+// ---- Seeding: building. These change what a new index holds, but not how one is read. ----
+
+/// Mismatches in kContextLength bases, past which a read of one locus cannot pass for the other's.
+inline constexpr int kMaxContextMismatches = 3;
+/// Mismatches in kContextLength bases, up to which it may take the mate to tell two loci apart.
+inline constexpr int kMaxTwinMismatches = 1;
+/// Occurrences of a seed whose contexts are compared; the work is quadratic in them.
+inline constexpr std::size_t kMaxComparedLoci = 128;
+/// Combinations of neighbouring ALTs that get seeds: five biallelic sites within one seed.
+inline constexpr unsigned kMaxAltCombinations = 32;
+/// K-mers on each side of a site in which unique seeds are counted; they hold 8 seeds on average.
+inline constexpr int kSideKmers = 85;
+/// Unique seeds that each side needs, so that one survives two errors.
+inline constexpr unsigned kEnoughUniqueSeeds = 3;
+
+// ---- Looking up a read's seeds ----
+
+/// Bases. Longer reads are noisy enough that a few missed seeds mean nothing.
+inline constexpr std::uint32_t kMaxShortRead = 400;
+/// Bases that a long read's segments share, so that each base has 20 on both sides in one of them.
+inline constexpr std::uint32_t kSegmentOverlap = 40;
+/// Missed seeds that rule out sites. At one error in 200 bases, one read in 600 is lost to this.
+inline constexpr int kMissesToGiveUp = 3;
+/// Bases. A read this long over a site with enough unique seeds all but surely holds one of them.
+inline constexpr int kLengthForUniqueSeed = 125;
+
+// ---- Aligning. The proportions are bwa mem's: a mismatch is worth five matches, a gap seven. ----
+
+/// Gain of a matching base, in deciding how far to extend.
+inline constexpr int kMatchGain = 6;
+/// A mismatch costs its base quality, within these bounds. Above the upper one, a variant that the
+/// panel lacks (one base in a thousand) is likelier than an error.
+inline constexpr int kMismatchCost = 30;
+inline constexpr int kMinMismatchCost = 10;
+/// Cost of a gap, and of each base in it.
+inline constexpr int kGapOpen = 40;
+inline constexpr int kGapExtend = 2;
+/// Cost of clipping an end, besides the matches forgone: as much as one mismatch.
+inline constexpr int kClipOpen = 30;
+/// Cost of a known ALT, only in deciding where an alignment ends or has a gap. Were it free there
+/// too, an adapter would align to a panel that lists most positions.
+inline constexpr int kKnownAltCost = 12;
+/// Cost below its best at which an extension ends: four mismatches close together.
+inline constexpr int kDropOff = 100;
+/// Bases in one gap. All sizes are tried at once in a machine word, beside an 18-base probe.
+inline constexpr int kMaxGap = 40;
+/// Bases that must follow a gap; fewer match by chance.
+inline constexpr int kMinAfterGap = 3;
+/// Bases from where a diagonal stops matching within which the gap may really be.
+inline constexpr int kBreakReach = 20;
+/// Bases of a cluster of mismatches that are skipped, if this many matches follow it.
+inline constexpr int kMaxBadPatch = 24;
+inline constexpr int kGoodRun = 20;
+/// Bases. A shorter ungapped block fits by chance too often for its sites to count.
+inline constexpr int kMinBlock = 8;
+/// Bases from a clipped end within which a site does not count, and from a gap within which its
+/// quality is at most kQualityNearGap: the gap may really lie on the site's other side.
+inline constexpr int kEdgeMargin = 4;
+inline constexpr int kQualityNearGap = 20;
+/// Bases. A mismatch this close to a read's end may be the edge of an indel, so no site there
+/// counts.
+inline constexpr int kTailLength = 10;
+/// Bases from a site within which a deletion may be written over it; most deletions are shorter.
+inline constexpr int kDeletionReach = 12;
+/// Bases by which an indel may move a site into a segment; all but a few indels are shorter.
+inline constexpr int kIndelSlack = 16;
+
+// ---- Mates, and the neighbouring segments of a long read ----
+
+/// Bases between the starts of mates that count as a pair.
+inline constexpr int kMaxMateDistance = 1000;
+/// Between copies of a tandem repeat, only the fragment's length can decide. It is not learnt from
+/// the reads, since a result must not depend on their order; so only what holds for nearly every
+/// library has a cost: a fragment of more than this many bases, and mates that face away.
+inline constexpr int kLongFragment = 700;
+inline constexpr int kLongFragmentCost = 20;
+inline constexpr int kFacingAwayCost = 40;
+/// Cost of a mate that does not lie beside a locus: two and a half mismatches.
+inline constexpr int kUnpairedCost = 75;
+/// Bases by which indels may shift a long read's neighbouring segments.
+inline constexpr int kMaxDrift = 64;
+/// Segments on each side that count as neighbours: both mates of a 2 x 300 pair, or 480 bases.
+inline constexpr std::size_t kNeighbours = 5;
+/// Searching beside a mate: this many probes of this many bases, one of which must match exactly,
+/// with at most this many differences in the 32 bases from it. Chance passes once in 10^12 starts.
+inline constexpr int kRescueProbes = 4;
+inline constexpr int kRescueProbeLength = 8;
+inline constexpr int kMaxRescueDifferences = 4;
+
+// ---- Accepting a read ----
+
+/// Cost by which a locus must beat every other: one base of fair quality.
+inline constexpr int kMinScoreMargin = 15;
+/// Cost above the best at which a locus cannot tie with it, even with the mate's help.
+inline constexpr int kCompetitorRange = kUnpairedCost + kMinScoreMargin;
+/// Loci aligned for one segment: three full lists. More mark the segment as high-copy.
+inline constexpr std::size_t kMaxCandidates = 3 * kMaxLoci;
+/// Bases that must align: more than a seed, which matches by construction.
+inline constexpr int kMinAligned = 30;
+/// Cost allowed for ten aligned bases, after one free mismatch: 8% confident mismatches, or half
+/// that if an end had to be clipped.
+inline constexpr int kMaxCostPerTenBases = 24;
+inline constexpr int kMaxClippedCostPerTenBases = 12;
+/// Cost above which a match without supporting seeds is taken for a read of another repeat copy.
+inline constexpr int kMaxUnsupportedCost = 3 * kMismatchCost;
+/// Mismatches, beyond its listed seeds, that a read without a unique seed may have to be aligned.
+inline constexpr int kSpareMismatches = 2;
+/// Differences past which a segment may have an indel or an adapter, and needs the aligner.
+inline constexpr int kMaxUngappedDifferences = 4;
+/// Cost by which unique seeds must outweigh a segment's own mismatches, to skip the other loci.
+inline constexpr int kUngappedMargin = 10;
+/// Unique seeds that a segment is credited with where all seeds nearby are known to be unique:
+/// about as many as fit in 100 bases without overlap.
+inline constexpr int kUniqueSequenceSupport = 3;
+
+// ---- Calling ----
+
+/// Base quality below which a base, wrong a third of the time or more, is not counted.
+inline constexpr int kMinQuality = 5;
+/// Base quality beyond which none is trusted: errors of PCR and of placement are about as common.
+inline constexpr int kMaxQuality = 35;
+/// Cost that an error gives one particular base of the three.
+inline constexpr double kWrongBaseCost = 4.77;
+/// The highest GQ written, as by other callers.
+inline constexpr int kMaxGenotypeQuality = 99;
+/// The prior is Hardy-Weinberg from the panel's AF, held within bounds so that it cannot outvote
+/// good reads: with this least frequency one such read shows a rare allele, and with this greatest
+/// cost of a second copy, four reads without the other allele show a homozygote.
+inline constexpr double kMinFrequency = 0.01;
+inline constexpr double kMaxHomozygoteHandicap = 12;
+/// The frequency without an AF: about the mean of a panel of common SNPs.
+inline constexpr double kUnknownFrequency = 0.2;
+
+/// Share of ambiguous reads from which they are a pool from all copies of a repeat. They cannot
+/// make a call, but they can back or contradict one that rests on a few reads.
+inline constexpr double kAmbiguousShare = 0.25;
+/// Share of non-reference bases in that pool that errors explain.
+inline constexpr double kNoiseShare = 0.025;
+/// GQ that a call then needs: if the pool agrees, cannot tell one ALT copy from two, or disagrees.
+inline constexpr int kQualityIfBacked = 3;
+inline constexpr int kQualityIfUnbacked = 7;
+inline constexpr int kQualityIfContradicted = 25;
+
+/// Reads beside an indel stand for a chromosome if they are this many, and this share of the depth.
+inline constexpr std::uint32_t kChromosomeReads = 2;
+inline constexpr double kChromosomeShare = 0.2;
+/// Share of reads that shows a deletion on both chromosomes; the rest end too near it.
+inline constexpr double kBothShare = 0.7;
+/// ALT frequency from which one deletion and the SNP are likelier than two different deletions, as
+/// short tandem repeats often have. The GQ of that choice is at most kMaxRealignedQuality.
+inline constexpr double kMinRealignedFrequency = 0.2;
+inline constexpr int kMaxRealignedQuality = 10;
+/// The least chance that an indel hides an ALT: that of a variant which the panel lacks.
+inline constexpr double kMinRealignedChance = 0.001;
+
+/// An unlisted base is real if it has most reads, or one read in this many and a sum of qualities
+/// above what one more chromosome would cost: 3 for each read, and kMismatchCost for the variant.
+inline constexpr int kOtherAlleleOneIn = 7;
+inline constexpr int kHalvingCost = 3;
+/// An allele of the genotype is out of balance below this part of its expected share, if it is also
+/// this many standard deviations short.
+inline constexpr double kMinBalance = 0.4;
+inline constexpr double kBalanceDeviations = 5;
+/// An allele outside the genotype is too common for errors from this many reads and this share.
+inline constexpr int kMinSurplusReads = 4;
+inline constexpr double kMaxSurplusShare = 0.3;
+
+}  // namespace snpdex::detail

@@ -1,0 +1,175 @@
+#include "call/caller.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace snpdex::detail {
+namespace {
+
+double phred(double probability) { return -10 / std::numbers::ln10 * std::log(probability); }
+double probability(double phred) { return std::exp(-std::numbers::ln10 / 10 * phred); }
+
+double alt_frequency(const SiteAlleles& alleles, int allele) {
+  const double given = alleles.frequency[allele];
+  return given < 0 ? kUnknownFrequency / (alleles.count - 1) : given;
+}
+
+/// Each allele's cost in the prior.
+std::array<double, 4> allele_costs(const SiteAlleles& alleles) {
+  std::array<double, 4> costs{};
+  double rest = 1;
+  for (int a = 1; a < alleles.count; ++a) {
+    const double frequency = alt_frequency(alleles, a);
+    costs[a] = phred(std::max(frequency, kMinFrequency));
+    rest -= frequency;
+  }
+  costs[0] = phred(std::max(rest, kMinFrequency));
+  return costs;
+}
+
+}  // namespace
+
+/// In the order of VCF's PL: by the last allele, then by the one before it, and so on.
+const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) {
+  std::vector<Genotype>& all = genotypes_[ploidy][alleles];
+  if (!all.empty()) return all;
+  const auto log_factorial = [](int n) {
+    double product = 1;
+    while (n > 1) product *= n--;
+    return -phred(product);
+  };
+  for (std::vector<int> list(ploidy);;) {
+    Genotype& genotype = all.emplace_back(Genotype{{}, {}, log_factorial(ploidy)});
+    for (const int allele : list) ++genotype.copies[allele];
+    for (int a = 0; a < alleles; ++a) {
+      if (genotype.copies[a] > 0) genotype.read_cost[a] = phred(1.0 * genotype.copies[a] / ploidy);
+      genotype.orderings_gain -= log_factorial(genotype.copies[a]);
+    }
+    int i = 0;
+    while (i < ploidy && list[i] == (i + 1 < ploidy ? list[i + 1] : alleles - 1)) ++i;
+    if (i == ploidy) return all;
+    ++list[i];
+    std::fill_n(list.begin(), i, 0);
+  }
+}
+
+void Caller::call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+  weigh(tally, alleles, ploidy, out);
+  if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
+  if (out.filter == Filter::kPass && out.quality < min_quality_) out.filter = Filter::kLowQuality;
+}
+
+/// A chromosome that can be aligned with or without the ALT has it about as often as any does. But
+/// if the other chromosome has a deletion here too, one deletion and a common SNP is likelier.
+void Caller::weigh_equivalent_alignments(const SiteTally& tally, const SiteAlleles& alleles,
+                                         SiteCall& out) {
+  const auto depth = static_cast<double>(out.depth);
+  const double enough = kChromosomeShare * depth;
+  if (out.genotype[0] != 0 || tally.alt_if_realigned < enough) return;
+  if (out.is_heterozygous() &&
+      static_cast<double>(out.depths[0]) >= tally.alt_if_realigned + enough)
+    return;
+  const double gapped = 1.0 * tally.alt_if_realigned + tally.beside_deletion;
+  if (alleles.count == 2 && alleles.frequency[1] >= kMinRealignedFrequency &&
+      tally.beside_deletion >= enough && gapped >= kBothShare * depth &&
+      std::min(tally.alt_if_realigned, tally.beside_deletion) >= kChromosomeReads) {
+    SiteTally realigned = tally;
+    const std::uint64_t room = SiteTally::kMaxDepth - tally.count(alleles.bases[1]);
+    const std::uint64_t added = std::min<std::uint64_t>(tally.alt_if_realigned, room);
+    realigned.bases[alleles.bases[1]] += SiteTally::packed(added, added * kQualityNearGap);
+    weigh(realigned, alleles, out.ploidy, out);
+    out.quality = std::min(out.quality, kMaxRealignedQuality);
+    return;
+  }
+  double chance = kMinRealignedChance;
+  for (int a = 1; a < alleles.count; ++a) chance = std::max(chance, alt_frequency(alleles, a));
+  out.quality = std::min(out.quality, static_cast<int>(phred(chance)));
+}
+
+void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+  const std::vector<Genotype>& all = genotypes(alleles.count, ploidy);
+  out.ploidy = ploidy;
+  out.depth = tally.depth();
+  out.depths = {};
+  for (int a = 0; a < alleles.count; ++a) out.depths[a] = tally.count(alleles.bases[a]);
+  const std::array<double, 4> prior = allele_costs(alleles);
+  const double commonest = *std::min_element(prior.begin(), prior.begin() + alleles.count);
+
+  costs_.resize(all.size());
+  posteriors_.resize(all.size());
+  for (std::size_t g = 0; g < all.size(); ++g) {
+    double cost = 0;
+    double prior_cost = -all[g].orderings_gain;
+    for (int a = 0; a < alleles.count; ++a) {
+      const auto reads = static_cast<double>(out.depths[a]);
+      const int copies = all[g].copies[a];
+      cost += copies > 0 ? reads * all[g].read_cost[a]
+                         : reads * kWrongBaseCost +
+                               static_cast<double>(tally.quality_sum(alleles.bases[a]));
+      // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
+      const double further = std::min(prior[a], commonest + kMaxHomozygoteHandicap - 3.02);
+      if (copies > 0) prior_cost += prior[a] + (copies - 1) * further;
+    }
+    costs_[g] = cost;
+    posteriors_[g] = cost + prior_cost;
+  }
+  const std::size_t best =
+      std::min_element(posteriors_.begin(), posteriors_.end()) - posteriors_.begin();
+  const double lowest = *std::min_element(costs_.begin(), costs_.end());
+  double others = 0;
+  out.likelihoods.resize(all.size());
+  for (std::size_t g = 0; g < all.size(); ++g) {
+    out.likelihoods[g] = static_cast<std::int32_t>(std::lround(std::min(costs_[g] - lowest, 2e9)));
+    const double behind = posteriors_[g] - posteriors_[best];
+    if (g != best && behind < 120) others += probability(behind);
+  }
+  out.quality = others < 1e-10
+                    ? kMaxGenotypeQuality
+                    : std::min(kMaxGenotypeQuality, static_cast<int>(phred(others / (1 + others))));
+  for (int a = 0, i = 0; a < alleles.count; ++a) {
+    for (int copy = 0; copy < all[best].copies[a]; ++copy) out.genotype[i++] = a;
+  }
+  out.filter = judge(tally, alleles, all[best], out);
+}
+
+Filter Caller::judge(const SiteTally& tally, const SiteAlleles& alleles, const Genotype& best,
+                     const SiteCall& call) const {
+  const auto depth = static_cast<double>(call.depth);
+  const double ambiguous = 1.0 * tally.ambiguous[0] + tally.ambiguous[1];
+  if (call.depth == 0)
+    return ambiguous > 0 || alleles.in_repeat ? Filter::kRepeat : Filter::kNoReads;
+  if (ambiguous >= kAmbiguousShare * (depth + ambiguous)) {
+    const bool pool_has_alt = tally.ambiguous[1] > std::max(1.0, kNoiseShare * ambiguous);
+    const bool call_has_alt = best.copies[0] < call.ploidy;
+    // A pool with ALT reads cannot tell one ALT chromosome from two.
+    const int needed = pool_has_alt != call_has_alt              ? kQualityIfContradicted
+                       : call_has_alt && !call.is_heterozygous() ? kQualityIfUnbacked
+                                                                 : kQualityIfBacked;
+    if (call.quality < needed) return Filter::kRepeat;
+  }
+  // An unlisted base is real if errors explain it worse than one more chromosome would.
+  const auto listed = std::span(alleles.bases).first(alleles.count);
+  for (unsigned base = 0; base < 4; ++base) {
+    const auto reads = static_cast<double>(tally.count(base));
+    if (reads == 0 || std::find(listed.begin(), listed.end(), base) != listed.end()) continue;
+    if (2 * reads > depth ||
+        (reads >= 2 && kOtherAlleleOneIn * reads >= depth &&
+         static_cast<double>(tally.quality_sum(base)) > kHalvingCost * depth + kMismatchCost)) {
+      return Filter::kOtherAllele;
+    }
+  }
+  // Far from the genotype's share both in proportion and in standard deviations.
+  for (int a = 0; a < alleles.count; ++a) {
+    const double share = 1.0 * best.copies[a] / call.ploidy;
+    const auto reads = static_cast<double>(call.depths[a]);
+    const bool lacking =
+        share > 0 && reads < kMinBalance * share * depth &&
+        share * depth - reads > kBalanceDeviations * std::sqrt(depth * share * (1 - share));
+    const bool surplus =
+        share == 0 && reads >= kMinSurplusReads && reads > kMaxSurplusShare * depth;
+    if (lacking || surplus) return Filter::kAlleleBalance;
+  }
+  return Filter::kPass;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,28 @@
+#include "call/count_reads.hpp"
+
+namespace snpdex::detail {
+
+ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies) {
+  const bool named = !tallies.sample.empty();
+  std::string seen;
+  const auto on_lane = [&](const ReadFiles& lane, const std::vector<std::string>& samples) {
+    for (const std::string& sample : samples) {
+      if (seen.empty()) seen = sample;
+      if (sample == seen) continue;
+      const std::string mixed =
+          concat(display_name(lane.first), ": the read groups name more than one sample (",
+                 quote(seen), " and ", quote(sample), ')');
+      if (!named) fail(mixed, ". Split them, or pool them on purpose by giving a name with -s.");
+      if (options.warn) options.warn(mixed + ", which are pooled");
+    }
+  };
+  const auto work = [&](ScanJob& job) { tallies.add(job.batch.reads(), job.result.observations); };
+  const ScanTotals totals = scan_reads(index, options, {.on_lane = on_lane, .work = work});
+  if (!named) tallies.sample = seen;
+  tallies.reads += totals.reads;
+  tallies.matched_reads += totals.matched_reads;
+  for (std::size_t i = 0; i < totals.fates.size(); ++i) tallies.fates[i] += totals.fates[i];
+  return totals;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,13 @@
+// From lanes of reads to one sample's tallies.
+#pragma once
+
+#include "call/tallies.hpp"
+#include "match/scan.hpp"
+
+namespace snpdex::detail {
+
+/// Adds the lanes to the tallies. Unless the tallies are named already, takes the name from the
+/// files' headers, and throws if those name several samples.
+ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies);
+
+}  // namespace snpdex::detail

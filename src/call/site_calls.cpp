@@ -1,0 +1,92 @@
+#include "call/site_calls.hpp"
+
+#include "snpdex/keys/kmer.hpp"
+#include "vcf/vcf_record.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+int checked_ploidy(std::optional<int> ploidy) {
+  if (!ploidy || *ploidy < 1 || *ploidy > kMaxPloidy) {
+    throw UsageError(concat("the ploidy must be a number from 1 to ", kMaxPloidy));
+  }
+  return *ploidy;
+}
+
+}  // namespace
+
+PloidyMap::PloidyMap(int ploidy, const std::vector<std::string>& rules, const ContigSet& contigs)
+    : ploidy_(checked_ploidy(ploidy)) {
+  for (const std::string_view text : rules) {
+    const std::size_t equals = text.rfind('=');
+    std::string_view name = text.substr(0, equals);
+    Rule rule{0, 1, kMaxPosition, 0};
+    bool valid = equals != std::string_view::npos && equals > 0;
+    if (const std::size_t colon = name.rfind(':');
+        colon != std::string_view::npos && !contigs.find(name)) {
+      std::string_view range = name.substr(colon + 1);
+      rule.first = parse_number<std::uint64_t>(cut(range, '-')).value_or(0);
+      rule.last = parse_number<std::uint64_t>(range).value_or(0);
+      valid &= rule.first > 0 && rule.first <= rule.last;
+      name = name.substr(0, colon);
+    }
+    if (!valid) throw UsageError(concat(quote(text), " is not CONTIG=N or CONTIG:START-END=N"));
+    rule.ploidy = checked_ploidy(parse_number<int>(text.substr(equals + 1)));
+    if (const auto contig = contigs.find(name)) {
+      rule.contig = *contig;
+      rules_.push_back(rule);
+    } else {
+      unmatched.emplace_back(name);
+    }
+  }
+}
+
+int PloidyMap::at(std::uint32_t contig, std::uint64_t position) const {
+  int ploidy = ploidy_;
+  for (const Rule& rule : rules_) {
+    if (rule.contig == contig && position >= rule.first && position <= rule.last)
+      ploidy = rule.ploidy;
+  }
+  return ploidy;
+}
+
+PanelSites::PanelSites(const IndexFile& index)
+    : index_(index),
+      sites_(index.sites()),
+      flags_(index.site_flags()),
+      frequency_field_(index.meta().find_field("AF")) {}
+
+Snp PanelSites::snp(std::size_t site) const {
+  if (site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
+  return unpack_snp(sites_[site]);
+}
+
+void PanelSites::describe(std::size_t site, PanelSite& out) const {
+  out.snp = snp(site);
+  out.alleles = {1, {out.snp.ref}, {}, (flags_[site] & kInRepeat) != 0};
+  out.ids = ".";
+  out.frequencies.clear();
+  bool any_frequency = false;
+  std::string text;
+  for (RecordCursor record = index_.variants().at(out.snp.contig, out.snp.position);
+       record.next();) {
+    if (!record.is_snp() || base_code(record.ref()[0]) != out.snp.ref || out.alleles.count == 4)
+      continue;
+    text.clear();
+    record.append_ids(text);
+    merge_ids(out.ids, text);
+    text.clear();
+    if (frequency_field_) record.append_value(text, record.token(*frequency_field_));
+    const double frequency = parse_float(text).value_or(-1);
+    const bool usable = frequency >= 0 && frequency <= 1;
+    any_frequency |= usable;
+    if (out.alleles.count > 1) out.frequencies += ',';
+    out.frequencies += usable ? std::string_view(text) : ".";
+    out.alleles.frequency[out.alleles.count] = usable ? frequency : -1;
+    out.alleles.bases[out.alleles.count++] = base_code(record.alt()[0]);
+  }
+  if (out.alleles.count == 1) fail_damaged(index_.name(), "a site has no variant");
+  if (!any_frequency) out.frequencies.clear();
+}
+
+}  // namespace snpdex::detail

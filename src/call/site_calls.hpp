@@ -1,0 +1,54 @@
+// Calling a panel's sites in order, each with its IDs, frequencies and ploidy.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "call/caller.hpp"
+#include "snpdex/keys/snp.hpp"
+
+namespace snpdex::detail {
+
+class PloidyMap {
+ public:
+  /// A rule is CONTIG=N or CONTIG:START-END=N; later ones win. A rule for a contig that the index
+  /// lacks is listed in `unmatched`.
+  PloidyMap(int ploidy, const std::vector<std::string>& rules, const ContigSet& contigs);
+  int at(std::uint32_t contig, std::uint64_t position) const;
+  std::vector<std::string> unmatched;
+
+ private:
+  struct Rule {
+    std::uint32_t contig;
+    std::uint64_t first;
+    std::uint64_t last;
+    int ploidy;
+  };
+  int ploidy_;
+  std::vector<Rule> rules_;
+};
+
+/// What the panel says of one site.
+struct PanelSite {
+  Snp snp;
+  SiteAlleles alleles;
+  std::string ids;          ///< "." if none.
+  std::string frequencies;  ///< Of the ALTs, as the panel wrote them; empty if it gave none.
+};
+
+/// Safe on several threads.
+class PanelSites {
+ public:
+  explicit PanelSites(const IndexFile& index);
+  std::size_t size() const { return sites_.size(); }
+  Snp snp(std::size_t site) const;
+  void describe(std::size_t site, PanelSite& out) const;
+
+ private:
+  const IndexFile& index_;
+  std::span<const std::uint64_t> sites_;
+  std::span<const std::uint8_t> flags_;
+  std::optional<std::size_t> frequency_field_;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,162 @@
+#include "call/tallies.hpp"
+
+#include <tuple>
+
+#include "base/checksum.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+constexpr std::string_view kCountsSection = "counts";
+constexpr std::string_view kFatesSection = "fates";
+
+[[noreturn]] void fail_too_deep() {
+  fail("a site has more than ", with_commas(SiteTally::kMaxDepth),
+       " reads of one base, which is the limit. Use a subsample of the reads.");
+}
+
+/// Two looks at one molecule. If they disagree, the better stays, less the other's quality.
+void merge(Observation& into, const Observation& other) {
+  if (into.status != other.status && !(into.is_counted() && other.is_counted())) {
+    if (into.status > other.status) into = other;
+  } else if (into.base == other.base) {
+    into.quality = std::max(into.quality, other.quality);
+    into.status = std::max(into.status, other.status);
+  } else {
+    const auto difference = static_cast<std::uint8_t>(std::abs(into.quality - other.quality));
+    if (other.quality > into.quality) into = other;
+    into.quality = difference;
+  }
+}
+
+void increment(std::uint32_t& counter) {
+  if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
+}
+
+}  // namespace
+
+Tallies::Tallies(const IndexFile& index) : index_(index), sites_(index.sites().size()) {}
+
+void Tallies::add(std::span<const Read> batch, std::span<Observation> observations) {
+  for (const Observation& observation : observations) {
+    if (observation.site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
+    __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
+  }
+  const auto fragment = [&](const Observation& o) { return o.read - batch[o.read].is_mate; };
+  for (auto begin = observations.begin(); begin != observations.end();) {
+    const std::uint32_t current = fragment(*begin);
+    const auto end = std::find_if(begin + 1, observations.end(),
+                                  [&](const Observation& o) { return fragment(o) != current; });
+    if (end - begin > 1) {
+      std::sort(begin, end, [](const Observation& a, const Observation& b) {
+        return std::tie(a.site, a.base, a.quality, a.status) <
+               std::tie(b.site, b.base, b.quality, b.status);
+      });
+    }
+    while (begin != end) {
+      Observation merged = *begin;
+      while (++begin != end && begin->site == merged.site) merge(merged, *begin);
+      if (merged.quality >= kMinQuality) count(merged);
+    }
+  }
+}
+
+void Tallies::count(const Observation& observation) {
+  SiteTally& site = sites_[observation.site];
+  switch (observation.status) {
+    case BaseStatus::kCertain:
+      break;
+    case BaseStatus::kBesideDeletion:
+      increment(site.beside_deletion);
+      break;
+    case BaseStatus::kRefOrAlt:
+      increment(site.alt_if_realigned);
+      break;
+    case BaseStatus::kDeletedOrAlt:
+      return increment(site.alt_if_realigned);
+    case BaseStatus::kAmbiguous:
+      return increment(site.ambiguous[observation.is_ref ? 0 : 1]);
+  }
+  const std::uint64_t step = SiteTally::packed(1, std::min<int>(observation.quality, kMaxQuality));
+  const std::uint64_t before =
+      __atomic_fetch_add(&site.bases[observation.base], step, __ATOMIC_RELAXED);
+  if (before >> SiteTally::kSumBits == SiteTally::kMaxDepth) fail_too_deep();
+}
+
+void Tallies::save(OutputFile& out) const {
+  ContainerWriter file(out, kTalliesFile);
+  std::string bytes;
+  for (const std::uint64_t number :
+       {index_.meta().tally_digest, std::uint64_t{sites_.size()}, reads, matched_reads}) {
+    put_varint(bytes, number);
+  }
+  put_string(bytes, sample);
+  file.section(section::kMetadata, bytes);
+  file.begin(kFatesSection);
+  for (std::size_t i = 0; i < fates.size(); ++i) {
+    bytes.clear();
+    put_string(bytes, kFateNames[i]);
+    put_varint(bytes, fates[i]);
+    file.write(bytes);
+  }
+  file.begin(kCountsSection);
+  for (const SiteTally& site : sites_.span()) {
+    bytes.clear();
+    for (unsigned base = 0; base < 4; ++base) {
+      put_varint(bytes, site.count(base));
+      if (site.count(base) > 0) put_varint(bytes, site.quality_sum(base));
+    }
+    for (const std::uint32_t count :
+         {site.ambiguous[0], site.ambiguous[1], site.alt_if_realigned, site.beside_deletion}) {
+      put_varint(bytes, count);
+    }
+    file.write(bytes);
+  }
+  file.finish();
+}
+
+std::string Tallies::add_saved(const std::string& path) {
+  const Container file(path, kTalliesFile);
+  const std::string_view head = file.checked(section::kMetadata);
+  WireReader meta(head, path);
+  if (meta.varint() != index_.meta().tally_digest || meta.varint() != sites_.size()) {
+    fail(path, ": these tallies were counted with another index than ", index_.name(),
+         ": its sites or its reference differ. Count the reads again.");
+  }
+  reads += meta.varint();
+  const std::uint64_t matched = meta.varint();
+  matched_reads += matched;
+  const std::string_view counts = file.checked(kCountsSection);
+  const std::uint64_t identity = checksum(counts, checksum(head));
+  for (const auto& [earlier, earlier_path] : added_) {
+    if (earlier == identity && matched > 0) {
+      fail(path, ": holds the same tallies as ", earlier_path, ", whose reads would count twice");
+    }
+  }
+  added_.emplace_back(identity, path);
+
+  for (WireReader in(file.optional(kFatesSection), path); !in.empty();) {
+    const auto* name = std::find(kFateNames.begin(), kFateNames.end(), in.string());
+    const std::uint64_t count = in.varint();
+    if (name != kFateNames.end()) fates[name - kFateNames.begin()] += count;
+  }
+  WireReader in(counts, path);
+  for (SiteTally& site : sites_.span()) {
+    for (unsigned base = 0; base < 4; ++base) {
+      const std::uint64_t count = in.varint();
+      const std::uint64_t sum = count > 0 ? in.varint() : 0;
+      if (count > SiteTally::kMaxDepth - site.count(base)) fail_too_deep();
+      if (sum > 255 * count) fail_damaged(path, "a sum of qualities is too large");
+      site.bases[base] += SiteTally::packed(count, sum);
+    }
+    const auto add_next = [&](std::uint32_t& total) {
+      if (__builtin_add_overflow(total, in.varint(), &total)) fail_too_deep();
+    };
+    for (std::uint32_t& total : site.ambiguous) add_next(total);
+    add_next(site.alt_if_realigned);
+    add_next(site.beside_deletion);
+  }
+  return std::string(meta.string());
+}
+
+}  // namespace snpdex::detail

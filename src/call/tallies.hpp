@@ -1,0 +1,64 @@
+// Tally: integer counts for each site, so that threads and input order cannot change a result.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "index/format/index_file.hpp"
+#include "match/fate.hpp"
+#include "match/segment.hpp"
+
+namespace snpdex::detail {
+
+struct SiteTally {
+  static constexpr unsigned kSumBits = 36;
+  static constexpr std::uint64_t kMaxDepth = (std::uint64_t{1} << (64 - kSumBits)) - 1;
+
+  /// For each base: fragments << kSumBits | the sum of their qualities.
+  std::array<std::uint64_t, 4> bases;
+  /// Fragments that fit elsewhere as well: those with the reference's base, and the rest.
+  std::array<std::uint32_t, 2> ambiguous;
+  /// Fragments that would have an ALT if an indel were written elsewhere.
+  std::uint32_t alt_if_realigned;
+  /// Counted fragments with a deletion close by.
+  std::uint32_t beside_deletion;
+
+  std::uint64_t count(unsigned base) const { return bases[base] >> kSumBits; }
+  std::uint64_t quality_sum(unsigned base) const { return bases[base] & low_bits(kSumBits); }
+  std::uint64_t depth() const { return count(0) + count(1) + count(2) + count(3); }
+  static constexpr std::uint64_t packed(std::uint64_t count, std::uint64_t quality_sum) {
+    return count << kSumBits | quality_sum;
+  }
+};
+
+/// One copy serves all threads, which add to it with atomic instructions.
+class Tallies {
+ public:
+  explicit Tallies(const IndexFile& index);
+
+  const SiteTally& operator[](std::size_t site) const { return sites_[site]; }
+  /// Counts each fragment once at each site. Reorders the observations. Safe on several threads.
+  void add(std::span<const Read> batch, std::span<Observation> observations);
+
+  void save(OutputFile& out) const;
+  /// Adds what a saved file holds, and returns the sample name in it. Refuses a file from
+  /// another index, and one that was added already.
+  std::string add_saved(const std::string& path);
+
+  std::uint64_t reads = 0;
+  std::uint64_t matched_reads = 0;
+  FateCounts fates{};  ///< They sum to `reads`, unless a saved file had none.
+  std::string sample;  ///< Empty unless the user or the reads' header named it.
+
+ private:
+  void count(const Observation& observation);
+
+  const IndexFile& index_;
+  FlatArray<SiteTally> sites_;
+  std::vector<std::pair<std::uint64_t, std::string>> added_;  // checksum and path
+};
+
+}  // namespace snpdex::detail

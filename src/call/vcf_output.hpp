@@ -1,0 +1,12 @@
+// Genotypes as VCF text.
+#pragma once
+
+#include "call/site_calls.hpp"
+
+namespace snpdex::detail {
+
+std::string header_text(const Metadata& meta, const std::string& sample);
+void append_record(std::string& out, const std::string& contig, const PanelSite& site,
+                   const SiteCall& call);
+
+}  // namespace snpdex::detail

@@ -1,0 +1,114 @@
+#include "cli/options.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "snpdex/version.hpp"
+
+namespace snpdex::cli {
+
+using namespace detail;
+
+Option Option::required() const { return Option(option_->required()); }
+Option Option::excludes(Option other) const { return Option(option_->excludes(other.option_)); }
+Option Option::needs(Option other) const { return Option(option_->needs(other.option_)); }
+Option Option::commas() const { return Option(option_->delimiter(',')); }
+Option Option::greedy() const { return Option(option_->allow_extra_args()); }
+
+Option Options::placed(CLI::Option* option) const { return Option(option->group(topic_)); }
+
+void Options::examples(Text lines) {
+  std::string footer = "Examples:";
+  split(lines, '\n', [&](std::string_view line) { append(footer, "\n  ", line); });
+  command_.footer(footer);
+}
+
+Option Options::flag(Text name, bool& value, Text help) {
+  return placed(command_.add_flag(name, value, help));
+}
+
+Option Options::flag(Text name, const std::function<void()>& on_set, Text help) {
+  return placed(command_.add_flag_callback(name, on_set, help));
+}
+
+Option Options::file(Text name, std::string& path, Text help, Text type) {
+  const auto not_empty = [](Text value) {
+    return std::string(value.empty() ? "the file name is empty" : "");
+  };
+  return placed(command_.add_option(name, path, help)->type_name(type)->check(not_empty));
+}
+
+Option Options::text(Text name, std::string& value, Text type, Text help) {
+  return placed(command_.add_option(name, value, help)->type_name(type));
+}
+
+Option Options::list(Text name, std::vector<std::string>& values, Text type, Text help) {
+  // A named option takes one value each time, and leaves the rest positional.
+  return placed(
+      command_.add_option(name, values, help)->allow_extra_args(name[0] != '-')->type_name(type));
+}
+
+Option Options::number(Text name, int& value, int least, int most, Text help) {
+  return placed(command_.add_option(name, value, help)
+                    ->type_name("N")
+                    ->check(CLI::Range(least, most).description("")));
+}
+
+Option Options::real(Text name, double& value, double least, double most, Text help) {
+  return placed(command_.add_option(name, value, help)
+                    ->type_name("X")
+                    ->check(CLI::Range(least, most).description("")));
+}
+
+Option Options::word(Text name, const std::vector<std::string>& words,
+                     const std::function<void(Text)>& on_word, Text help) {
+  return placed(command_.add_option_function<std::string>(name, on_word, help)
+                    ->type_name(CLI::detail::join(words, "|"))
+                    ->check(CLI::IsMember(words).description("")));
+}
+
+void Options::threads(int& count) {
+  count = 0;
+  topic("Options");
+  number("-t,--threads", count, 1, kMaxThreads, "Threads [all CPUs, up to 8]");
+}
+
+void Options::output_type(std::string& letter) {
+  word(
+      "-O,--output-type", {"v", "z", "u", "b"}, [&letter](Text chosen) { letter = chosen; },
+      "VCF, compressed VCF, raw BCF or BCF [by extension]");
+}
+
+void Options::lenient(bool& value) {
+  flag("--lenient", value, "Pass over INFO values whose count is not as declared");
+}
+
+int run(const std::vector<Command>& commands, int argc, char** argv) {
+  CLI::App app("Looks up known SNPs in reads and VCF files.", "snpdex");
+  app.set_version_flag("--version", concat("snpdex ", kVersion));
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(34);
+  std::map<const CLI::App*, Action> actions;
+  for (const Command& command : commands) {
+    CLI::App* added = app.add_subcommand(command.name, command.summary);
+    Options options(*added);
+    actions[added] = command.declare(options);
+  }
+  Options(app).examples(
+      "snpdex index -r genome.fa.gz -p panel.vcf.gz -o panel.snpdex\n"
+      "snpdex genotype -x panel.snpdex -1 R1.fq.gz -2 R2.fq.gz -o sample.vcf.gz\n"
+      "snpdex genotype --help");
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    const auto chosen = app.get_subcommands();
+    throw UsageError(concat(error.what(), "\nSee `snpdex ",
+                            chosen.empty() ? "" : chosen[0]->get_name() + ' ', "--help`."));
+  }
+  if (app.get_subcommands().empty()) throw UsageError("no command given\n" + app.help());
+  return actions.at(app.get_subcommands()[0])();
+}
+
+}  // namespace snpdex::cli

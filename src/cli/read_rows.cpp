@@ -1,0 +1,84 @@
+#include "cli/read_rows.hpp"
+
+#include "snpdex/keys/kmer.hpp"
+
+namespace snpdex::cli {
+
+using namespace detail;
+
+ReadRows::ReadRows(const IndexFile& index, bool explain)
+    : contigs_(index.meta().contigs), axis_(contigs_), panel_(index), explain_(explain) {}
+
+std::string ReadRows::header() const {
+  return explain_ ? "#read\tfate\tmate\tbest_locus\tbest_score\tsecond_locus\tsecond_"
+                    "score\tcigar\tsites\n"
+                  : "#read\tcontig\tposition\tid\tallele\tquality\tstrand\n";
+}
+
+void ReadRows::format(ScanJob& job) const {
+  job.text.clear();
+  std::vector<Observation>& found = job.result.observations;
+  if (!explain_) std::erase_if(found, [](const Observation& o) { return !o.is_counted(); });
+  const auto key = [](const Observation& o) { return std::pair(o.read, o.site); };
+  std::stable_sort(found.begin(), found.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
+  found.erase(
+      std::unique(found.begin(), found.end(), [&](auto& a, auto& b) { return key(a) == key(b); }),
+      found.end());
+  explain_ ? explain_reads(job) : list_sites(job);
+}
+
+void ReadRows::list_sites(ScanJob& job) const {
+  PanelSite site;
+  for (const Observation& o : job.result.observations) {
+    panel_.describe(o.site, site);
+    append(job.text, percent_encode(job.batch.name(o.read)), '\t', contigs_[site.snp.contig].name,
+           '\t', site.snp.position, '\t', site.ids, '\t', base_letter(o.base), '\t', int{o.quality},
+           '\t', o.reverse ? '-' : '+', '\n');
+  }
+}
+
+void ReadRows::explain_reads(ScanJob& job) const {
+  const std::vector<Read>& reads = job.batch.reads();
+  std::span<const Observation> rest = job.result.observations;
+  std::string& out = job.text;
+  for (std::size_t i = 0; i < reads.size(); ++i) {
+    const bool has_mate = i + 1 < reads.size() && reads[i + 1].is_mate;
+    append(out, percent_encode(job.batch.name(i)), '\t',
+           kFateNames[static_cast<int>(job.result.fates[i])], '\t',
+           reads[i].is_mate ? '2'
+           : has_mate       ? '1'
+                            : '.');
+    const auto& [best, length] = job.result.loci[i];
+    for (const std::optional<Alignment>& alignment : best) append_locus(out, alignment);
+    const std::optional<Alignment>& first = best[0];
+    append(out, '\t', first ? cigar(*first, length) : ".");
+    char separator = '\t';
+    for (; !rest.empty() && rest[0].read == i; rest = rest.subspan(1)) {
+      out += std::exchange(separator, ';');
+      append_base(out, rest[0]);
+    }
+    out += separator == '\t' ? "\t.\n" : "\n";
+  }
+}
+
+void ReadRows::append_locus(std::string& out, const std::optional<Alignment>& alignment) const {
+  if (!alignment) {
+    out += "\t.\t.";
+    return;
+  }
+  const AlignedBlock& first = alignment->ungapped_blocks().front();
+  const auto [contig, position] =
+      axis_.position(alignment->diagonal.start + first.begin + first.shift);
+  append(out, '\t', contigs_[contig].name, ':', position, alignment->diagonal.reverse ? ":-" : ":+",
+         '\t', -alignment->cost);
+}
+
+void ReadRows::append_base(std::string& out, const Observation& observation) const {
+  static constexpr std::array kNotes = {"", ",beside_deletion", ",alt_if_realigned",
+                                        ",deleted_or_alt", ",ambiguous"};
+  const Snp snp = panel_.snp(observation.site);
+  append(out, contigs_[snp.contig].name, ':', snp.position, '=', base_letter(observation.base),
+         ",Q", int{observation.quality}, kNotes[static_cast<int>(observation.status)]);
+}
+
+}  // namespace snpdex::cli

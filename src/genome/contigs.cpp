@@ -1,0 +1,143 @@
+#include "genome/contigs.hpp"
+
+#include <array>
+
+#include "base/text.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+struct HumanChromosome {
+  std::uint32_t grch37;
+  std::uint32_t grch38;
+  int grch37_version;  // of the RefSeq accession; GRCh38's is the next
+};
+
+// Chromosomes 1 to 22, X and Y: accessions NC_000001 to NC_000024.
+constexpr std::array<HumanChromosome, 24> kHuman = {{
+    {249250621, 248956422, 10}, {243199373, 242193529, 11}, {198022430, 198295559, 11},
+    {191154276, 190214555, 11}, {180915260, 181538259, 9},  {171115067, 170805979, 11},
+    {159138663, 159345973, 13}, {146364022, 145138636, 10}, {141213431, 138394717, 11},
+    {135534747, 133797422, 10}, {135006516, 135086622, 9},  {133851895, 133275309, 11},
+    {115169878, 114364328, 10}, {107349540, 107043718, 8},  {102531392, 101991189, 9},
+    {90354753, 90338345, 9},    {81195210, 83257441, 10},   {78077248, 80373285, 9},
+    {59128983, 58617616, 9},    {63025520, 64444167, 10},   {48129895, 46709983, 8},
+    {51304566, 50818468, 10},   {155270560, 156040895, 10}, {59373566, 57227415, 9},
+}};
+constexpr std::uint64_t kRcrsLength = 16569;
+constexpr std::uint64_t kHg19MitochondrionLength = 16571;
+
+const HumanChromosome* human_chromosome(std::string_view canonical) {
+  const int number = canonical == "x"   ? 23
+                     : canonical == "y" ? 24
+                                        : parse_number<int>(canonical).value_or(0);
+  return number >= 1 && number <= 24 ? &kHuman[number - 1] : nullptr;
+}
+
+std::string length_text(const Contig& contig, std::string_view file) {
+  const std::string_view build = human_build(contig);
+  return concat(with_commas(contig.length), " bases in ", file,
+                build.empty() ? "" : concat(" (", build, ')'));
+}
+
+}  // namespace
+
+std::string canonical_contig(std::string_view name) {
+  std::string text = lower_case(name);
+  if (text.starts_with("nc_")) {
+    std::string_view rest = std::string_view(text).substr(3);
+    const int number = parse_number<int>(cut(rest, '.')).value_or(0);
+    if (number == 12920 || number == 1807) return "mt";
+    if (number == 23 || number == 24) return number == 23 ? "x" : "y";
+    if (number >= 1 && number <= 22) return concat(number);
+  }
+  if (text.size() > 3 && text.starts_with("chr")) text.erase(0, 3);
+  return text == "m" ? "mt" : text;
+}
+
+std::uint64_t implied_length(std::string_view name, std::string_view reference_line) {
+  if (name.starts_with("NC_012920")) return kRcrsLength;
+  if (name.starts_with("NC_001807")) return kHg19MitochondrionLength;
+  const std::string canonical = canonical_contig(name);
+  const std::string said = lower_case(reference_line);
+  const bool says_37 = said.starts_with("grch37");
+  const bool says_38 = said.starts_with("grch38");
+  if (canonical == "mt") return says_37 || says_38 ? kRcrsLength : 0;
+  const HumanChromosome* chromosome = human_chromosome(canonical);
+  if (chromosome == nullptr) return 0;
+  if (name.starts_with("NC_")) {
+    cut(name, '.');
+    const int version = parse_number<int>(name).value_or(0);
+    if (version == chromosome->grch37_version) return chromosome->grch37;
+    if (version == chromosome->grch37_version + 1) return chromosome->grch38;
+  }
+  return says_37 ? chromosome->grch37 : says_38 ? chromosome->grch38 : 0;
+}
+
+std::string_view human_build(const Contig& contig) {
+  const std::string canonical = canonical_contig(contig.name);
+  if (canonical == "mt" && contig.length == kRcrsLength) return "the rCRS";
+  if (canonical == "mt" && contig.length == kHg19MitochondrionLength) return "hg19";
+  const HumanChromosome* chromosome = human_chromosome(canonical);
+  if (chromosome == nullptr) return {};
+  if (contig.length == chromosome->grch37) return "GRCh37";
+  return contig.length == chromosome->grch38 ? "GRCh38" : "";
+}
+
+std::uint32_t ContigSet::add(Contig contig) {
+  const auto number = static_cast<std::uint32_t>(contigs_.size());
+  exact_.emplace(contig.name, number);
+  const auto [entry, is_new] = canonical_.emplace(canonical_contig(contig.name), number);
+  if (!is_new) entry->second = kSeveral;
+  contigs_.push_back(std::move(contig));
+  return number;
+}
+
+std::optional<std::uint32_t> ContigSet::find_exact(std::string_view name) const {
+  const auto found = exact_.find(name);
+  if (found == exact_.end()) return std::nullopt;
+  return found->second;
+}
+
+std::optional<std::uint32_t> ContigSet::find(std::string_view name) const {
+  if (const auto number = find_exact(name)) return number;
+  const auto found = canonical_.find(canonical_contig(name));
+  if (found == canonical_.end() || found->second == kSeveral) return std::nullopt;
+  return found->second;
+}
+
+void BuildConflicts::check_all() const {
+  if (!everywhere.empty()) fail(everywhere, ". They are for different genome builds.");
+}
+
+void BuildConflicts::check_contig(std::string_view name) const {
+  if (!mitochondrion.empty() && canonical_contig(name) == "mt") {
+    fail(mitochondrion, ". Their genome builds number the mitochondrion differently; lift its ",
+         "records over, or leave them out.");
+  }
+}
+
+BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_view ours,
+                              const ContigSet& others, std::string_view theirs) {
+  BuildConflicts conflicts;
+  for (const Contig& contig : contigs) {
+    const auto number = others.find(contig.name);
+    if (!number) continue;
+    const Contig& other = others[*number];
+    if (contig.length == 0 || other.length == 0 || contig.length == other.length) continue;
+    // Test sets declare "the first megabase" of a known chromosome; no assembly is that round.
+    const auto is_excerpt = [](const Contig& part, const Contig& whole) {
+      return part.length < whole.length && part.length % 1000 == 0 && !human_build(whole).empty();
+    };
+    std::string& slot = is_excerpt(contig, other) || is_excerpt(other, contig) ? conflicts.excerpt
+                        : canonical_contig(contig.name) == "mt" ? conflicts.mitochondrion
+                                                                : conflicts.everywhere;
+    if (slot.empty()) {
+      slot = concat("contig ", contig.name, " has ", length_text(contig, ours), " but ",
+                    length_text(other, theirs));
+    }
+  }
+  return conflicts;
+}
+
+}  // namespace snpdex::detail

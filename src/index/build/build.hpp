@@ -1,0 +1,43 @@
+// Making an index: from a panel, or from another index.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "index/build/ingest.hpp"
+#include "index/format/index_file.hpp"
+
+namespace snpdex::detail {
+
+struct BuildOptions {
+  std::string reference;  ///< May be empty if `variants_only`.
+  std::string panel;
+  std::vector<std::string> fields;  ///< INFO keys, or "all".
+  TableKind table = TableKind::kFks;
+  bool variants_only = false;
+  int threads = 1;
+  bool lenient = false;
+};
+
+struct BuildReport {
+  std::vector<IngestReport> sources;
+  Metadata meta;
+  std::uint64_t repeat_sites = 0;
+  KeyChanges changes;  ///< Over all tables.
+  std::uint64_t removed = 0;
+  std::uint64_t not_present = 0;  ///< Alleles to remove that the index did not have.
+};
+
+/// The caller commits `out`.
+BuildReport build_index(const BuildOptions& options, OutputFile& out);
+
+/// Builds an index in a nameless temporary file, and opens it.
+std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, BuildReport& report);
+
+/// Writes all sections from `report.meta` and the records in `shards`, and completes the report.
+/// With a cuckoo `base`, its tables are changed and not built anew.
+void write_index(OutputFile& out, const Spill& shards, const Reference* reference,
+                 const IndexFile* base, int threads, BuildReport& report);
+
+}  // namespace snpdex::detail

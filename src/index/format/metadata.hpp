@@ -1,0 +1,62 @@
+// What an index says about itself.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "genome/contigs.hpp"
+#include "index/format/stored_table.hpp"
+#include "vcf/vcf_header.hpp"
+
+namespace snpdex::detail {
+
+namespace section {
+inline constexpr std::string_view kMetadata = "metadata";
+inline constexpr std::string_view kVariants = "variants";
+inline constexpr std::string_view kShards = "shards";
+inline constexpr std::string_view kIdPlaces = "id_places";
+inline constexpr std::string_view kIdBuckets = "id_buckets";
+inline constexpr std::string_view kSites = "sites";
+inline constexpr std::string_view kSiteFlags = "site_flags";
+inline constexpr std::string_view kFlankPages = "flank_pages";
+inline constexpr std::string_view kFlanks = "flanks";
+inline constexpr std::string_view kSeedLists = "seed_lists";
+inline constexpr std::string_view kSeeds = "seeds";
+inline constexpr std::array kAll = {kMetadata,  kVariants,  kShards,    kIdPlaces,
+                                    kIdBuckets, kSites,     kSiteFlags, kFlankPages,
+                                    kFlanks,    kSeedLists, kSeeds};
+}  // namespace section
+
+/// An INFO field that the index holds for each allele.
+struct StoredField {
+  FieldDefinition definition;  ///< As in the source.
+  bool implicit = false;       ///< AF, kept for genotyping without having been asked for.
+  bool has_lists = false;      ///< Some allele's value has a comma.
+  bool has_wide_integers = false;
+
+  bool per_alt() const { return definition.number == "A"; }
+  /// The stored value is then "REF's,ALT's".
+  bool per_allele() const { return definition.number == "R"; }
+};
+
+struct Metadata {
+  TableKind table = TableKind::kFks;
+  bool can_genotype = false;
+  std::string reference;  ///< The file's name without its folder; empty if none was given.
+  std::uint64_t reference_digest = 0;
+  std::vector<std::string> sources;
+  std::string source_build;  ///< The source's ##reference line.
+  ContigSet contigs;         ///< With a reference, its contigs come first.
+  std::vector<StoredField> fields;
+  std::uint64_t alleles = 0;
+  std::uint64_t sites = 0;  ///< SNP positions that are genotyped.
+  /// Equal for two indexes only if reads are counted the same way by both.
+  std::uint64_t tally_digest = 0;
+
+  std::optional<std::size_t> find_field(std::string_view id) const;
+  std::string serialize() const;
+  static Metadata parse(std::string_view bytes, std::string_view file);
+};
+
+}  // namespace snpdex::detail

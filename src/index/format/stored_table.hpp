@@ -1,0 +1,138 @@
+// Either kind of table as bytes in an index file.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/format/wire.hpp"
+#include "snpdex/tables/cuckoo.hpp"
+#include "snpdex/tables/fks.hpp"
+#include "stream/output.hpp"
+
+namespace snpdex::detail {
+
+enum class TableKind : std::uint8_t { kFks, kCuckoo };
+
+inline std::string_view table_name(TableKind kind) {
+  return kind == TableKind::kFks ? "fks" : "cuckoo";
+}
+
+/// Comes after a table's arrays, so that they can start on a cache line.
+struct TableTrailer {
+  std::uint64_t seed;
+  std::uint64_t keys;
+  std::uint64_t buckets;
+};
+
+struct KeyChanges {
+  std::uint64_t inserted = 0;
+  std::uint64_t erased = 0;
+  KeyChanges& operator+=(const KeyChanges& other) {
+    inserted += other.inserted;
+    erased += other.erased;
+    return *this;
+  }
+};
+
+template <class Key, class Value>
+class StoredTable {
+ public:
+  using Entry = std::pair<Key, Value>;
+
+  StoredTable() = default;
+  /// `bytes` start on a cache line. Only their trailer is read here.
+  StoredTable(TableKind kind, std::string_view bytes, std::string_view file) : kind_(kind) {
+    if (bytes.size() < sizeof trailer_) fail_damaged(file, "a table is too short");
+    const std::size_t size = bytes.size() - sizeof trailer_;
+    trailer_ = WireReader(bytes.substr(size), file).raw<TableTrailer>();
+    using Bucket = CuckooBucket<Key, Value>;
+    using Slot = FksSlot<Key, Value>;
+    const std::size_t each = kind == TableKind::kFks ? sizeof(FksHeader) : sizeof(Bucket);
+    if (trailer_.buckets > size / each || (trailer_.buckets == 0 && size > 0)) {
+      fail_damaged(file, "a table has the wrong size");
+    }
+    if (kind == TableKind::kCuckoo) {
+      cuckoo_ = {trailer_.seed, {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets}};
+      return;
+    }
+    const std::size_t header_bytes = trailer_.buckets * each;
+    fks_ = {trailer_.seed,
+            {reinterpret_cast<const FksHeader*>(bytes.data()), trailer_.buckets},
+            {reinterpret_cast<const Slot*>(bytes.data() + header_bytes),
+             (size - header_bytes) / sizeof(Slot)}};
+  }
+
+  template <class Observe = IgnoreReads>
+  std::optional<Value> find(Key key, Observe&& observe = {}) const {
+    return kind_ == TableKind::kFks ? fks_.find(key, observe) : cuckoo_.find(key, observe);
+  }
+  template <class OnHit>
+  void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
+    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit) : cuckoo_.find_batch(keys, on_hit);
+  }
+  template <class Visit>
+  void for_each(Visit&& visit) const {
+    kind_ == TableKind::kFks ? fks_.for_each(visit) : cuckoo_.for_each(visit);
+  }
+  std::vector<Entry> entries() const {
+    std::vector<Entry> all;
+    all.reserve(std::min(size(), slots()));
+    for_each([&](Key key, Value value) { all.emplace_back(key, value); });
+    return all;
+  }
+
+  std::uint64_t size() const { return trailer_.keys; }
+  std::uint64_t slots() const {
+    return fks_.slots().size() + cuckoo_.buckets().size() * CuckooBucket<Key, Value>::kSlots;
+  }
+
+  /// Passes the bytes of a table with these entries to `write`. Given a cuckoo `base`, the table is
+  /// that one with the keys that differ erased and inserted; otherwise it is built anew.
+  template <class Write>
+  static KeyChanges store(TableKind kind, std::span<const Entry> entries, const StoredTable* base,
+                          Write&& write) {
+    KeyChanges changes{entries.size(), 0};
+    TableTrailer trailer{};
+    if (kind == TableKind::kFks) {
+      const FksTable<Key, Value> table(entries);
+      const auto& view = table.detail_view();
+      write(bytes_of(view.headers()));
+      write(bytes_of(view.slots()));
+      trailer = {view.seed(), table.size(), view.headers().size()};
+    } else {
+      const CuckooTable<Key, Value> table =
+          base != nullptr ? base->changed_to(entries, changes) : CuckooTable<Key, Value>(entries);
+      const auto& view = table.detail_view();
+      write(bytes_of(view.buckets()));
+      trailer = {view.seed(), table.size(), view.buckets().size()};
+    }
+    write(bytes_of(std::span(&trailer, 1)));
+    return changes;
+  }
+
+ private:
+  CuckooTable<Key, Value> changed_to(std::span<const Entry> entries, KeyChanges& changes) const {
+    constexpr unsigned kSlots = CuckooBucket<Key, Value>::kSlots;
+    std::vector<bool> stays(slots());
+    for (const Entry& entry : entries) {
+      if (const auto at = cuckoo_.locate(entry.first)) stays[at->bucket * kSlots + at->slot] = true;
+    }
+    changes = {};
+    CuckooTable<Key, Value> table(cuckoo_);
+    for (std::size_t b = 0; b < cuckoo_.buckets().size(); ++b) {
+      const auto& bucket = cuckoo_.buckets()[b];
+      for (unsigned slot = 0; slot < bucket.count(); ++slot) {
+        if (!stays[b * kSlots + slot]) changes.erased += table.erase(bucket.keys[slot]);
+      }
+    }
+    for (const auto& [key, value] : entries) changes.inserted += table.insert(key, value);
+    return table;
+  }
+
+  TableKind kind_ = TableKind::kFks;
+  TableTrailer trailer_{};
+  FksView<Key, Value> fks_;
+  CuckooView<Key, Value> cuckoo_;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,76 @@
+// The rule that accepts a read. A read is counted at a locus if
+//
+//   1. it fits there well enough                                          is_good_enough
+//   2. it fits there better than at every other locus that its seeds      has_margin
+//      list, by one good-quality base, its mate taken into account
+//   3. it could not fit better at a locus that the index does not list Resolver::outweighs_unlisted
+//
+// A read that meets 1 but ties in 2 or fails 3 is ambiguous. Bases at panel sites take no part in
+// any of the three, so that neither allele is favoured.
+//
+// The resolver checks all three by aligning the read to every listed locus. Two shortcuts reach the
+// same answer without that, and take nearly all reads: accepts_ungapped and accepts_beside_mate.
+#pragma once
+
+#include "match/aligner.hpp"
+
+namespace snpdex::detail {
+
+/// The most that an alignment of `span` of a segment's `length` bases may cost.
+inline int max_alignment_cost(int span, int length) {
+  const bool whole = span + kTailLength >= length;
+  return kMismatchCost + span * (whole ? kMaxCostPerTenBases : kMaxClippedCostPerTenBases) / 10;
+}
+
+inline bool is_good_enough(const Alignment& alignment, int length) {
+  const int span = alignment.end - alignment.begin;
+  return span >= std::min(length, kMinAligned) &&
+         alignment.inner_cost <= max_alignment_cost(span, length);
+}
+
+/// `margin` is by how much the read fits better than at the closest competing locus.
+inline bool has_margin(int margin) { return margin >= kMinScoreMargin; }
+inline bool is_tie(int margin) { return std::abs(margin) < kMinScoreMargin; }
+
+/// How many seeds that start at these offsets can be picked without overlap. A locus that a seed
+/// does not list differs inside it, so an unlisted locus has at least this many mismatches.
+inline int disjoint_seeds(const SegmentBits& starts) {
+  int count = 0;
+  for (int at = starts.next(); at < SegmentBits::kSize; at = starts.next(at + kSeedLength)) ++count;
+  return count;
+}
+
+/// Whether a seed that starts at `start` supports an alignment of [begin, end). One that holds a
+/// site does not: it would make just one allele's reads look unique. A partly listed one must have
+/// a whole side aligned, since that side is what its unlisted loci were found to lack.
+inline bool seed_supports(SeedValue value, int start, const SegmentBits& sites, int begin,
+                          int end) {
+  return (sites.peek(start) & low_bits(kSeedLength)) == 0 &&
+         (!value.partly_listed() || start - begin >= kContextLength ||
+          end - start - kSeedLength >= kContextLength);
+}
+
+/// Whether all seeds in the four words from this one are known to be unique in the genome.
+inline bool in_unique_sequence(const FlankWord* words) {
+  return (words[0].summary & words[1].summary & words[2].summary & words[3].summary & 1) != 0;
+}
+
+/// The first shortcut. A seed that occurs once in the genome costs every other locus at least one
+/// mismatch. A read with more such seeds than mismatches therefore fits nowhere better.
+/// `cost` is that of its mismatches, and `supporting()` gives the starts of those seeds.
+template <class Supporting>
+bool accepts_ungapped(int cost, bool has_site, const FlankWord* words, Supporting&& supporting) {
+  // Where there is no site, a wrong locus costs no more than the loss of a doubtful read.
+  const int needed = cost + kUngappedMargin - (has_site ? 0 : kMismatchCost);
+  if (in_unique_sequence(words) && needed < kMismatchCost * kUniqueSequenceSupport) return true;
+  const SegmentBits seeds = supporting();
+  return seeds.any() && (needed < kMismatchCost || needed < kMismatchCost * disjoint_seeds(seeds));
+}
+
+/// The second shortcut, for the only alignment beside a mate that is placed. Any other locus would
+/// pay for being unpaired, which a read with few mismatches cannot make up.
+inline bool accepts_beside_mate(const Alignment& alignment, int length) {
+  return is_good_enough(alignment, length) && alignment.cost <= kUnpairedCost + kMismatchCost;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,90 @@
+// Confirm: aligning a segment to the stored flank around one diagonal, across indels.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "index/format/index_file.hpp"
+#include "match/segment.hpp"
+
+namespace snpdex::detail {
+
+/// An ungapped stretch, counted along the genome. Base i lies at the diagonal's start + i + shift.
+struct AlignedBlock {
+  int begin;
+  int end;
+  int shift;
+
+  int length() const { return end - begin; }
+};
+
+/// An observation, and the offset in the segment that it comes from.
+struct SiteBase {
+  Observation observation;
+  int offset;
+};
+
+struct Alignment {
+  static constexpr int kMaxBlocks = 13;
+
+  Diagonal diagonal;
+  std::array<AlignedBlock, kMaxBlocks> blocks;
+  int block_count = 0;
+  // The rest count along the segment, so that alignments to both strands can be compared.
+  int begin = 0;
+  int end = 0;
+  SegmentBits differences{};  ///< From the reference.
+  SegmentBits mismatches{};   ///< Those not at sites, where every base is free.
+  SegmentBits sites{};
+  int inner_cost = 0;  ///< Of mismatches and gaps.
+  int cost = 0;        ///< With the clipped ends.
+  bool unique_sequence = false;
+  std::uint32_t first_base = 0;  ///< Its range in the list of SiteBase.
+  std::uint32_t base_count = 0;
+
+  std::span<const AlignedBlock> ungapped_blocks() const {
+    return std::span(blocks).first(block_count);
+  }
+  bool follows(Diagonal other) const {
+    return std::any_of(blocks.begin(), blocks.begin() + block_count,
+                       [&](const AlignedBlock& block) {
+                         return other == Diagonal{diagonal.start + block.shift, diagonal.reverse};
+                       });
+  }
+};
+
+/// As in SAM, along the genome, with soft clips.
+std::string cigar(const Alignment& alignment, int length);
+
+/// About the least that an alignment along a diagonal with these mismatches can cost, at a small
+/// part of the price of finding out. INT32_MAX if that is plainly above `limit`.
+inline int cost_bound(const Read& read, const Segment& segment, const SegmentBits& mismatches,
+                      bool reverse, int limit) {
+  // Between the first and the last run of eight matches, the diagonal is taken to be right.
+  SegmentBits runs = ~mismatches & SegmentBits::below(segment.length);
+  for (const int step : {1, 2, 4}) {
+    runs = runs & SegmentBits::make([&](int w) { return runs.take(64 * w + step); });
+  }
+  const SegmentBits before = mismatches & SegmentBits::below(runs.next());
+  const SegmentBits after = mismatches & ~SegmentBits::below(runs.last());
+  const SegmentBits inner = mismatches & ~before & ~after;
+  constexpr int kShortestGap = kGapOpen + kGapExtend;
+  int bound = std::min(kMinMismatchCost * before.count(), kShortestGap) +
+              std::min(kMinMismatchCost * after.count(), kShortestGap);
+  // If under a third fits, it is chance, or the short side of a gap whose long side has the better
+  // anchor. One more gap is charged, which ranks it behind that.
+  if (3 * (runs.last() + kMinBlock - runs.next()) < segment.length && bound >= kGapOpen)
+    bound += kGapOpen + kMinBlock;
+  if (bound + kMinMismatchCost * inner.count() > limit) return INT32_MAX;
+  inner.for_each([&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+  return bound;
+}
+
+/// Extends both ways from `anchor`, an offset along the genome at which the diagonal is right.
+/// `bases` are the segment's on the genome's strand. Appends the bases at sites to `found`.
+/// Empty if the flank is not stored.
+std::optional<Alignment> align(const SeedIndex& index, const Read& read, const Segment& segment,
+                               const Planes& bases, Diagonal diagonal, int anchor, Simd simd,
+                               std::vector<SiteBase>& found);
+
+}  // namespace snpdex::detail

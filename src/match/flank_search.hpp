@@ -1,0 +1,67 @@
+// Finding a segment in a short stretch of the genome without seeds, 64 bases at a time.
+#pragma once
+
+#include "match/segment.hpp"
+
+namespace snpdex::detail {
+
+struct FlankMatch {
+  std::uint64_t start;
+  int anchor;  ///< An offset in the segment around which it matches.
+  int differences;
+};
+
+struct FlankMatches {
+  std::array<FlankMatch, 3> best;  ///< More than one, so that a tandem repeat shows as a tie.
+  std::size_t count = 0;
+  bool complete = true;  ///< All of the stretch is stored.
+
+  void add(const FlankMatch& match) {
+    const auto held = std::span(best).first(count);
+    if (std::any_of(held.begin(), held.end(), [&](auto& m) { return m.start == match.start; }))
+      return;
+    if (count < best.size()) {
+      best[count++] = match;
+      return;
+    }
+    FlankMatch& worst = *std::max_element(
+        best.begin(), best.end(), [](auto& a, auto& b) { return a.differences < b.differences; });
+    if (match.differences < worst.differences) worst = match;
+  }
+};
+
+/// The best starts for `bases` among `width` coordinates from `first`. Four short probes are
+/// matched exactly, and the 32 bases from a probe must then nearly match.
+inline FlankMatches search_flanks(const Flanks& flanks, const Planes& bases, int length,
+                                  std::uint64_t first, int width) {
+  FlankMatches matches;
+  const int step = std::max(length - 32, 0) / (kRescueProbes - 1);
+  for (std::uint64_t coordinate = first / 64 * 64; coordinate < first + width; coordinate += 64) {
+    const FlankWord* words = flanks.find_whole(coordinate - 64, 7);
+    if (words == nullptr) {
+      matches.complete = false;
+      continue;
+    }
+    ++words;  // the word before and the last are for the aligner
+    for (int probe = 0, offset = 0; probe < kRescueProbes; ++probe, offset += step) {
+      const FlankWindow<2> flank(words + offset / 64, offset % 64);
+      const std::uint64_t high = bases.high.take(offset);
+      const std::uint64_t low = bases.low.take(offset);
+      std::uint64_t differ = 0;
+#pragma GCC unroll 8
+      for (int i = 0; i < kRescueProbeLength; ++i) {
+        differ |= (flank.high.take(i) ^ -(high >> i & 1)) | (flank.low.take(i) ^ -(low >> i & 1));
+      }
+      for (std::uint64_t starts = ~differ; starts != 0; starts &= starts - 1) {
+        const int shift = std::countr_zero(starts);
+        const SegmentBits differences = bases.differences(FlankWindow<3>(words, shift));
+        if (std::popcount(differences.take(offset) & low_bits(32)) <= kMaxRescueDifferences) {
+          matches.add({coordinate + shift, offset + kRescueProbeLength / 2, differences.count()});
+        }
+      }
+    }
+  }
+  return matches;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,305 @@
+#include "match/matcher.hpp"
+
+#include <numeric>
+
+#include "keys/dispatch.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Segments in flight: their flanks and table slots stay in L1 and L2 between steps.
+constexpr std::size_t kGroupSegments = 192;
+// Two bytes a key: half of a common L2 cache.
+constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
+
+Fate fate_of(const Observation& observation) {
+  if (observation.is_counted()) {
+    return observation.quality < kMinQuality ? Fate::kLowQuality : Fate::kCounted;
+  }
+  return observation.status == BaseStatus::kAmbiguous ? Fate::kAmbiguous : Fate::kSiteDeleted;
+}
+
+}  // namespace
+
+KeyFilter make_seed_filter(const SeedTable& table) {
+  if (table.slots() > kMaxFilteredKeys) return {};
+  KeyFilter filter(table.slots());
+  table.for_each([&](std::uint64_t key, SeedValue) { filter.add(key); });
+  return filter;
+}
+
+Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOptions& options)
+    : index_(index),
+      filter_(filter),
+      options_(options),
+      kernels_(text_kernels(options.simd)),
+      segmenter_(kernels_),
+      resolver_(index, options.simd) {}
+
+void Matcher::match(ReadBatch& batch, MatchResult& result) {
+  batch.prepare(kernels_);
+  reads_ = batch.reads();
+  result.observations.clear();
+  result.fates.assign(reads_.size(), Fate::kTooShort);
+  result.loci.assign(options_.explain ? reads_.size() : 0, {});
+  fates_ = result.fates;
+  run_compiled_for(options_.simd, [&] {
+    for (std::uint32_t next = 0; next < reads_.size();) {
+      segments_.clear();
+      fragment_ends_.clear();
+      while (next < reads_.size() && segments_.size() < kGroupSegments) {
+        do {
+          segmenter_.add(batch, next++, segments_);
+        } while (next < reads_.size() && reads_[next].is_mate);
+        fragment_ends_.push_back(static_cast<std::uint32_t>(segments_.size()));
+      }
+      match_group(result);
+    }
+  });
+  result.matched_reads = 0;
+  std::uint32_t last = UINT32_MAX;
+  for (const Observation& observation : result.observations) {
+    result.matched_reads += observation.read != last;
+    last = observation.read;
+    advance(fates_[observation.read], fate_of(observation));
+  }
+}
+
+void Matcher::match_group(MatchResult& result) {
+  hits_.clear();
+  placed_.clear();
+  active_.resize(segments_.size());
+  std::iota(active_.begin(), active_.end(), 0);
+  for (const std::uint32_t s : active_) mark_seeds(segments_[s]);
+  if (options_.shortcuts) {
+    probe_active([](const Segment& segment, auto&& ask) { ask(0, segment.seeds.words[0]); });
+    place_active();
+    // Two more, far apart, so that one error or one repeat cannot spoil them all.
+    probe_active([](const Segment& segment, auto&& ask) {
+      const int starts = segment.length - kSeedLength + 1;
+      const int middle = starts * 3 / 8;
+      const int tail = std::max(starts - 56, 0);
+      ask(middle, segment.seeds.peek(middle) & low_bits(56));
+      ask(tail, std::bit_floor(segment.seeds.peek(tail)));
+    });
+    place_active();
+    rescue_mates();
+    drop_absent();
+  }
+  probe_active([](const Segment& segment, auto&& ask) {
+    SegmentBits(segment.untried).for_each([&](int offset) { ask(offset, 1); });
+  });
+  if (options_.shortcuts) {
+    place_active();
+    drop_absent();
+  }
+  collect(result);
+}
+
+/// Looks up the seeds that `choose` asks for. `ask(from, starts)` takes the first of some seed
+/// starts that count from an offset, unless there is none or it was tried before.
+template <class Choose>
+void Matcher::probe_active(Choose&& choose) {
+  std::size_t asked = 0;
+  for (const std::uint32_t s : active_) {
+    if (asked + kSegmentLength > keys_.size()) {
+      keys_.resize(2 * keys_.size() + kSegmentLength);
+      probes_.resize(keys_.size());
+    }
+    Segment& segment = segments_[s];
+    std::uint64_t* const keys = keys_.data();
+    Probe* const probes = probes_.data();
+    choose(segment, [&](int from, std::uint64_t starts) {
+      const int offset = starts != 0 ? from + std::countr_zero(starts) : 0;
+      const std::uint64_t low = segment.bases.low.peek(offset);
+      keys[asked] = kmer_word(segment.bases.high.peek(offset), low);
+      probes[asked] = s << 9 | seed_is_reverse(low) << 8 | offset;
+      asked += segment.untried.test(offset);
+      segment.untried.reset(offset);
+    });
+  }
+  for (std::uint64_t& key : std::span(keys_).first(asked)) key = seed_key(key);
+  if (!filter_.empty()) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < asked; ++i) {
+      const std::uint64_t key = keys_[kept] = keys_[i];
+      probes_[kept] = probes_[i];
+      kept += filter_.may_hold(key);
+    }
+    asked = kept;
+  }
+  index_.table().find_batch(std::span(keys_).first(asked), [&](std::size_t i, SeedValue value) {
+    const Probe probe = probes_[i];
+    Segment& segment = segments_[probe >> 9];
+    hits_.push_back(
+        {value, static_cast<std::uint8_t>(probe), (probe & 256) != 0, segment.last_hit});
+    segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
+    index_.prefetch_loci(value);
+  });
+}
+
+/// Places segments beside their mates, which saves their other seeds.
+void Matcher::rescue_mates() {
+  std::erase_if(active_, [&](std::uint32_t s) {
+    Segment& segment = segments_[s];
+    const bool is_second = reads_[segment.read].is_mate;
+    const std::uint32_t other = is_second ? s - 1 : s + 1;
+    if (other >= segments_.size() || segments_[other].state != Segment::kPlaced) return false;
+    const Segment& first = segments_[std::min(s, other)];
+    const Segment& second = segments_[std::max(s, other)];
+    // Misses alone are left to drop_absent: such a read most likely lies far from any site.
+    if (second.read != first.read + 1 || !reads_[second.read].is_mate ||
+        reads_[first.read].length > kSegmentLength || reads_[second.read].length > kSegmentLength ||
+        (segment.last_hit == SeedHit::kNone && segment.seeds.count() >= kMissesToGiveUp)) {
+      return false;
+    }
+    const auto had = static_cast<std::uint32_t>(placed_.size());
+    if (!resolver_.rescue_mate({reads_, {&first, 2}, hits_, fates_}, placed_)) return false;
+    segment.state = Segment::kPlaced;
+    segment.first_observation = had;
+    segment.observations = static_cast<std::uint32_t>(placed_.size()) - had;
+    return true;
+  });
+}
+
+/// Every seed of a segment that covers a site is in the table, but for those with an error. So a
+/// few misses rule sites out, unless a seed with just one locus hints at a splice or an adapter.
+void Matcher::drop_absent() {
+  std::erase_if(active_, [&](std::uint32_t s) {
+    Segment& segment = segments_[s];
+    if (reads_[segment.read].length > kMaxShortRead) return false;
+    SegmentBits missed = segment.seeds & ~segment.untried;
+    if (segment.last_hit == SeedHit::kNone) {
+      if (missed.count() >= kMissesToGiveUp) segment.state = Segment::kAbsent;
+      return segment.state == Segment::kAbsent;
+    }
+    if (segment.has_unique_seed(hits_)) return false;
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      missed.reset(hits_[h].offset);
+    }
+    if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kAbsent;
+    return segment.state == Segment::kAbsent;
+  });
+}
+
+/// Tries each segment whose single-locus seeds all agree, and drops those that it places.
+void Matcher::place_active() {
+  attempts_.clear();
+  for (const std::uint32_t s : active_) {
+    const Segment& segment = segments_[s];
+    std::optional<Diagonal> agreed;
+    bool conflict = false;
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      if (hits_[h].value.count() != 1) continue;
+      const Diagonal diagonal = segment.diagonal(hits_[h], hits_[h].value.target());
+      conflict |= agreed && *agreed != diagonal;
+      agreed = diagonal;
+    }
+    const FlankWord* words = agreed && !conflict ? index_.flanks().find(agreed->start, 4) : nullptr;
+    if (words == nullptr) continue;
+    attempts_.push_back({s, *agreed, words});
+  }
+  for (const Attempt& attempt : attempts_) prefetch_window(attempt.words);
+  for (const Attempt& attempt : attempts_) try_ungapped(attempt);
+  if (attempts_.empty()) return;
+  std::size_t kept = 0;
+  for (const std::uint32_t s : active_) {
+    active_[kept] = s;
+    kept += segments_[s].state == Segment::kOpen;
+  }
+  active_.resize(kept);
+}
+
+void Matcher::try_ungapped(const Attempt& attempt) {
+  Segment& segment = segments_[attempt.segment];
+  const Read& read = reads_[segment.read];
+  const bool reverse = attempt.diagonal.reverse;
+  const int shift = static_cast<int>(attempt.diagonal.start % 64);
+  const FlankWindow<3> flank(attempt.words, shift);
+  const Planes bases = reverse ? segment.bases.reverse_complement(segment.length) : segment.bases;
+  const SegmentBits differences = bases.differences(flank);
+  if (differences.count() > kMaxUngappedDifferences) return;
+  const SegmentBits sites = flank.sites & bases.known;
+  const SegmentBits mismatches = differences & ~sites;
+  int cost = 0;
+  mismatches.for_each(
+      [&](int i) { cost += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+
+  const auto supporting = [&] {
+    SegmentBits starts{};
+    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+      const int start = segment.seed_start(hits_[h], reverse);
+      if (hits_[h].value.count() == 1 &&
+          seed_supports(hits_[h].value, start, sites, 0, segment.length)) {
+        starts.set(start);
+      }
+    }
+    return starts;
+  };
+  if (!accepts_ungapped(cost, sites.any(), attempt.words, supporting)) return;
+
+  segment.state = Segment::kPlaced;
+  segment.locus = attempt.diagonal;
+  segment.first_observation = static_cast<std::uint32_t>(placed_.size());
+  sites.for_each([&](int i) {
+    const int offset = segment.flip(i, reverse);
+    if (!segment.owns(offset)) return;
+    if (cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length)) {
+      return advance(fates_[segment.read], Fate::kSiteAtEdge);
+    }
+    placed_.push_back({site_number(attempt.words, shift + i), segment.read,
+                       static_cast<std::uint8_t>(bases.base(i)),
+                       static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
+                       !differences.test(i), BaseStatus::kCertain});
+    ++segment.observations;
+  });
+}
+
+/// A read of some length with no seed of its own can only cover a site that has few unique seeds.
+/// Such a site has seeds as far out as mates lie, so the mate of that read would not be absent.
+bool Matcher::is_off_target_pair(std::span<const Segment> fragment) const {
+  if (fragment.size() != 2 || fragment[0].read == fragment[1].read) return false;
+  const std::size_t open = fragment[0].state == Segment::kOpen ? 0 : 1;
+  return fragment[1 - open].state == Segment::kAbsent &&
+         fragment[open].length >= kLengthForUniqueSeed && !fragment[open].has_unique_seed(hits_);
+}
+
+void Matcher::collect(MatchResult& result) {
+  std::uint32_t begin = 0;
+  for (const std::uint32_t end : fragment_ends_) {
+    const std::span<const Segment> fragment(segments_.data() + begin, end - begin);
+    begin = end;
+    bool open = false;
+    std::uint32_t observations = 0;
+    for (const Segment& segment : fragment) {
+      open |= segment.state == Segment::kOpen;
+      observations += segment.observations;
+      const bool unseeded = segment.state == Segment::kOpen && !segment.seeds.any();
+      advance(fates_[segment.read], unseeded ? Fate::kNoSeed : Fate::kNoSite);
+    }
+    if (options_.explain) explain(fragment, result);
+    if (open && !is_off_target_pair(fragment)) {
+      resolver_.resolve({reads_, fragment, hits_, fates_}, result.observations);
+    } else if (observations > 0) {
+      for (const Segment& segment : fragment) {
+        for (std::uint32_t i = 0; i < segment.observations; ++i) {
+          result.observations.push_back(placed_[segment.first_observation + i]);
+        }
+      }
+    }
+  }
+}
+
+/// Kept out of line, so that it adds nothing to the code of an ordinary run.
+[[gnu::noinline]] void Matcher::explain(std::span<const Segment> fragment, MatchResult& result) {
+  std::vector<Segment> reopened(fragment.begin(), fragment.end());
+  for (Segment& segment : reopened) segment.state = Segment::kOpen;
+  const std::vector<BestLoci> loci = resolver_.best_loci({reads_, reopened, hits_, fates_});
+  for (std::size_t i = 0; i < loci.size(); ++i) {
+    ReadLoci& read = result.loci[fragment[i].read];
+    const auto& [found, held] = std::tie(loci[i][0], read.best[0]);
+    if (found && (!held || found->cost < held->cost)) read = {loci[i], fragment[i].length};
+  }
+}
+
+}  // namespace snpdex::detail

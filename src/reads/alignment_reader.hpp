@@ -1,0 +1,43 @@
+// Reads from SAM, BAM and CRAM, as they came off the sequencer. Their alignments are not used.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "reads/read_block.hpp"
+#include "stream/input.hpp"
+
+namespace snpdex::detail {
+
+struct AlignmentOptions {
+  std::string reference;  ///< For CRAM.
+  bool keep_duplicates = false;
+  bool keep_qc_failed = false;
+};
+
+struct AlignedRead {
+  bool is_mate;  ///< Of the read before it.
+  bool is_reverse;
+};
+
+class AlignmentReader {
+ public:
+  AlignmentReader(Input input, Content content, const AlignmentOptions& options);
+  ~AlignmentReader();
+
+  /// The distinct SM values of the @RG lines.
+  std::vector<std::string> samples() const;
+
+  /// Mates come next to each other. False at the end.
+  bool next(ReadBlock& block, std::vector<AlignedRead>& marks);
+  /// Turns a block from `next` into text. May run while `next` fills a later one.
+  void decode(ReadBlock& block, std::span<const AlignedRead> marks);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace snpdex::detail

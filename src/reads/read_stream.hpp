@@ -1,0 +1,81 @@
+// One lane of reads, in any format, as batches of fragments.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "keys/pack.hpp"
+#include "reads/alignment_reader.hpp"
+#include "reads/fastx_reader.hpp"
+
+namespace snpdex::detail {
+
+struct Read {
+  const char* bases;
+  const char* qualities;  ///< Null if the read has none.
+  std::uint32_t length;
+  char zero;     ///< The character for quality 0.
+  bool is_mate;  ///< Of the read before it.
+
+  int quality(std::size_t i) const {
+    return qualities == nullptr ? QualityScale::kAssumed : std::max(qualities[i] - zero, 0);
+  }
+};
+
+class ReadBatch {
+ public:
+  /// Pairs the reads and checks their names and qualities. Any thread may do this.
+  void prepare(const TextKernels& kernels);
+
+  const std::vector<Read>& reads() const { return reads_; }
+  std::string_view name(std::size_t i) const;
+  /// Throws unless the read's odd characters are letters or gap marks, which read as N.
+  void check_bases(std::size_t i, std::size_t start = 0, std::size_t length = SIZE_MAX) const;
+  bool lacks_real_qualities() const { return blocks_[0].scale.filler != 0; }
+
+ private:
+  friend class ReadStream;
+  enum class Pairing { kNone, kTwoFiles, kInterleaved, kByName, kMarked };
+
+  std::pair<const ReadBlock&, std::size_t> locate(std::size_t i) const;
+  bool is_mate(std::size_t i) const;
+
+  std::array<ReadBlock, 2> blocks_;
+  Pairing pairing_ = Pairing::kNone;
+  std::vector<AlignedRead> marked_;
+  std::vector<Read> reads_;
+};
+
+class ReadStream {
+ public:
+  /// `second` is the mates' file, or empty. Interleaved pairs are recognised by their names;
+  /// `interleaved` makes a read without its mate an error.
+  ReadStream(const std::string& first, const std::string& second, bool interleaved,
+             const AlignmentOptions& options);
+
+  /// The sample names in the file's header.
+  std::vector<std::string> samples() const;
+
+  /// False at the end.
+  bool read(ReadBatch& batch);
+  /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while
+  /// `read` fills the next one.
+  void complete(ReadBatch& batch);
+  /// Takes work off the next `read` of a lone file. Any thread may call this, at any time.
+  void read_ahead();
+  /// After the last batch: throws if the second file has reads left.
+  void finish();
+
+ private:
+  [[noreturn]] void refuse_lengths(const FastxReader& shorter, const FastxReader& longer) const;
+
+  std::optional<FastxReader> first_;
+  std::optional<FastxReader> second_;
+  std::optional<AlignmentReader> alignments_;
+  std::optional<ReadBatch::Pairing> pairing_;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,228 @@
+#include "stream/decoders.hpp"
+
+#include <zlib.h>
+#include <zstd.h>
+#include <zstd_errors.h>
+#ifdef SNPDEX_HAVE_ISAL
+#include <isa-l/igzip_lib.h>
+#endif
+
+#include <span>
+
+#include "base/text.hpp"
+#include "stream/raw_chunks.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+class PlainSource final : public ByteSource {
+ public:
+  explicit PlainSource(Input input) : input_(std::move(input)) {}
+  std::size_t read(char* buffer, std::size_t size) override { return input_.read(buffer, size); }
+
+ private:
+  Input input_;
+};
+
+class TextSource final : public ByteSource {
+ public:
+  explicit TextSource(std::string text) : text_(std::move(text)) {}
+  std::size_t read(char* buffer, std::size_t size) override {
+    size = text_.copy(buffer, size, at_);
+    at_ += size;
+    return size;
+  }
+
+ private:
+  std::string text_;
+  std::size_t at_ = 0;
+};
+
+enum class Step { kMore, kEnd, kDamaged, kWindowTooLarge };
+
+// An engine decodes one member or frame at a time. `step` advances both spans.
+
+class ZlibEngine {
+ public:
+  static constexpr std::string_view kName = "gzip";
+  ZlibEngine() {
+    if (inflateInit2(&stream_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  }
+  ZlibEngine(const ZlibEngine&) = delete;
+  ~ZlibEngine() { inflateEnd(&stream_); }
+  void restart() { inflateReset(&stream_); }
+  Step step(std::span<char>& in, std::span<char>& out) {
+    stream_.next_in = reinterpret_cast<Bytef*>(in.data());
+    stream_.avail_in = static_cast<uInt>(in.size());
+    stream_.next_out = reinterpret_cast<Bytef*>(out.data());
+    stream_.avail_out = static_cast<uInt>(out.size());
+    const int code = inflate(&stream_, Z_NO_FLUSH);
+    in = in.last(stream_.avail_in);
+    out = out.last(stream_.avail_out);
+    if (code == Z_STREAM_END) return Step::kEnd;
+    return code == Z_OK || code == Z_BUF_ERROR ? Step::kMore : Step::kDamaged;
+  }
+
+ private:
+  z_stream stream_{};
+};
+
+#ifdef SNPDEX_HAVE_ISAL
+class IsalEngine {
+ public:
+  static constexpr std::string_view kName = "gzip";
+  IsalEngine() { isal_inflate_init(&state_); }
+  void restart() {
+    isal_inflate_reset(&state_);
+    state_.crc_flag = ISAL_GZIP;
+  }
+  Step step(std::span<char>& in, std::span<char>& out) {
+    state_.next_in = reinterpret_cast<std::uint8_t*>(in.data());
+    state_.avail_in = static_cast<std::uint32_t>(in.size());
+    state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
+    state_.avail_out = static_cast<std::uint32_t>(out.size());
+    const int code = isal_inflate(&state_);
+    // On damaged input ISA-L may leave the counts beyond what it was given.
+    if (code != ISAL_DECOMP_OK || state_.avail_in > in.size() || state_.avail_out > out.size()) {
+      return Step::kDamaged;
+    }
+    in = in.last(state_.avail_in);
+    out = out.last(state_.avail_out);
+    return state_.block_state == ISAL_BLOCK_FINISH ? Step::kEnd : Step::kMore;
+  }
+
+ private:
+  inflate_state state_{};
+};
+#endif
+
+class ZstdEngine {
+ public:
+  static constexpr std::string_view kName = "zstd";
+  ZstdEngine() {
+    if (!context_) throw std::bad_alloc();
+  }
+  void restart() {}
+  Step step(std::span<char>& in, std::span<char>& out) {
+    ZSTD_inBuffer from{in.data(), in.size(), 0};
+    ZSTD_outBuffer to{out.data(), out.size(), 0};
+    const std::size_t code = ZSTD_decompressStream(context_.get(), &to, &from);
+    in = in.subspan(from.pos);
+    out = out.subspan(to.pos);
+    if (ZSTD_getErrorCode(code) == ZSTD_error_frameParameter_windowTooLarge)
+      return Step::kWindowTooLarge;
+    if (ZSTD_isError(code)) return Step::kDamaged;
+    return code == 0 ? Step::kEnd : Step::kMore;
+  }
+
+ private:
+  std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context_{ZSTD_createDCtx(), ZSTD_freeDCtx};
+};
+
+template <class Engine>
+class DecodingSource final : public ByteSource {
+ public:
+  explicit DecodingSource(Input input) : input_(std::move(input)) {}
+
+  void read_ahead() override { input_.read_ahead(); }
+
+  std::size_t read(char* buffer, std::size_t size) override {
+    std::span<char> out(buffer, size);
+    while (!out.empty() && (inside_ || start_member())) {
+      if (in_.empty()) refill();
+      const std::size_t in_before = in_.size();
+      const std::size_t out_before = out.size();
+      const Step step = engine_.step(in_, out);
+      member_has_data_ |= out.size() < out_before;
+      if (step == Step::kDamaged) refuse("is damaged");
+      if (step == Step::kWindowTooLarge) {
+        fail(input_.name(),
+             ": is damaged, or needs a zstd window above the limit of 128 MiB. Pipe it in: ",
+             "write <(zstd -dc --long=31 ", input_.name(), ") in place of the file name.");
+      }
+      inside_ = step != Step::kEnd;
+      if (inside_ && in_.size() == in_before && out.size() == out_before) refuse("is truncated");
+    }
+    return size - out.size();
+  }
+
+ private:
+  void refill() { in_ = input_.extend(in_); }
+
+  bool start_member() {
+    // ISA-L forgets a gzip header's flags between calls, so it must get a header in one piece.
+    if (in_.size() < RawChunks::kMaxKept) refill();
+    if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
+    if (in_.empty()) {
+      // BGZF ends with an empty member, which tells a whole file from one cut between blocks.
+      if (bgzf_ && member_has_data_) refuse("is truncated: the BGZF end marker is missing");
+      return false;
+    }
+    const std::string_view head(in_.data(), in_.size());
+    bgzf_ = head.size() >= 14 && head.starts_with("\x1f\x8b") && (head[3] & 4) != 0 &&
+            head.substr(12, 2) == "BC";
+    member_has_data_ = false;
+    engine_.restart();
+    return inside_ = true;
+  }
+
+  /// Tape and block devices pad a gzip file with zeros to its end, and gzip accepts that.
+  void skip_padding() {
+    for (; !in_.empty(); refill()) {
+      if (std::any_of(in_.begin(), in_.end(), [](char c) { return c != 0; })) refuse("is damaged");
+      in_ = {};
+    }
+  }
+
+  [[noreturn]] void refuse(std::string_view what) const {
+    fail(input_.name(), ": near byte ", with_commas(input_.bytes_given() - in_.size()), ": the ",
+         Engine::kName, " stream ", what, ". Copy or download the file again.");
+  }
+
+  RawChunks input_;
+  Engine engine_;
+  std::span<char> in_;
+  bool inside_ = false;
+  bool bgzf_ = false;
+  bool member_has_data_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ByteSource> open_decoder(Input input, [[maybe_unused]] Inflater inflater) {
+  switch (const Codec codec = input.codec()) {
+    case Codec::kNone:
+      return std::make_unique<PlainSource>(std::move(input));
+    case Codec::kGzip:
+#ifdef SNPDEX_HAVE_ISAL
+      if (inflater == Inflater::kFastest) {
+        return std::make_unique<DecodingSource<IsalEngine>>(std::move(input));
+      }
+#endif
+      return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
+    case Codec::kZstd:
+      return std::make_unique<DecodingSource<ZstdEngine>>(std::move(input));
+    default:
+      const std::string_view tool = codec == Codec::kXz ? "xz" : "bzip2";
+      fail(input.name(), ": is compressed with ", tool,
+           ", which snpdex does not read. Pipe it in: ", "write <(", tool, " -dc ", input.name(),
+           ") in place of the file name.");
+  }
+}
+
+std::unique_ptr<ByteSource> open_text(std::string text) {
+  return std::make_unique<TextSource>(std::move(text));
+}
+
+std::string inflate_start(std::string_view compressed) {
+  std::string raw(compressed);
+  std::string text(4096, '\0');
+  std::span<char> in(raw);
+  std::span<char> out(text);
+  ZlibEngine engine;
+  while (engine.step(in, out) == Step::kEnd && !out.empty()) engine.restart();
+  text.resize(text.size() - out.size());
+  return text;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,209 @@
+#include "stream/output.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+#include <random>
+#include <utility>
+
+#include "base/text.hpp"
+#include "stream/input.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::array<std::atomic<const char*>, 64> temporary_paths;
+
+void remove_path(const char* path) {
+  if (unlink(path) != 0) rmdir(path);
+}
+
+void on_signal(int number) {
+  for (int pass = 0; pass < 2; ++pass) {  // files, then the folders that held them
+    for (const auto& slot : temporary_paths) {
+      if (const char* path = slot.load()) remove_path(path);
+    }
+  }
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+std::string unused_name(const std::string& folder) {
+  std::random_device random;
+  return concat(folder, "/.snpdex-", random(), '-', random(), ".tmp");
+}
+
+std::string descriptor_path(int fd) { return concat("/proc/self/fd/", fd); }
+
+/// Whether the path stands for a descriptor that the caller opened, such as /dev/stdout.
+bool names_descriptor(std::string_view path) {
+  return path.starts_with("/dev/std") || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/self/fd/");
+}
+
+bool stat_regular(const std::string& path, int standard_fd, struct stat& status) {
+  const int code = path == "-" ? fstat(standard_fd, &status) : stat(path.c_str(), &status);
+  return code == 0 && S_ISREG(status.st_mode);
+}
+
+std::string resolved(const std::string& path) {
+  std::error_code error;
+  const fs::path full = fs::weakly_canonical(fs::absolute(path, error), error);
+  return error ? path : full.string();
+}
+
+}  // namespace
+
+Descriptor::Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+
+Descriptor& Descriptor::operator=(Descriptor&& other) noexcept {
+  std::swap(fd_, other.fd_);
+  return *this;
+}
+
+Descriptor::~Descriptor() {
+  if (fd_ >= 0) close(fd_);
+}
+
+void TemporaryPath::assign(std::string path) {
+  remove();
+  path_ = std::move(path);
+  for (auto& slot : temporary_paths) {
+    const char* none = nullptr;
+    if (slot.compare_exchange_strong(none, path_.c_str())) break;
+  }
+}
+
+void TemporaryPath::remove() {
+  if (path_.empty()) return;
+  remove_path(path_.c_str());
+  for (auto& slot : temporary_paths) {
+    const char* mine = path_.c_str();
+    slot.compare_exchange_strong(mine, nullptr);
+  }
+  path_.clear();
+}
+
+void install_signal_handlers() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
+    if (std::signal(number, on_signal) == SIG_IGN) std::signal(number, SIG_IGN);  // under nohup
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit becomes a write error with a message
+}
+
+std::string temporary_folder() {
+  const char* folder = std::getenv("TMPDIR");
+  return folder != nullptr && *folder != '\0' ? folder : "/tmp";
+}
+
+std::string folder_of(const std::string& path) {
+  const fs::path parent = fs::path(path).parent_path();
+  return parent.empty() ? "." : parent.string();
+}
+
+void check_outputs(const std::vector<std::string>& outputs,
+                   const std::vector<std::string>& inputs) {
+  std::vector<std::string> taken;
+  for (const std::string& output : outputs) {
+    if (output.empty() || output == "/dev/null") continue;
+    const std::string full = output == "-" ? output : resolved(output);
+    if (std::find(taken.begin(), taken.end(), full) != taken.end()) {
+      throw UsageError(concat(output == "-" ? "standard output" : output,
+                              ": two outputs would go to the same place"));
+    }
+    taken.push_back(full);
+    struct stat out {};
+    if (!stat_regular(output, STDOUT_FILENO, out)) continue;
+    for (const std::string& input : inputs) {
+      struct stat in {};
+      if (stat_regular(input, STDIN_FILENO, in) && in.st_dev == out.st_dev &&
+          in.st_ino == out.st_ino) {
+        throw UsageError(concat(display_name(input),
+                                ": the output would overwrite this input. Choose another name."));
+      }
+    }
+  }
+}
+
+OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard output" : path) {
+  struct stat status {};
+  const bool exists = path != "-" && stat(path.c_str(), &status) == 0;
+  if (path == "-") {
+    fd_ = Descriptor(dup(STDOUT_FILENO));
+  } else if (names_descriptor(path) || (exists && !S_ISREG(status.st_mode))) {
+    fd_ = Descriptor(open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+  } else {
+    target_ = resolved(path);  // so that a symbolic link stays one
+    create_in(folder_of(target_));
+    if (exists) fchmod(fd(), status.st_mode & 0777);
+  }
+  if (!fd_) fail_errno(name_, "open for writing");
+}
+
+OutputFile::OutputFile(const std::string& folder, std::string name) : name_(std::move(name)) {
+  create_in(folder);
+  temporary_.remove();
+}
+
+std::unique_ptr<OutputFile> OutputFile::scratch(const std::string& folder) {
+  return std::unique_ptr<OutputFile>(new OutputFile(folder, "a temporary file in " + folder));
+}
+
+void OutputFile::create_in(const std::string& folder) {
+#ifdef O_TMPFILE
+  fd_ = Descriptor(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
+  if (fd_ && access(descriptor_path(fd()).c_str(), F_OK) == 0) return;
+#endif
+  temporary_.assign(unused_name(folder));
+  fd_ = Descriptor(open(temporary_.path().c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666));
+  if (!fd_) fail_errno(name_, "create");
+}
+
+void OutputFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(fd(), bytes.data(), bytes.size());
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) fail_errno(name_, "write");
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+    size_ += static_cast<std::uint64_t>(written);
+  }
+}
+
+void OutputFile::read_at(std::uint64_t offset, std::span<char> into) const {
+  while (!into.empty()) {
+    const ssize_t got = pread(fd(), into.data(), into.size(), static_cast<off_t>(offset));
+    if (got <= 0) fail_errno(name_, "read");
+    into = into.subspan(static_cast<std::size_t>(got));
+    offset += static_cast<std::uint64_t>(got);
+  }
+}
+
+void OutputFile::commit(Durability durability) {
+  if (target_.empty()) return;
+  const bool durable = durability == Durability::kDisk;
+  // A network file system reports a full disk only when a descriptor is synced or closed.
+  if ((durable ? fsync(fd()) : close(dup(fd()))) != 0 && errno != EINVAL)
+    fail_errno(name_, "write");
+  const std::string folder = folder_of(target_);
+  if (temporary_.path().empty()) {
+    temporary_.assign(unused_name(folder));  // link cannot replace a file, but rename can
+    if (linkat(AT_FDCWD, descriptor_path(fd()).c_str(), AT_FDCWD, temporary_.path().c_str(),
+               AT_SYMLINK_FOLLOW) != 0) {
+      fail_errno(name_, "create");
+    }
+  }
+  if (rename(temporary_.path().c_str(), target_.c_str()) != 0) fail_errno(name_, "create");
+  target_.clear();
+  const Descriptor parent(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (parent && durable) fsync(parent.get());
+}
+
+}  // namespace snpdex::detail

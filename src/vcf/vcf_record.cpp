@@ -1,0 +1,161 @@
+#include "vcf/vcf_record.hpp"
+
+#include <array>
+
+#include "snpdex/keys/snp.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+bool all_letters(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), is_letter);
+}
+
+/// Bases, or something that the specification allows in their place.
+bool is_alt(std::string_view alt) {
+  if (all_letters(alt) || alt == "*") return true;
+  return alt.size() > 1 && (alt.find_first_of("<[]") != std::string_view::npos ||
+                            alt.front() == '.' || alt.back() == '.');
+}
+
+std::string_view without_sign(std::string_view text) {
+  return text.substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
+}
+
+bool is_float(std::string_view text) {
+  std::size_t digits = 0;
+  std::size_t points = 0;
+  for (const char c : text) {
+    digits += is_digit(c);
+    points += c == '.';
+  }
+  if (digits + points == text.size()) return digits > 0 && points <= 1;
+  return parse_float(text).has_value();
+}
+
+}  // namespace
+
+std::optional<double> parse_float(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  if (error == std::errc::result_out_of_range)
+    return std::strtod(std::string(text).c_str(), nullptr);
+  return number;
+}
+
+void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& record) {
+  static constexpr std::array kNames = {"CHROM", "POS",  "ID",     "REF",
+                                        "ALT",   "QUAL", "FILTER", "INFO"};
+  if (line.empty()) throw MalformedLine("a blank line among the records");
+  if (line[0] == '#') throw MalformedLine("a header line among the records");
+  std::array<std::string_view, 8> columns;
+  std::size_t count = 0;
+  const char* start = line.data();
+  const char* const end = start + line.size();
+  for (; count < 8 && start <= end; ++count) {
+    const char* stop = start;
+    if (count < 7) {  // short columns, where a call to memchr costs more than it saves
+      while (stop < end && *stop != '\t') ++stop;
+    } else {
+      stop += std::min<std::size_t>(std::string_view(start, end).find('\t'), end - start);
+    }
+    columns[count] = {start, stop};
+    start = stop + 1;
+  }
+  record.genotypes = start <= end ? std::string_view(start, end) : std::string_view();
+  if (start <= end) count += 1 + std::count(start, end, '\t');
+  if (count != header.columns) {
+    throw MalformedLine("has ", count, " tab-separated columns, but the header has ",
+                        header.columns);
+  }
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i].empty()) throw MalformedLine(kNames[i], " is empty; write '.' if it is unknown");
+  }
+
+  record.line = line;
+  record.contig = columns[0];
+  const auto position = parse_number<std::uint64_t>(columns[1]);
+  if (!position || *position > kMaxPosition) {
+    throw MalformedLine("POS ", quote(columns[1]), " is not a whole number from 0 to ",
+                        kMaxPosition);
+  }
+  record.position = *position;
+  record.id = columns[2];
+  record.ref = columns[3];
+  if (!all_letters(record.ref)) throw MalformedLine("REF ", quote(record.ref), " is not bases");
+  record.alts.clear();
+  if (columns[4] != ".") {
+    split(columns[4], ',', [&](std::string_view alt) {
+      if (!is_alt(alt)) throw MalformedLine("ALT ", quote(alt), " is not an allele");
+      record.alts.push_back(alt);
+    });
+  }
+  if (columns[5] != "." && !is_float(columns[5])) {
+    throw MalformedLine("QUAL ", quote(columns[5]), " is not a number");
+  }
+  record.filter = columns[6];
+  record.info = columns[7];
+}
+
+bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
+  if (value == "." || field.is_flag()) return true;
+  const bool numeric = field.is_numeric();
+  const char number = field.number.size() == 1 ? field.number[0] : '.';
+  if (!numeric && number != 'A' && number != 'R') return true;
+  std::size_t count = 0;
+  split(value, ',', [&](std::string_view item) {
+    ++count;
+    if (!numeric || item == ".") return;
+    if (!(field.type[0] == 'I' ? all_digits(without_sign(item)) : is_float(item))) {
+      throw MalformedLine("INFO/", field.id, " is declared as ", field.type, " but holds ",
+                          quote(item));
+    }
+  });
+  if (alts == 0 && !is_digit(number)) return true;  // callers disagree on what A means for ALT="."
+  const std::size_t expected = number == 'A'      ? alts
+                               : number == 'R'    ? alts + 1
+                               : is_digit(number) ? number - '0'
+                                                  : count;
+  return count == expected;
+}
+
+void refuse_miscount(const FieldDefinition& field, std::string_view value,
+                     const VcfRecord& record) {
+  if (!field.is_numeric() || decomposed_from(record)) return;
+  throw MalformedLine("INFO/", field.id, " has ", std::count(value.begin(), value.end(), ',') + 1,
+                      " values, which does not fit Number=", field.number, " and ",
+                      record.alts.size(), " ALT. To pass over such values, give --lenient.");
+}
+
+std::optional<Decomposed> decomposed_from(const VcfRecord& record) {
+  std::optional<Decomposed> found;
+  record.for_each_info([&](const InfoEntry& entry) {
+    if (entry.key != "OLD_MULTIALLELIC" || record.alts.size() != 1) return;
+    std::string_view alleles =
+        entry.value.substr(entry.value.rfind(':') + 1);  // CHROM:POS:REF/ALT/ALT
+    const bool same_ref = cut(alleles, '/') == record.ref;
+    found = {0, {}};
+    split(alleles, '/', [&](std::string_view alt) {
+      if (same_ref && alt == record.alts[0]) found->alt = found->alts;
+      ++found->alts;
+    });
+  });
+  return found;
+}
+
+bool has_wide_integer(std::string_view values) {
+  constexpr std::int64_t kLowest = std::int64_t{INT32_MIN} + 8;  // BCF reserves the eight below
+  bool wide = false;
+  if (values.size() < 10) return false;
+  split(values, ',', [&](std::string_view item) {
+    if (item.starts_with('+')) item.remove_prefix(1);
+    if (!all_digits(without_sign(item))) return;
+    const auto number = parse_number<std::int64_t>(item);
+    wide |= !number || *number > INT32_MAX || *number < kLowest;
+  });
+  return wide;
+}
+
+}  // namespace snpdex::detail

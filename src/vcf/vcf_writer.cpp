@@ -1,0 +1,84 @@
+#include "vcf/vcf_writer.hpp"
+
+#include <htslib/bgzf.h>
+#include <sys/stat.h>
+
+#include "base/text.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Several times as fast as bgzip's level 6, for files about a tenth larger.
+constexpr int kCompressionLevel = 2;
+
+/// An empty `text` gives the end marker.
+void append_bgzf_block(std::string& out, std::string_view text) {
+  const std::size_t start = out.size();
+  std::size_t size = BGZF_MAX_BLOCK_SIZE;
+  out.resize(start + size);
+  if (bgzf_compress(&out[start], &size, text.data(), text.size(), kCompressionLevel) != 0) {
+    throw std::bad_alloc();
+  }
+  out.resize(start + size);
+}
+
+std::string to_bgzf(std::string_view text) {
+  std::string out;
+  for (std::size_t at = 0; at < text.size(); at += BGZF_BLOCK_SIZE) {
+    append_bgzf_block(out, text.substr(at, BGZF_BLOCK_SIZE));
+  }
+  return out;
+}
+
+}  // namespace
+
+VcfType vcf_type(const std::string& letter, const std::string& path) {
+  if (!letter.empty()) {
+    if (letter.size() == 1 && letter.find_first_of("vzub") == 0) {
+      return static_cast<VcfType>(letter[0]);
+    }
+    throw UsageError(concat("the output type must be v, z, u or b, not ", quote(letter)));
+  }
+  const std::string name = lower_case(path);
+  if (name.ends_with(".bcf")) return VcfType::kBcf;
+  return name.ends_with(".gz") || name.ends_with(".bgz") ? VcfType::kBgzf : VcfType::kText;
+}
+
+void VcfWriter::write_header(std::string header) {
+  if (!is_bcf(type_)) {
+    encode(header);
+    return write(header);
+  }
+  bcf_records_ = OutputFile::scratch(file_.scratch_folder());
+  bcf_ = std::make_unique<BcfEncoder>(file_.name(), header, bcf_records_->fd(),
+                                      type_ == VcfType::kBcf);
+}
+
+void VcfWriter::encode(std::string& lines) const {
+  if (type_ != VcfType::kBgzf) return;
+  const std::string compressed = to_bgzf(lines);
+  lines = compressed;  // a copy, so that `lines` keeps its capacity for the next block
+}
+
+void VcfWriter::write(std::string_view encoded) {
+  if (bcf_) return bcf_->write(encoded);
+  file_.write(encoded);
+}
+
+void VcfWriter::finish() {
+  std::string bytes;
+  if (type_ == VcfType::kBgzf) append_bgzf_block(bytes, {});
+  if (bcf_) bytes = type_ == VcfType::kBcf ? to_bgzf(bcf_->finish()) : bcf_->finish();
+  file_.write(bytes);
+  if (!bcf_) return;
+  struct stat status {};
+  if (fstat(bcf_records_->fd(), &status) != 0) fail_errno(bcf_records_->name(), "read");
+  const auto size = static_cast<std::uint64_t>(status.st_size);
+  for (std::uint64_t at = 0; at < size; at += bytes.size()) {
+    bytes.resize(std::min<std::uint64_t>(size - at, 1 << 20));
+    bcf_records_->read_at(at, bytes);
+    file_.write(bytes);
+  }
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,57 @@
+// VCF text out, as VCF, BGZF or BCF.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "stream/output.hpp"
+#include "vcf/bcf.hpp"
+
+namespace snpdex::detail {
+
+/// The letters are those of bcftools' -O.
+enum class VcfType : char { kText = 'v', kBgzf = 'z', kRawBcf = 'u', kBcf = 'b' };
+
+/// `letter` if it is not empty, or else what the path's extension says.
+VcfType vcf_type(const std::string& letter, const std::string& path);
+inline bool is_bcf(VcfType type) { return type == VcfType::kBcf || type == VcfType::kRawBcf; }
+
+class VcfWriter {
+ public:
+  /// Opens the output, so that a bad path fails before any work is done.
+  VcfWriter(const std::string& path, VcfType type) : file_(path), type_(type) {}
+
+  void write_header(std::string header);
+  /// The part of the work that any thread can do: whole lines in, bytes for `write` out.
+  void encode(std::string& lines) const;
+  void write(std::string_view encoded);
+  /// Writes the last bytes. After this only the renaming, in `commit`, can fail.
+  void finish();
+  void commit() { file_.commit(OutputFile::Durability::kCache); }
+
+ private:
+  OutputFile file_;
+  VcfType type_;
+  std::unique_ptr<OutputFile> bcf_records_;
+  std::unique_ptr<BcfEncoder> bcf_;
+};
+
+/// Any other text: plain, or BGZF if the path ends in .gz.
+class TableWriter {
+ public:
+  explicit TableWriter(const std::string& path)
+      : writer_(path, vcf_type({}, path) == VcfType::kBgzf ? VcfType::kBgzf : VcfType::kText) {}
+  void write(std::string text) {
+    writer_.encode(text);
+    writer_.write(text);
+  }
+  void commit() {
+    writer_.finish();
+    writer_.commit();
+  }
+
+ private:
+  VcfWriter writer_;
+};
+
+}  // namespace snpdex::detail

@@ -1,0 +1,112 @@
+#include "call/caller.hpp"
+#include "support.hpp"
+
+namespace snpdex::test {
+namespace {
+
+using namespace detail;
+
+/// `reads` are of A, C, G and T; the site is A>C, or A>C,G with three alleles.
+SiteCall call(std::array<std::uint64_t, 4> reads, double frequency = 0.5, int ploidy = 2,
+              int alleles = 2, SiteTally tally = {}) {
+  for (int base = 0; base < 4; ++base)
+    tally.bases[base] = SiteTally::packed(reads[base], 35 * reads[base]);
+  SiteCall out;
+  Caller(0).call(tally, {alleles, {0, 1, 2}, {0, frequency, frequency}, false}, ploidy, out);
+  return out;
+}
+
+std::string verdict(const SiteCall& call) {
+  if (call.filter != Filter::kPass) return std::string(kFilters[static_cast<int>(call.filter)].id);
+  std::string text;
+  for (int i = 0; i < call.ploidy; ++i) append(text, int{call.genotype[i]});
+  return text;
+}
+
+TEST(Caller, CallsOrSaysWhyNot) {
+  EXPECT_EQ(verdict(call({15, 15})), "01");
+  EXPECT_EQ(verdict(call({29, 1})), "00");
+  EXPECT_EQ(verdict(call({0, 14, 16}, 0.1, 2, 3)), "12");
+  EXPECT_EQ(verdict(call({1, 20}, 0.1, 1)), "1");
+  EXPECT_EQ(verdict(call({60, 20}, 0.5, 4)), "0001");
+  EXPECT_EQ(verdict(call({})), "NoReads");
+  EXPECT_EQ(verdict(call({}, 0.5, 2, 2, {.ambiguous = {30, 0}})), "Repeat");
+  EXPECT_EQ(verdict(call({2, 0}, 0.5, 2, 2, {.ambiguous = {40, 15}})), "Repeat");
+  EXPECT_EQ(verdict(call({15, 0, 0, 15})), "OtherAllele");
+  EXPECT_EQ(verdict(call({22, 18}, 0.5, 1)), "AlleleBalance");
+  EXPECT_EQ(verdict(call({880, 120})), "AlleleBalance");
+}
+
+TEST(Caller, ThePriorDecidesWeakEvidenceButNotGoodReads) {
+  EXPECT_EQ(verdict(call({0, 1}, 0.01)), "01");
+  EXPECT_EQ(verdict(call({0, 1}, 0.9)), "11");
+  EXPECT_EQ(verdict(call({0, 4}, 0)), "11");
+  EXPECT_EQ(verdict(call({4, 0}, 1)), "00");
+  EXPECT_EQ(call({5, 5}, 0.001).likelihoods, call({5, 5}, 0.9).likelihoods);
+}
+
+TEST(Caller, DoubtsAChromosomeThatCanBeAlignedWithTheAlt) {
+  const auto outcome = [](const SiteCall& made) {
+    return concat(verdict(made), ' ', made.quality);
+  };
+  EXPECT_EQ(outcome(call({15, 0}, 0.2, 2, 2, {.alt_if_realigned = 14})), "00 6");
+  EXPECT_EQ(outcome(call({15, 0}, 0.2, 2, 2, {.alt_if_realigned = 14, .beside_deletion = 15})),
+            "01 10");
+  EXPECT_EQ(outcome(call({15, 0}, 0.02, 2, 2, {.alt_if_realigned = 14, .beside_deletion = 15})),
+            "00 16");
+  EXPECT_EQ(outcome(call({15, 15}, 0.2, 2, 2, {.alt_if_realigned = 14})), "01 6");
+  EXPECT_EQ(outcome(call({20, 10}, 0.2, 2, 2, {.alt_if_realigned = 7})), "01 99");
+  EXPECT_EQ(outcome(call({30, 0}, 0.2, 2, 2, {.alt_if_realigned = 1})),
+            outcome(call({30, 0}, 0.2)));
+  EXPECT_EQ(outcome(call({0, 15}, 0.2, 2, 2, {.alt_if_realigned = 14})),
+            outcome(call({0, 15}, 0.2)));
+}
+
+TEST(Caller, ListsLikelihoodsInVcfOrder) {
+  // 0/0, 0/1, 1/1, 0/2, 1/2, 2/2
+  EXPECT_EQ(call({0, 0, 10}, 0.1, 2, 3).likelihoods, (std::vector{398, 398, 398, 30, 30, 0}));
+}
+
+TEST(Tallies, CountOverlappingMatesOnce) {
+  const IndexFile index(fixture("v1/fks.snpdex"));
+  Tallies tallies(index);
+  const std::vector<Read> reads = {
+      {"", nullptr, 0, '!', false}, {"", nullptr, 0, '!', true}, {"", nullptr, 0, '!', false}};
+  std::vector<Observation> seen = {{0, 0, 1, 20, false, false, BaseStatus::kCertain},
+                                   {1, 0, 2, 30, false, false, BaseStatus::kCertain},
+                                   {0, 1, 1, 30, true, false, BaseStatus::kCertain},
+                                   {1, 1, 3, 12, true, false, BaseStatus::kCertain},
+                                   {0, 2, 1, 4, true, false, BaseStatus::kCertain}};
+  tallies.add(reads, seen);
+  EXPECT_EQ(tallies[0].depth(), 1U);
+  EXPECT_EQ(tallies[0].quality_sum(1), 30U);
+  EXPECT_EQ(tallies[1].depth(), 1U);
+  EXPECT_EQ(tallies[1].quality_sum(2), 18U);
+}
+
+TEST(Tallies, KeepEveryStatusThroughAFile) {
+  const IndexFile index(fixture("v1/fks.snpdex"));
+  const std::vector<Read> reads(15, {"", nullptr, 0, '!', false});
+  std::vector<Observation> seen;
+  for (int status = 0; status < 5; ++status) {
+    for (int copy = 0; copy <= status; ++copy) {
+      seen.push_back({0, static_cast<std::uint32_t>(seen.size()), 1, 30, false, true,
+                      static_cast<BaseStatus>(status)});
+    }
+  }
+  Tallies counted(index);
+  counted.add(reads, seen);
+  const Folder folder;
+  OutputFile out(folder.path("saved"));
+  counted.save(out);
+  out.commit();
+  Tallies loaded(index);
+  loaded.add_saved(folder.path("saved"));
+  EXPECT_EQ(loaded[0].depth(), 1U + 2 + 3);
+  EXPECT_EQ(loaded[0].beside_deletion, 2U);
+  EXPECT_EQ(loaded[0].alt_if_realigned, 3U + 4);
+  EXPECT_EQ(loaded[0].ambiguous, (std::array{5U, 0U}));
+}
+
+}  // namespace
+}  // namespace snpdex::test
