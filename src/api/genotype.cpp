@@ -3,6 +3,7 @@
 #include "base/pipeline.hpp"
 #include "call/count_reads.hpp"
 #include "call/site_calls.hpp"
+#include "reads/lanes.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex {
@@ -15,7 +16,7 @@ void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
   check_lanes(lanes);
   ScanOptions scan;
   scan.lanes = lanes;
-  scan.alignments.reference = options.cram_reference;
+  scan.reads.reference = options.cram_reference;
   scan.threads = thread_count(options.threads);
   Tallies tallies(file);
   count_reads(file, scan, tallies);

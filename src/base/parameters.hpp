@@ -57,6 +57,10 @@ inline constexpr int kSideKmers = 85;
 /// Unique seeds that each side needs, so that one survives two errors.
 inline constexpr unsigned kEnoughUniqueSeeds = 3;
 
+/// Bases from which a stretch of Y that is identical to X is pseudoautosomal. A young LINE, the
+/// longest repeat that can be identical on both, has 6,000.
+inline constexpr std::uint64_t kMinPseudoautosomal = 10'000;
+
 // ---- Looking up a read's seeds ----
 
 /// Bases. Longer reads are noisy enough that a few missed seeds mean nothing.
@@ -156,6 +160,26 @@ inline constexpr int kUngappedMargin = 10;
 /// Unique seeds that a segment is credited with where all seeds nearby are known to be unique:
 /// about as many as fit in 100 bases without overlap.
 inline constexpr int kUniqueSequenceSupport = 3;
+
+// ---- Protocols ----
+
+/// Bases that a read must align beyond a primer's 5' end to be from another amplicon. An adapter or
+/// a barcode matches a few by chance.
+inline constexpr int kPastPrimer = 8;
+/// Bases at the start of each mate that stand for that end of the molecule, and the sequencing
+/// errors allowed in them. Another start differs in about twelve.
+inline constexpr int kMoleculeEndLength = 16;
+inline constexpr int kMaxMoleculeEndErrors = 2;
+/// Bases from a read's end within which a site may lie past a splice junction and not show it; one
+/// junction in 256 hides more. In reads under 100 bases it is 4% of their length.
+inline constexpr int kReadEndLength = 4;
+inline constexpr int kReadEndOneIn = 25;
+/// An allele is an artefact of read ends if this share of its reads, and at least this many, have
+/// it there. A real allele does that by chance once in 2,000 times or less.
+inline constexpr double kReadEndShare = 0.8;
+inline constexpr std::uint32_t kMinReadEndReads = 3;
+/// The GQ at most if just one read fewer does, which happens by chance once in 150 times.
+inline constexpr int kMaxReadEndQuality = 15;
 
 // ---- Calling ----
 

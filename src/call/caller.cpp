@@ -27,6 +27,29 @@ std::array<double, 4> allele_costs(const SiteAlleles& alleles) {
   return costs;
 }
 
+struct InnerReads {
+  SiteTally tally;
+  bool doubtful = false;  ///< An allele may be an artefact, on too few reads to be sure.
+};
+
+/// A read that ends just past a splice junction aligns its next exon's first bases to the intron.
+/// No one read shows that, but an allele that is seen only at read ends does, and is taken out.
+InnerReads without_read_end_artefacts(const SiteTally& tally, unsigned ref) {
+  InnerReads out{tally};
+  for (const bool is_ref : {true, false}) {
+    const std::uint64_t at_end = tally.at_read_end[is_ref ? 0 : 1];
+    const std::uint64_t all = is_ref ? tally.count(ref) : tally.depth() - tally.count(ref);
+    if (at_end + 1 < kMinReadEndReads ||
+        static_cast<double>(at_end) < kReadEndShare * static_cast<double>(all))
+      continue;
+    out.doubtful |= at_end < kMinReadEndReads;
+    for (unsigned base = 0; base < 4 && at_end >= kMinReadEndReads; ++base) {
+      if ((base == ref) == is_ref) out.tally.bases[base] = 0;
+    }
+  }
+  return out;
+}
+
 }  // namespace
 
 /// In the order of VCF's PL: by the last allele, then by the one before it, and so on.
@@ -53,8 +76,11 @@ const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) 
   }
 }
 
-void Caller::call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+  const auto [tally, doubtful] = without_read_end_artefacts(counted, alleles.bases[0]);
   weigh(tally, alleles, ploidy, out);
+  if (out.depth == 0 && counted.depth() > 0) out.filter = Filter::kReadEnd;
+  if (doubtful && out.is_heterozygous()) out.quality = std::min(out.quality, kMaxReadEndQuality);
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
   if (out.filter == Filter::kPass && out.quality < min_quality_) out.filter = Filter::kLowQuality;
 }

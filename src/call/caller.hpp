@@ -11,19 +11,20 @@
 
 namespace snpdex::detail {
 
-enum class Filter { kPass, kNoReads, kRepeat, kOtherAllele, kAlleleBalance, kLowQuality };
+enum class Filter { kPass, kNoReads, kRepeat, kOtherAllele, kAlleleBalance, kLowQuality, kReadEnd };
 
 struct FilterText {
   std::string_view id;
   std::string_view description;
 };
-inline constexpr std::array<FilterText, 6> kFilters = {{
+inline constexpr std::array<FilterText, 7> kFilters = {{
     {"PASS", "All filters passed"},
     {"NoReads", "No read covers the site"},
     {"Repeat", "The site lies in a repeat, and too few reads can be placed on it for certain"},
     {"OtherAllele", "The reads show a base that the panel does not list"},
     {"AlleleBalance", "The allele depths fit no genotype of this ploidy"},
     {"LowGQ", "Genotype quality is below the minimum asked for"},
+    {"ReadEnd", "The site is seen only at the very ends of reads, as past a splice junction"},
 }};
 
 struct SiteAlleles {

@@ -16,8 +16,16 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
       if (options.warn) options.warn(mixed + ", which are pooled");
     }
   };
-  const auto work = [&](ScanJob& job) { tallies.add(job.batch.reads(), job.result.observations); };
+  const auto molecules = options.deduplicate ? std::make_unique<Molecules>() : nullptr;
+  const auto work = [&](ScanJob& job) {
+    tallies.add(job.batch.reads(), job.result.observations, molecules.get());
+  };
   const ScanTotals totals = scan_reads(index, options, {.on_lane = on_lane, .work = work});
+  if (molecules) {
+    molecules->finish(options.threads, [&](const Observation& observation, bool at_read_end) {
+      tallies.count(observation, at_read_end);
+    });
+  }
   if (!named) tallies.sample = seen;
   tallies.reads += totals.reads;
   tallies.matched_reads += totals.matched_reads;

@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::string_view kCountsSection = "counts";
 constexpr std::string_view kFatesSection = "fates";
+constexpr std::string_view kReadEndsSection = "read_ends";
 
 [[noreturn]] void fail_too_deep() {
   fail("a site has more than ", with_commas(SiteTally::kMaxDepth),
@@ -29,6 +30,11 @@ void merge(Observation& into, const Observation& other) {
   }
 }
 
+bool is_at_read_end(const Observation& observation, const Read& read) {
+  const std::uint32_t reach = std::min<std::uint32_t>(kReadEndLength, read.length / kReadEndOneIn);
+  return observation.offset < reach || observation.offset + reach >= read.length;
+}
+
 void increment(std::uint32_t& counter) {
   if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
 }
@@ -37,7 +43,8 @@ void increment(std::uint32_t& counter) {
 
 Tallies::Tallies(const IndexFile& index) : index_(index), sites_(index.sites().size()) {}
 
-void Tallies::add(std::span<const Read> batch, std::span<Observation> observations) {
+void Tallies::add(std::span<const Read> batch, std::span<Observation> observations,
+                  Molecules* molecules) {
   for (const Observation& observation : observations) {
     if (observation.site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
     __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
@@ -55,13 +62,19 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
     }
     while (begin != end) {
       Observation merged = *begin;
-      while (++begin != end && begin->site == merged.site) merge(merged, *begin);
-      if (merged.quality >= kMinQuality) count(merged);
+      bool at_read_end = is_at_read_end(merged, batch[merged.read]);
+      while (++begin != end && begin->site == merged.site) {
+        at_read_end &= is_at_read_end(*begin, batch[begin->read]);
+        merge(merged, *begin);
+      }
+      if (merged.quality < kMinQuality) continue;
+      molecules != nullptr ? molecules->add(batch, merged, at_read_end)
+                           : count(merged, at_read_end);
     }
   }
 }
 
-void Tallies::count(const Observation& observation) {
+void Tallies::count(const Observation& observation, bool at_read_end) {
   SiteTally& site = sites_[observation.site];
   switch (observation.status) {
     case BaseStatus::kCertain:
@@ -77,6 +90,7 @@ void Tallies::count(const Observation& observation) {
     case BaseStatus::kAmbiguous:
       return increment(site.ambiguous[observation.is_ref ? 0 : 1]);
   }
+  if (at_read_end) increment(site.at_read_end[observation.is_ref ? 0 : 1]);
   const std::uint64_t step = SiteTally::packed(1, std::min<int>(observation.quality, kMaxQuality));
   const std::uint64_t before =
       __atomic_fetch_add(&site.bases[observation.base], step, __ATOMIC_RELAXED);
@@ -112,6 +126,12 @@ void Tallies::save(OutputFile& out) const {
     }
     file.write(bytes);
   }
+  file.begin(kReadEndsSection);
+  for (const SiteTally& site : sites_.span()) {
+    bytes.clear();
+    for (const std::uint32_t count : site.at_read_end) put_varint(bytes, count);
+    file.write(bytes);
+  }
   file.finish();
 }
 
@@ -141,6 +161,7 @@ std::string Tallies::add_saved(const std::string& path) {
     if (name != kFateNames.end()) fates[name - kFateNames.begin()] += count;
   }
   WireReader in(counts, path);
+  WireReader read_ends(file.optional(kReadEndsSection), path);
   for (SiteTally& site : sites_.span()) {
     for (unsigned base = 0; base < 4; ++base) {
       const std::uint64_t count = in.varint();
@@ -149,12 +170,14 @@ std::string Tallies::add_saved(const std::string& path) {
       if (sum > 255 * count) fail_damaged(path, "a sum of qualities is too large");
       site.bases[base] += SiteTally::packed(count, sum);
     }
-    const auto add_next = [&](std::uint32_t& total) {
-      if (__builtin_add_overflow(total, in.varint(), &total)) fail_too_deep();
+    const auto add_next = [](WireReader& from, std::uint32_t& total) {
+      if (__builtin_add_overflow(total, from.varint(), &total)) fail_too_deep();
     };
-    for (std::uint32_t& total : site.ambiguous) add_next(total);
-    add_next(site.alt_if_realigned);
-    add_next(site.beside_deletion);
+    for (std::uint32_t& total : site.ambiguous) add_next(in, total);
+    add_next(in, site.alt_if_realigned);
+    add_next(in, site.beside_deletion);
+    if (read_ends.empty()) continue;
+    for (std::uint32_t& total : site.at_read_end) add_next(read_ends, total);
   }
   return std::string(meta.string());
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "call/molecules.hpp"
 #include "index/format/index_file.hpp"
 #include "match/fate.hpp"
 #include "match/segment.hpp"
@@ -25,6 +26,9 @@ struct SiteTally {
   std::uint32_t alt_if_realigned;
   /// Counted fragments with a deletion close by.
   std::uint32_t beside_deletion;
+  /// Counted fragments that have the site at a read's very end: with the reference's base, and the
+  /// rest.
+  std::array<std::uint32_t, 2> at_read_end;
 
   std::uint64_t count(unsigned base) const { return bases[base] >> kSumBits; }
   std::uint64_t quality_sum(unsigned base) const { return bases[base] & low_bits(kSumBits); }
@@ -41,7 +45,10 @@ class Tallies {
 
   const SiteTally& operator[](std::size_t site) const { return sites_[site]; }
   /// Counts each fragment once at each site. Reorders the observations. Safe on several threads.
-  void add(std::span<const Read> batch, std::span<Observation> observations);
+  /// Given `molecules`, the fragments go there instead, and must be counted from there at the end.
+  void add(std::span<const Read> batch, std::span<Observation> observations,
+           Molecules* molecules = nullptr);
+  void count(const Observation& observation, bool at_read_end);
 
   void save(OutputFile& out) const;
   /// Adds what a saved file holds, and returns the sample name in it. Refuses a file from
@@ -54,8 +61,6 @@ class Tallies {
   std::string sample;  ///< Empty unless the user or the reads' header named it.
 
  private:
-  void count(const Observation& observation);
-
   const IndexFile& index_;
   FlatArray<SiteTally> sites_;
   std::vector<std::pair<std::uint64_t, std::string>> added_;  // checksum and path

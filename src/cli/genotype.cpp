@@ -55,6 +55,9 @@ void run_genotype(const GenotypeArguments& arguments) {
   if (scan.lanes.empty() && arguments.tallies.empty()) {
     throw UsageError("no reads given. Name the files, or - for standard input.");
   }
+  if (scan.deduplicate && !scan.trim.primers.empty()) {
+    throw UsageError("--dedup would leave one read of each amplicon, since all have the same ends");
+  }
   if (!is_printable(arguments.sample)) {
     throw UsageError(
         concat("the sample name ", quote(arguments.sample), " has a tab or a control character"));
@@ -114,6 +117,7 @@ void run_genotype(const GenotypeArguments& arguments) {
 Action genotype_command(Options& o) {
   const auto a = std::make_shared<GenotypeArguments>();
   declare_read_options(o, *a);
+  o.flag("--dedup", a->scan.deduplicate, "Count each molecule once, by where its ends lie");
   o.topic("Calling");
   o.number("--ploidy", a->ploidy, 1, kMaxPloidy, "Ploidy [2]");
   o.list("--contig-ploidy", a->contig_ploidy, "LIST",

@@ -33,6 +33,9 @@ Action index_command(Options& o) {
   o.file("-r,--reference", build.reference, "Reference FASTA: the whole genome");
   o.file("-p,--panel", build.panel, "VCF, BCF, TSV, CSV or BED").required();
   o.lenient(build.lenient);
+  o.topic("For genotyping");
+  o.flag("--keep-alt-contigs", build.keep_alt_contigs,
+         "Let ALT and patch contigs and Y's PARs compete for reads");
   o.topic("Output");
   o.file("-o,--output", a->output, "The index to write").required();
   o.choice("--table", build.table, {{"fks", TableKind::kFks}, {"cuckoo", TableKind::kCuckoo}},

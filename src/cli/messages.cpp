@@ -12,12 +12,42 @@ void note(const std::string& message) { std::fputs(("snpdex: " + message + '\n')
 
 void warn(const std::string& message) { note("warning: " + message); }
 
+namespace {
+
+void note_copies(const BuildReport& report) {
+  const GenomeAxis axis(report.meta.contigs);
+  std::string text;
+  std::uint64_t contigs = 0;
+  for (const RedundantCopy& copy : report.set_aside) {
+    const auto [contig, position] = axis.position(copy.begin);
+    const std::string& name = report.meta.contigs[contig].name;
+    if (copy.pseudoautosomal) {
+      append(text, "\n  ", name, ':', position, '-', position + (copy.end - copy.begin) - 1,
+             ", pseudoautosomal: the same as on X");
+    } else if (contigs++ == 0) {
+      text.insert(0, concat(" ALT and patch contigs (first: ", name, ')'));
+    }
+  }
+  if (contigs > 0) text.insert(0, "\n  " + with_commas(contigs));
+  if (!text.empty())
+    note("set aside, so that they do not compete for reads (--keep-alt-contigs keeps them):" +
+         text);
+  if (report.copies_with_sites > 0) {
+    warn(concat(with_commas(report.copies_with_sites),
+                " ALT contigs or pseudoautosomal regions of Y have sites, ",
+                "and so compete with their primary copies. Sites on both may be no-calls."));
+  }
+}
+
+}  // namespace
+
 void note_build(const BuildReport& report, const std::string& index) {
   const Metadata& meta = report.meta;
   for (const IngestReport& source : report.sources) {
     (source.kept() < source.records() || source.miscounted > 0 ? warn : note)(
         source.describe(meta.can_genotype));
   }
+  note_copies(report);
   if (index.empty()) return;
   std::string text = concat(index, ": ", with_commas(meta.alleles), " alleles");
   if (meta.can_genotype) {

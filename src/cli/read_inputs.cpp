@@ -1,6 +1,8 @@
 #include "cli/read_inputs.hpp"
 
+#include "base/limits.hpp"
 #include "base/pipeline.hpp"
+#include "reads/lanes.hpp"
 
 namespace snpdex::cli {
 
@@ -16,10 +18,17 @@ void declare_read_options(Options& o, ReadArguments& a) {
   o.list("reads", a.reads, "FILE", "FASTQ, FASTA, SAM, BAM or CRAM files; - is stdin");
   o.list("-1", a.first_mates, "FILE", "First mates; repeat for more lanes");
   o.list("-2", a.second_mates, "FILE", "Second mates, in the same order");
-  o.flag("--interleaved", a.scan.interleaved, "Require that each read is followed by its mate");
-  o.flag("--keep-duplicates", a.scan.alignments.keep_duplicates,
-         "Use records marked as duplicates");
-  o.flag("--keep-qc-failed", a.scan.alignments.keep_qc_failed, "Use records marked as QC failures");
+  ReadOptions& reads = a.scan.reads;
+  o.flag("--interleaved", reads.interleaved, "Require that each read is followed by its mate");
+  o.choice("--phred", reads.quality_offset, {{"33", 33}, {"64", 64}},
+           "The offset of FASTQ qualities [from the reads]");
+  o.flag("--keep-duplicates", reads.keep_duplicates, "Use records marked as duplicates");
+  o.flag("--keep-qc-failed", reads.keep_qc_failed, "Use records marked as QC failures");
+  o.topic("Protocol");
+  o.file("--primers", a.scan.trim.primers,
+         "BED file of amplicon primers, whose bases do not count");
+  o.number("--trim-ends", a.scan.trim.ends, 0, kMaxReadLength,
+           "Do not count this many bases at each end of a read [0]");
 }
 
 ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
@@ -36,7 +45,7 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   }
   for (const std::string& path : arguments.reads) options.lanes.push_back({path});
   check_lanes(options.lanes);
-  options.alignments.reference = arguments.reference;
+  options.reads.reference = arguments.reference;
   options.threads = thread_count(options.threads);
   options.progress = [&](std::uint64_t reads, std::uint64_t matched) {
     progress.update(reads, matched);
@@ -49,7 +58,8 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
 }
 
 std::vector<std::string> input_paths(const ReadArguments& arguments) {
-  std::vector<std::string> paths = {arguments.index, arguments.reference, arguments.panel};
+  std::vector<std::string> paths = {arguments.index, arguments.reference, arguments.panel,
+                                    arguments.scan.trim.primers};
   for (const auto* list : {&arguments.reads, &arguments.first_mates, &arguments.second_mates}) {
     paths.insert(paths.end(), list->begin(), list->end());
   }
@@ -65,7 +75,8 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
   BuildReport report;
   std::unique_ptr<IndexFile> index = build_temporary_index(options, report);
   const IngestReport& source = report.sources[0];
-  if (source.counts[IngestReport::kSnp] < source.records() || source.swapped > 0)
+  if (source.counts[IngestReport::kSnp] < source.records() || source.swapped > 0 ||
+      !report.set_aside.empty())
     note_build(report, {});
   return index;
 }

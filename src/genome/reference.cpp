@@ -5,7 +5,7 @@
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "keys/bits.hpp"
+#include "genome/redundant_copies.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
 #include "stream/decoders.hpp"
@@ -89,6 +89,7 @@ class FastaLoader {
       if (name_.empty() || !is_printable(name_)) refuse("the sequence has no usable name");
       if (out_.contigs_.find_exact(name_)) refuse("a second sequence named ", quote(name_));
       if (out_.contigs_.size() == kMaxContigs) refuse("more than ", kMaxContigs, " sequences");
+      if (is_alternate_title(title)) out_.alternates_.push_back(out_.contigs_.size());
       title_.clear();
       pad_to(out_.axis_.next_start());
     }
@@ -142,14 +143,6 @@ unsigned Reference::base(std::uint32_t contig, std::uint64_t position) const {
   if (position == 0 || position > contigs_[contig].length) return kNoBase;
   const BaseWord word = take(axis_.coordinate(contig, position));
   return (word.unknown & 1) << 2 | (word.high & 1) << 1 | (word.low & 1);
-}
-
-BaseWord Reference::take(std::uint64_t coordinate) const {
-  const BaseWord& first = words_[coordinate / 64];
-  const BaseWord& second = words_[coordinate / 64 + 1];
-  const unsigned shift = coordinate % 64;
-  return {funnel(first.high, second.high, shift), funnel(first.low, second.low, shift),
-          funnel(first.unknown, second.unknown, shift)};
 }
 
 }  // namespace snpdex::detail

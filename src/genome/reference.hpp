@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "genome/contigs.hpp"
+#include "keys/bits.hpp"
 #include "keys/pack.hpp"
 
 namespace snpdex::detail {
@@ -57,6 +58,8 @@ class Reference {
   const std::string& name() const { return name_; }
   const ContigSet& contigs() const { return contigs_; }
   const GenomeAxis& axis() const { return axis_; }
+  /// Those whose titles mark them as ALT or patch contigs.
+  const std::vector<std::uint32_t>& alternate_contigs() const { return alternates_; }
   /// One word for every 64 bases.
   std::span<const BaseWord> words() const { return words_; }
   /// Depends on the contigs' order, lengths and bases: not on names, case or line width.
@@ -65,7 +68,13 @@ class Reference {
   /// A base code, or kNoBase for N, an IUPAC code or a position outside the contig.
   unsigned base(std::uint32_t contig, std::uint64_t position) const;
   /// The 64 bases from a coordinate.
-  BaseWord take(std::uint64_t coordinate) const;
+  BaseWord take(std::uint64_t coordinate) const {
+    const BaseWord& first = words_[coordinate / 64];
+    const BaseWord& second = words_[coordinate / 64 + 1];
+    const unsigned shift = coordinate % 64;
+    return {funnel(first.high, second.high, shift), funnel(first.low, second.low, shift),
+            funnel(first.unknown, second.unknown, shift)};
+  }
 
  private:
   friend class FastaLoader;
@@ -74,6 +83,7 @@ class Reference {
   ContigSet contigs_;
   GenomeAxis axis_;
   std::vector<BaseWord> words_;
+  std::vector<std::uint32_t> alternates_;
 };
 
 }  // namespace snpdex::detail

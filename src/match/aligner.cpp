@@ -276,7 +276,8 @@ class Aligner {
       found.push_back(
           {{site_number(words_, flank_offset(i, block.shift)), segment_.read,
             static_cast<std::uint8_t>(track_.bases.base(i)), static_cast<std::uint8_t>(quality),
-            reverse, !differences.test(i), BaseStatus::kCertain},
+            reverse, !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
+            static_cast<std::uint8_t>(i - begin), static_cast<std::uint8_t>(end - 1 - i)},
            offset});
     });
   }

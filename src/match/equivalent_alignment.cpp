@@ -6,6 +6,7 @@ void mark_equivalent_alignments(const SeedIndex& index, const Read& read, const 
                                 const Planes& bases, Alignment& alignment,
                                 std::vector<SiteBase>& found) {
   const bool reverse = alignment.diagonal.reverse;
+  const std::span<const AlignedBlock> blocks = alignment.ungapped_blocks();
   const auto own = [&] { return std::span(found).subspan(alignment.first_base); };
   const auto mark = [&](std::uint32_t site, int i) {
     for (SiteBase& base : own()) {
@@ -16,7 +17,9 @@ void mark_equivalent_alignments(const SeedIndex& index, const Read& read, const 
     const int offset = segment.flip(i, reverse);
     found.push_back({{site, segment.read, static_cast<std::uint8_t>(bases.base(i)),
                       static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
-                      false, BaseStatus::kDeletedOrAlt},
+                      false, BaseStatus::kDeletedOrAlt, segment.offset + offset,
+                      static_cast<std::uint8_t>(i - blocks.front().begin),
+                      static_cast<std::uint8_t>(blocks.back().end - 1 - i)},
                      offset});
   };
   // Moves the gap by lengthening the block with this shift, for as long as its bases are alleles.
@@ -28,7 +31,6 @@ void mark_equivalent_alignments(const SeedIndex& index, const Read& read, const 
     }
   };
 
-  const std::span<const AlignedBlock> blocks = alignment.ungapped_blocks();
   for (std::size_t p = 1; p < blocks.size(); ++p) {
     const AlignedBlock& left = blocks[p - 1];
     const AlignedBlock& right = blocks[p];

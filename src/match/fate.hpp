@@ -15,6 +15,8 @@ enum class Fate : std::uint8_t {
   kHighCopy,
   kTooManyMismatches,
   kSiteAtEdge,
+  kTrimmed,
+  kPrimer,
   kAmbiguous,
   kSiteDeleted,
   kLowQuality,
@@ -22,9 +24,9 @@ enum class Fate : std::uint8_t {
 };
 
 /// Saved tallies hold their counts under these names.
-inline constexpr std::array<std::string_view, 10> kFateNames = {
-    "too_short",    "no_seed",   "no_site",      "high_copy",   "too_many_mismatches",
-    "site_at_edge", "ambiguous", "site_deleted", "low_quality", "counted"};
+inline constexpr std::array<std::string_view, 12> kFateNames = {
+    "too_short", "no_seed", "no_site",   "high_copy",    "too_many_mismatches", "site_at_edge",
+    "trimmed",   "primer",  "ambiguous", "site_deleted", "low_quality",         "counted"};
 
 using FateCounts = std::array<std::uint64_t, kFateNames.size()>;
 

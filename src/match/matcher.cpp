@@ -56,6 +56,7 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
       match_group(result);
     }
   });
+  if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
   result.matched_reads = 0;
   std::uint32_t last = UINT32_MAX;
   for (const Observation& observation : result.observations) {
@@ -250,7 +251,9 @@ void Matcher::try_ungapped(const Attempt& attempt) {
     placed_.push_back({site_number(attempt.words, shift + i), segment.read,
                        static_cast<std::uint8_t>(bases.base(i)),
                        static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
-                       !differences.test(i), BaseStatus::kCertain});
+                       !differences.test(i), BaseStatus::kCertain, segment.offset + offset,
+                       static_cast<std::uint8_t>(i),
+                       static_cast<std::uint8_t>(segment.length - 1 - i)});
     ++segment.observations;
   });
 }

@@ -6,6 +6,7 @@
 #include "keys/key_filter.hpp"
 #include "match/resolver.hpp"
 #include "match/segmenter.hpp"
+#include "match/trimmer.hpp"
 
 namespace snpdex::detail {
 
@@ -27,6 +28,7 @@ struct MatchOptions {
   Simd simd = simd_level();
   bool shortcuts = true;  ///< Off: every seed is looked up, and every fragment is resolved.
   bool explain = false;
+  const Trimmer* trimmer = nullptr;
 };
 
 /// A filter of the table's keys if that fits in cache, or else an empty one.

@@ -13,8 +13,9 @@ namespace snpdex::detail {
 
 struct ScanOptions {
   std::vector<ReadFiles> lanes;
-  AlignmentOptions alignments;
-  bool interleaved = false;
+  ReadOptions reads;
+  TrimOptions trim;
+  bool deduplicate = false;  ///< For count_reads.
   MatchOptions match;
   int threads = 1;
   /// Called now and then with the reads and matched reads so far.
@@ -41,9 +42,6 @@ struct ScanHandlers {
   std::function<void(ScanJob&)> work;     ///< On any thread.
   std::function<void(ScanJob&)> write{};  ///< In the order of the reads.
 };
-
-/// Throws for a missing file now, since a mistyped last lane should not cost the time of the rest.
-void check_lanes(const std::vector<ReadFiles>& lanes);
 
 ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
                       const ScanHandlers& handlers);

@@ -110,6 +110,11 @@ struct Observation {
   bool is_ref;
   BaseStatus status;
 
+  std::uint32_t offset = 0;  ///< In the read.
+  /// Aligned bases of the segment before the site and after it, along the genome.
+  std::uint8_t before = 0;
+  std::uint8_t after = 0;
+
   bool is_counted() const { return status <= BaseStatus::kRefOrAlt; }
   bool operator==(const Observation&) const = default;
 };

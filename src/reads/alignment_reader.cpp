@@ -1,7 +1,6 @@
 #include "reads/alignment_reader.hpp"
 
-#include <htslib/kstring.h>
-#include <htslib/sam.h>
+#include <cstring>
 
 #include <list>
 #include <optional>
@@ -10,7 +9,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "keys/pack.hpp"
-#include "reads/cram_reference.hpp"
+#include "reads/alignment_reference.hpp"
 #include "stream/hts_file.hpp"
 
 namespace snpdex::detail {
@@ -31,6 +30,7 @@ struct StoredRead {
   std::uint32_t length = 0;
   bool is_second = false;
   bool is_reverse = false;
+  std::array<std::uint32_t, 2> clipped{};
   std::string_view name() const { return {text.data(), name_length}; }
 };
 
@@ -48,6 +48,40 @@ void store(const bam1_t& record, StoredRead& read) {
   char* const out = read.text.data() + read.name_length;
   std::copy_n(bases, (length + 1) / 2, out);
   if (has_qualities) std::copy_n(qualities, length, out + length);
+}
+
+/// At the start and the end of the read as it was sequenced.
+std::array<std::uint32_t, 2> soft_clips(const bam1_t& record) {
+  std::array<std::uint32_t, 2> clips{};
+  bool aligned = false;
+  for (const std::uint32_t operation : std::span(bam_get_cigar(&record), record.core.n_cigar)) {
+    const std::uint32_t kind = bam_cigar_op(operation);
+    if (kind == BAM_CSOFT_CLIP) clips[aligned != bam_is_rev(&record)] += bam_cigar_oplen(operation);
+    aligned |= kind != BAM_CSOFT_CLIP && kind != BAM_CHARD_CLIP;
+  }
+  return clips;
+}
+
+/// An aligner's soft clips say nothing against a base, but those of these programs mark primers.
+bool has_clipped_primers(const AlignmentFile& file) {
+  for (int i = 0; i < sam_hdr_count_lines(&file.header(), "PG"); ++i) {
+    const std::string program =
+        lower_case(concat(file.tag("PG", i, "ID"), ' ', file.tag("PG", i, "CL"), ' '));
+    for (const char* name :
+         {" ampliconclip ", "ivar-trim", "ivar trim ", "align_trim", "bamclipper"}) {
+      if (program.find(name) != std::string::npos) return true;
+    }
+  }
+  return false;
+}
+
+/// Whether a base is '=', which BAM holds as four zero bits.
+bool refers_to_reference(const bam1_t& record) {
+  unsigned found = 0;
+  for (const unsigned two : std::span(bam_get_seq(&record), record.core.l_qseq / 2)) {
+    found |= unsigned{two < 16} | unsigned{(two & 15) == 0};
+  }
+  return found != 0 && (record.core.flag & BAM_FUNMAP) == 0 && record.core.n_cigar > 0;
 }
 
 /// Both work in place, and undo the aligner's turning of a read.
@@ -74,24 +108,21 @@ void decode_qualities(std::span<char> qualities, bool reverse) {
 
 class AlignmentReader::Impl {
  public:
-  Impl(Input input, Content content, const AlignmentOptions& options)
-      : name_(input.name()), file_(open_hts(std::move(input), content)) {
+  Impl(std::unique_ptr<AlignmentFile> file, const AlignmentOptions& options)
+      : name_(file->name()), reference_path_(options.reference), file_(std::move(file)) {
     skipped_flags_ |= options.keep_duplicates ? 0 : BAM_FDUP;
     skipped_flags_ |= options.keep_qc_failed ? 0 : BAM_FQCFAIL;
-    if (content == Content::kCram) {
-      cram_reference_.emplace(*file_, name_, options.reference);
-      hts_set_opt(file_.get(), CRAM_OPT_DECODE_MD, 0);
-    }
-    header_.reset(sam_hdr_read(file_.get()));
-    if (!header_ || !record_) fail(name_, ": the header is damaged or truncated");
-    sorted_ = tag("HD", 0, "SO") == "coordinate";
-    detector_.rule_out_phred64();
+    if (!record_) throw std::bad_alloc();
+    file_->use_reference(options.reference);
+    sorted_ = file_->tag("HD", 0, "SO") == "coordinate";
+    clipped_primers_ = has_clipped_primers(*file_);
+    detector_.set_offset(33);
   }
 
   std::vector<std::string> samples() const {
     std::vector<std::string> names;
-    for (int i = 0; i < sam_hdr_count_lines(header_.get(), "RG"); ++i) {
-      const std::string name = tag("RG", i, "SM");
+    for (int i = 0; i < sam_hdr_count_lines(&file_->header(), "RG"); ++i) {
+      const std::string name = file_->tag("RG", i, "SM");
       if (!name.empty() && std::find(names.begin(), names.end(), name) == names.end()) {
         names.push_back(name);
       }
@@ -111,7 +142,7 @@ class AlignmentReader::Impl {
       block.text.insert(block.text.end(), read.text.begin(), read.text.end());
       block.records.push_back({at, read.name_length, bases, read.length,
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
-      marks.push_back({second, read.is_reverse});
+      marks.push_back({second, read.is_reverse, read.clipped});
     };
     while (block.text.size() < kBlockBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
@@ -146,31 +177,27 @@ class AlignmentReader::Impl {
   }
 
  private:
-  std::string tag(const char* type, int line, const char* key) const {
-    kstring_t value = KS_INITIALIZE;
-    std::string text;
-    if (sam_hdr_find_tag_pos(header_.get(), type, line, key, &value) == 0) text = ks_c_str(&value);
-    ks_free(&value);
-    return text;
+  void restore_bases() {
+    if (reference_path_.empty()) {
+      fail(name_, ": record ", records_,
+           ": has '=' for the reference's bases. Give the FASTA file ",
+           "that it was aligned to with -r.");
+    }
+    if (!reference_) reference_.emplace(reference_path_, *file_);
+    reference_->restore_bases(*record_);
   }
 
   bool read_record() {
     do {
-      const int code = sam_read1(file_.get(), header_.get(), record_.get());
+      if (!file_->next(*record_)) return false;
       ++records_;
-      if (code < -1) {
-        fail(name_, ": record ", records_, ": cannot be read. The file is damaged or truncated",
-             cram_reference_ ? cram_reference_->advice() : "", '.');
-      }
-      if (code == -1) {
-        check_hts_end(*file_, name_);
-        return false;
-      }
     } while ((record_->core.flag & skipped_flags_) != 0);
     if (static_cast<std::size_t>(record_->core.l_qseq) > kMaxReadLength) {
       fail(name_, ": record ", records_, ": longer than the limit of 16 Mi bases");
     }
+    if (refers_to_reference(*record_)) restore_bases();
     store(*record_, read_);
+    if (clipped_primers_) read_.clipped = soft_clips(*record_);
     return true;
   }
 
@@ -189,13 +216,14 @@ class AlignmentReader::Impl {
   }
 
   std::string name_;
-  std::optional<CramReference> cram_reference_;
-  HtsFile file_;
-  Handle<sam_hdr_t, sam_hdr_destroy> header_;
+  std::string reference_path_;
+  std::unique_ptr<AlignmentFile> file_;
+  std::optional<AlignmentReference> reference_;
   Handle<bam1_t, bam_destroy1> record_{bam_init1()};
   unsigned skipped_flags_ = BAM_FSECONDARY | BAM_FSUPPLEMENTARY;
   std::uint64_t records_ = 0;
   bool sorted_ = false;
+  bool clipped_primers_ = false;
   bool ended_ = false;
   StoredRead read_;
   std::list<StoredRead> waiting_;
@@ -204,8 +232,9 @@ class AlignmentReader::Impl {
   QualityDetector detector_;  // `decode` alone uses this
 };
 
-AlignmentReader::AlignmentReader(Input input, Content content, const AlignmentOptions& options)
-    : impl_(std::make_unique<Impl>(std::move(input), content, options)) {}
+AlignmentReader::AlignmentReader(std::unique_ptr<AlignmentFile> file,
+                                 const AlignmentOptions& options)
+    : impl_(std::make_unique<Impl>(std::move(file), options)) {}
 
 AlignmentReader::~AlignmentReader() = default;
 

@@ -1,18 +1,19 @@
 // Reads from SAM, BAM and CRAM, as they came off the sequencer. Their alignments are not used.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "reads/alignment_file.hpp"
 #include "reads/read_block.hpp"
-#include "stream/input.hpp"
 
 namespace snpdex::detail {
 
 struct AlignmentOptions {
-  std::string reference;  ///< For CRAM.
+  std::string reference;  ///< For CRAM, and for bases written as '='.
   bool keep_duplicates = false;
   bool keep_qc_failed = false;
 };
@@ -20,11 +21,13 @@ struct AlignmentOptions {
 struct AlignedRead {
   bool is_mate;  ///< Of the read before it.
   bool is_reverse;
+  /// Primer bases at the read's start and end: its soft clips, if a primer trimmer wrote the file.
+  std::array<std::uint32_t, 2> clipped;
 };
 
 class AlignmentReader {
  public:
-  AlignmentReader(Input input, Content content, const AlignmentOptions& options);
+  AlignmentReader(std::unique_ptr<AlignmentFile> file, const AlignmentOptions& options);
   ~AlignmentReader();
 
   /// The distinct SM values of the @RG lines.

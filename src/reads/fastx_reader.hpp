@@ -16,6 +16,7 @@ class FastxReader {
   /// With `fast` off, every record takes the general path that the fast one is tested against.
   FastxReader(std::string name, std::unique_ptr<ByteSource> source, bool fast = true);
 
+  void set_quality_offset(int offset) { detector_.set_offset(offset); }
   const std::string& name() const { return name_; }
   std::uint64_t records() const { return records_; }
 

@@ -7,8 +7,11 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr char kLowestSolexa = ';';     // quality -5 with offset 64
-constexpr char kHighestPhred33 = 'S';   // quality 50, the most that a short-read machine gives
+constexpr char kLowestSolexa = ';';  // quality -5 with offset 64
+// The machines that wrote Phred+64 gave their best bases 30 to 42. Read as Phred+33, that is 61 to
+// 73, above the 60 of consensus reads; and PacBio goes higher still.
+constexpr char kLowestTop64 = '@' + 30;
+constexpr char kHighestTop64 = '@' + 42;
 constexpr char kLowestReal = '!' + 10;  // a run with every base below this is not a real one
 constexpr std::size_t kLongestPhred64Read = 1000;  // long-read machines never used it
 constexpr std::size_t kEnoughReads = 400;
@@ -20,15 +23,17 @@ void QualityDetector::add(std::string_view qualities) {
   const auto [low, high] = std::minmax_element(qualities.begin(), qualities.end());
   min_ = std::min(min_, *low);
   max_ = std::max(max_, *high);
-  // PacBio writes '~' for most bases, which with offset 64 would be an unheard-of 62.
-  may_be_64_ &= qualities.size() <= kLongestPhred64Read && min_ >= kLowestSolexa && max_ < '~';
-  // Between the two ranges, offset 33 is assumed for now, but better reads may yet show 64.
-  const bool open = may_be_64_ && max_ <= kHighestPhred33 && reads_ < 250 * kEnoughReads;
+  may_be_64_ &= offset_ == 0 && qualities.size() <= kLongestPhred64Read && min_ >= kLowestSolexa &&
+                max_ <= kHighestTop64;
+  // Without evidence, offset 33 is assumed for now, but better reads may yet show 64.
+  const bool open = may_be_64_ && max_ < kLowestTop64 && reads_ < 250 * kEnoughReads;
   decided_ = ++reads_ >= kEnoughReads && !open;
 }
 
 QualityScale QualityDetector::scale() const {
-  if (may_be_64_ && max_ > kHighestPhred33) return {.zero = '@', .lowest = kLowestSolexa};
+  if (offset_ == 64 || (may_be_64_ && max_ >= kLowestTop64)) {
+    return {.zero = '@', .lowest = kLowestSolexa, .guessed_64 = offset_ == 0};
+  }
   return {.filler = min_ == max_ && max_ < kLowestReal ? max_ : '\0'};
 }
 

@@ -16,6 +16,7 @@ struct QualityScale {
   char zero = '!';    ///< The character for quality 0.
   char lowest = '!';  ///< Anything below is an error.
   char filler = 0;    ///< If not 0, a read made only of this character has no qualities.
+  bool guessed_64 = false;
 };
 
 /// Tells Phred+33 from Phred+64, and spots archives without real qualities, from the first reads.
@@ -23,14 +24,15 @@ class QualityDetector {
  public:
   bool wants_more() const { return !decided_; }
   void add(std::string_view qualities);
-  /// For formats whose offset is fixed.
-  void rule_out_phred64() { may_be_64_ = false; }
+  /// 33 or 64, where the format or the user says which; otherwise 0.
+  void set_offset(int offset) { offset_ = offset; }
   QualityScale scale() const;
 
  private:
   std::size_t reads_ = 0;
   char min_ = 127;
   char max_ = 0;
+  int offset_ = 0;
   bool may_be_64_ = true;
   bool decided_ = false;
 };

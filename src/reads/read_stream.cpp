@@ -9,18 +9,31 @@ bool is_alignment(Content content) {
   return content == Content::kSam || content == Content::kBam || content == Content::kCram;
 }
 
-void open_fastx(std::optional<FastxReader>& reader, Input input) {
-  std::string name = input.name();
-  reader.emplace(std::move(name), open_decoder(std::move(input)));
-}
+/// A file of reads, opened as its content needs.
+struct OpenedReads {
+  explicit OpenedReads(Input raw) : name(raw.name()), content(raw.content()) {
+    if (content == Content::kBam || content == Content::kCram) {
+      binary.emplace(std::move(raw));
+      return;
+    }
+    text = std::make_unique<PeekedSource>(open_decoder(std::move(raw)));
+    content = content_of(text->head());
+  }
 
-/// Whether a file's first reads come in pairs. Three of one name are careless naming instead.
-bool starts_with_pairs(const ReadBlock& block) {
-  bool pairs = false;
+  std::string name;
+  Content content;
+  std::optional<Input> binary;
+  std::unique_ptr<PeekedSource> text;
+};
+
+/// How many pairs a file's first reads make. None if three have one name, which is careless naming,
+/// or with `loose`, serial numbers.
+int pairs_at_start(const ReadBlock& block, bool loose) {
+  int pairs = 0;
   for (std::size_t i = 1; i < std::min<std::size_t>(block.records.size(), 64); ++i) {
-    if (!same_fragment(block.title(i - 1), block.title(i), false)) continue;
-    if (i >= 2 && same_fragment(block.title(i - 2), block.title(i), false)) return false;
-    pairs = true;
+    if (!same_fragment(block.title(i - 1), block.title(i), loose)) continue;
+    if (i >= 2 && same_fragment(block.title(i - 2), block.title(i), loose)) return 0;
+    ++pairs;
   }
   return pairs;
 }
@@ -32,9 +45,21 @@ std::pair<const ReadBlock&, std::size_t> ReadBatch::locate(std::size_t i) const 
   return {blocks_[0], i};
 }
 
-std::string_view ReadBatch::name(std::size_t i) const {
+std::string_view ReadBatch::title(std::size_t i) const {
   const auto [block, record] = locate(i);
-  return read_name(block.title(record));
+  return block.title(record);
+}
+
+std::string ReadBatch::quality_notice() const {
+  const ReadBlock& block = blocks_[0];
+  if (block.scale.guessed_64) {
+    return concat(
+        block.file,
+        ": the qualities look like Phred+64, and are read so. If they are not, give --phred 33.");
+  }
+  if (block.scale.filler == 0) return {};
+  return concat(block.file, ": every base has the same low quality, so the qualities are taken as ",
+                "missing and read as ", QualityScale::kAssumed);
 }
 
 bool ReadBatch::is_mate(std::size_t i) const {
@@ -43,8 +68,9 @@ bool ReadBatch::is_mate(std::size_t i) const {
   if (reads_[i - 1].is_mate) return false;
   const auto [block, record] = locate(i);
   const auto [first_block, first_record] = locate(i - 1);
-  const bool required = pairing_ != Pairing::kByName;
-  const bool same = same_fragment(first_block.title(first_record), block.title(record), required);
+  const bool required = pairing_ == Pairing::kTwoFiles || pairing_ == Pairing::kInterleaved;
+  const bool same = same_fragment(first_block.title(first_record), block.title(record),
+                                  pairing_ != Pairing::kByName);
   if (required && !same) {
     block.refuse(record, concat("read ", quote(name(i)), " is not the mate of ", quote(name(i - 1)),
                                 " in ", first_block.file, ". The mates are out of step."));
@@ -61,9 +87,10 @@ void ReadBatch::prepare(const TextKernels& kernels) {
     if (!kernels.within(qualities.data(), qualities.size(), scale.lowest)) {
       const auto odd = std::find_if(qualities.begin(), qualities.end(),
                                     [&](char c) { return c < scale.lowest || c > '~'; });
-      block.refuse(record,
-                   concat(quote({&*odd, 1}), " is not a base quality",
-                          scale.zero == '@' ? " in Phred+64, which the file began in" : ""));
+      block.refuse(record, concat(quote({&*odd, 1}), " is not a base quality",
+                                  scale.zero == '@'
+                                      ? " in Phred+64. If the file is in Phred+33, give --phred 33"
+                                      : ""));
     }
     if (scale.filler != 0 && qualities.find_first_not_of(scale.filler) == std::string_view::npos) {
       qualities = {};
@@ -84,25 +111,32 @@ void ReadBatch::check_bases(std::size_t i, std::size_t start, std::size_t length
   }
 }
 
-ReadStream::ReadStream(const std::string& first, const std::string& second, bool interleaved,
-                       const AlignmentOptions& options) {
+ReadStream::ReadStream(const std::string& first, const std::string& second,
+                       const ReadOptions& options) {
+  const auto open_fastx = [&](std::optional<FastxReader>& reader, OpenedReads file) {
+    if (is_alignment(file.content)) {
+      fail(file.name, ": is ", describe(file.content),
+           ", which holds its own mates. Give it without -1 and -2.");
+    }
+    reader.emplace(std::move(file.name), std::move(file.text))
+        .set_quality_offset(options.quality_offset);
+  };
   Input input(first);
   if (!second.empty()) {
     Input mates(second);  // before the first read: one program may be opening both as pipes
-    for (Input* each : {&input, &mates}) {
-      if (const Content content = each->content(); is_alignment(content)) {
-        fail(each->name(), ": is ", describe(content),
-             ", which holds its own mates. Give it without -1 and -2.");
-      }
-    }
-    open_fastx(first_, std::move(input));
-    open_fastx(second_, std::move(mates));
+    open_fastx(first_, OpenedReads(std::move(input)));
+    open_fastx(second_, OpenedReads(std::move(mates)));
     pairing_ = ReadBatch::Pairing::kTwoFiles;
-  } else if (const Content content = input.content(); is_alignment(content)) {
-    alignments_.emplace(std::move(input), content, options);
+    return;
+  }
+  OpenedReads file(std::move(input));
+  if (file.binary) {
+    alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content), options);
+  } else if (file.content == Content::kSam) {
+    alignments_.emplace(open_sam(LineReader(file.name, std::move(file.text))), options);
   } else {
-    open_fastx(first_, std::move(input));
-    if (interleaved) pairing_ = ReadBatch::Pairing::kInterleaved;
+    open_fastx(first_, std::move(file));
+    if (options.interleaved) pairing_ = ReadBatch::Pairing::kInterleaved;
   }
 }
 
@@ -125,7 +159,9 @@ void ReadStream::complete(ReadBatch& batch) {
   if (alignments_) return alignments_->decode(block, batch.marked_);
   if (!second_) first_->parse_inflated(block);
   if (!pairing_ && !block.records.empty()) {
-    pairing_ = starts_with_pairs(block) ? Pairing::kByName : Pairing::kNone;
+    pairing_ = pairs_at_start(block, false) > 0  ? Pairing::kByName
+               : pairs_at_start(block, true) > 1 ? Pairing::kByLooseName
+                                                 : Pairing::kNone;
   }
   batch.pairing_ = pairing_.value_or(Pairing::kNone);
   if (!second_) return;

@@ -31,14 +31,18 @@ class ReadBatch {
   void prepare(const TextKernels& kernels);
 
   const std::vector<Read>& reads() const { return reads_; }
-  std::string_view name(std::size_t i) const;
+  std::string_view title(std::size_t i) const;
+  std::string_view name(std::size_t i) const { return read_name(title(i)); }
+  /// By read, for SAM, BAM and CRAM. Otherwise empty.
+  std::span<const AlignedRead> alignments() const { return marked_; }
   /// Throws unless the read's odd characters are letters or gap marks, which read as N.
   void check_bases(std::size_t i, std::size_t start = 0, std::size_t length = SIZE_MAX) const;
-  bool lacks_real_qualities() const { return blocks_[0].scale.filler != 0; }
+  /// What the user should know of how the qualities are read. Usually empty.
+  std::string quality_notice() const;
 
  private:
   friend class ReadStream;
-  enum class Pairing { kNone, kTwoFiles, kInterleaved, kByName, kMarked };
+  enum class Pairing { kNone, kTwoFiles, kInterleaved, kByName, kByLooseName, kMarked };
 
   std::pair<const ReadBlock&, std::size_t> locate(std::size_t i) const;
   bool is_mate(std::size_t i) const;
@@ -49,12 +53,16 @@ class ReadBatch {
   std::vector<Read> reads_;
 };
 
+struct ReadOptions : AlignmentOptions {
+  /// Interleaved pairs are recognised by their names; this makes a read without its mate an error.
+  bool interleaved = false;
+  int quality_offset = 0;  ///< Of FASTQ: 33 or 64, or 0 to tell from the reads.
+};
+
 class ReadStream {
  public:
-  /// `second` is the mates' file, or empty. Interleaved pairs are recognised by their names;
-  /// `interleaved` makes a read without its mate an error.
-  ReadStream(const std::string& first, const std::string& second, bool interleaved,
-             const AlignmentOptions& options);
+  /// `second` is the mates' file, or empty.
+  ReadStream(const std::string& first, const std::string& second, const ReadOptions& options);
 
   /// The sample names in the file's header.
   std::vector<std::string> samples() const;

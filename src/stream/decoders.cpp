@@ -15,6 +15,8 @@
 namespace snpdex::detail {
 namespace {
 
+constexpr std::size_t kSamTagLength = 8;  // as in "@HD\tVN:1"
+
 class PlainSource final : public ByteSource {
  public:
   explicit PlainSource(Input input) : input_(std::move(input)) {}
@@ -125,6 +127,7 @@ class DecodingSource final : public ByteSource {
   explicit DecodingSource(Input input) : input_(std::move(input)) {}
 
   void read_ahead() override { input_.read_ahead(); }
+  void allow_missing_end_block() override { needs_end_block_ = false; }
 
   std::size_t read(char* buffer, std::size_t size) override {
     std::span<char> out(buffer, size);
@@ -155,12 +158,11 @@ class DecodingSource final : public ByteSource {
     if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
     if (in_.empty()) {
       // BGZF ends with an empty member, which tells a whole file from one cut between blocks.
-      if (bgzf_ && member_has_data_) refuse("is truncated: the BGZF end marker is missing");
+      if (bgzf_ && member_has_data_ && needs_end_block_)
+        refuse("is truncated: the BGZF end marker is missing");
       return false;
     }
-    const std::string_view head(in_.data(), in_.size());
-    bgzf_ = head.size() >= 14 && head.starts_with("\x1f\x8b") && (head[3] & 4) != 0 &&
-            head.substr(12, 2) == "BC";
+    bgzf_ = starts_bgzf_block({in_.data(), in_.size()});
     member_has_data_ = false;
     engine_.restart();
     return inside_ = true;
@@ -184,10 +186,25 @@ class DecodingSource final : public ByteSource {
   std::span<char> in_;
   bool inside_ = false;
   bool bgzf_ = false;
+  bool needs_end_block_ = true;
   bool member_has_data_ = false;
 };
 
 }  // namespace
+
+PeekedSource::PeekedSource(std::unique_ptr<ByteSource> source)
+    : source_(std::move(source)), head_(std::size_t{1} << 16, '\0') {
+  // FASTQ must be known before a short file reaches its end: bcl2fastq writes no BGZF end block.
+  const std::size_t size = source_->read(head_.data(), kSamTagLength);
+  if (content_of({head_.data(), size}) == Content::kFastq) source_->allow_missing_end_block();
+  head_.resize(size + source_->read(&head_[size], head_.size() - size));
+}
+
+std::size_t PeekedSource::read(char* buffer, std::size_t size) {
+  const std::size_t copied = head_.copy(buffer, size, at_);
+  at_ += copied;
+  return copied == size ? size : copied + source_->read(buffer + copied, size - copied);
+}
 
 std::unique_ptr<ByteSource> open_decoder(Input input, [[maybe_unused]] Inflater inflater) {
   switch (const Codec codec = input.codec()) {

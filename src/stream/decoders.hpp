@@ -16,6 +16,22 @@ class ByteSource {
   virtual std::size_t read(char* buffer, std::size_t size) = 0;
   /// May fetch input for a later `read`. Safe to call on other threads while that runs.
   virtual void read_ahead() {}
+  /// For a format whose own structure shows a cut: BGZF may then end after any whole block.
+  virtual void allow_missing_end_block() {}
+};
+
+/// A source whose start can be looked at first. If that is FASTQ, it needs no BGZF end block.
+class PeekedSource final : public ByteSource {
+ public:
+  explicit PeekedSource(std::unique_ptr<ByteSource> source);
+  std::string_view head() const { return head_; }
+  std::size_t read(char* buffer, std::size_t size) override;
+  void read_ahead() override { source_->read_ahead(); }
+
+ private:
+  std::unique_ptr<ByteSource> source_;
+  std::string head_;
+  std::size_t at_ = 0;
 };
 
 enum class Inflater { kFastest, kZlib };

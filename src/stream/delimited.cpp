@@ -1,6 +1,7 @@
 #include "stream/delimited.hpp"
 
 #include "base/text.hpp"
+#include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -19,9 +20,39 @@ std::string_view trim_cell(std::string_view cell) {
   }
 }
 
+std::optional<std::uint64_t> parse_grouped(std::string cell) {
+  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99", "\xa0"}) {
+    for (std::size_t at; (at = cell.find(space)) != std::string::npos;) {
+      cell.replace(at, space.size(), " ");
+    }
+  }
+  for (const std::string_view zeros : {".0", ".00", ",0", ",00"}) {
+    if (cell.ends_with(zeros)) cell.resize(cell.size() - zeros.size());
+  }
+  const std::size_t first = cell.find_first_of(",.' ");
+  if (first != std::string::npos) {
+    const char mark = cell[first];
+    if (first == 0 || first > 3 || (cell.size() - first) % 4 != 0) return std::nullopt;
+    for (std::size_t at = first; at < cell.size(); at += 3) {
+      if (cell[at] != mark) return std::nullopt;
+      cell.erase(at, 1);
+    }
+  }
+  return parse_number<std::uint64_t>(cell);
+}
+
 }  // namespace
 
 bool split_cells(std::string_view line, char delimiter, Cells& cells) {
+  if (delimiter != ' ' && line.find('"') == std::string_view::npos) {
+    std::size_t count = 0;
+    split(line, delimiter, [&](std::string_view cell) {
+      if (count == cells.size()) cells.emplace_back();
+      cells[count++] = trim_cell(cell);
+    });
+    cells.resize(count);
+    return true;
+  }
   cells.assign(1, {});
   bool quoted = false;
   for (std::size_t i = 0; i < line.size(); ++i) {
@@ -36,8 +67,40 @@ bool split_cells(std::string_view line, char delimiter, Cells& cells) {
       cells.emplace_back();
     }
   }
+  if (delimiter == ' ' && cells.size() > 1 && cells.back().empty()) cells.pop_back();
   for (std::string& cell : cells) cell = std::string(trim_cell(cell));
   return !quoted;
+}
+
+std::optional<std::uint64_t> parse_position(std::string_view text) {
+  std::optional<std::uint64_t> position = parse_number<std::uint64_t>(text);
+  if (!position) position = parse_grouped(std::string(text));
+  return position && *position < kMaxPosition ? position : std::nullopt;
+}
+
+std::string plain_heading(std::string_view cell) {
+  std::string plain = lower_case(cell.substr(0, cell.find_first_of("([")));
+  std::erase_if(plain, [](char c) { return !is_letter(c) && !is_digit(c); });
+  return plain;
+}
+
+bool is_missing(std::string_view cell) {
+  return cell.empty() || cell == "." || cell == "NA" || cell == "N/A" || cell == "n/a" ||
+         cell == "#N/A" || cell == "#NA" || cell == "NaN" || cell == "nan" || cell == "NULL";
+}
+
+std::string safe_cell(std::string_view text) {
+  const std::size_t at = text.find_first_not_of(' ');
+  if (at == std::string_view::npos) return std::string(text);
+  const char first = text[at];
+  const bool is_sign = first == '+' || first == '-';
+  const bool harmless =
+      is_sign ? text.find_first_not_of("+-0123456789.,eE?", at) == std::string_view::npos &&
+                    (text.size() == at + 1 || parse_number<double>(text.substr(at + 1)) ||
+                     text.find_first_of("0123456789") == std::string_view::npos)
+              : first != '=' && first != '@' && first != '"';
+  if (harmless) return percent_encode(text);
+  return percent_encode(text.substr(0, at + 1), {&first, 1}) + percent_encode(text.substr(at + 1));
 }
 
 }  // namespace snpdex::detail

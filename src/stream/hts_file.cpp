@@ -9,8 +9,7 @@
 namespace snpdex::detail {
 
 HtsFile open_hts(Input input, Content expected) {
-  const htsExactFormat wanted = expected == Content::kSam    ? sam
-                                : expected == Content::kBam  ? bam
+  const htsExactFormat wanted = expected == Content::kBam    ? bam
                                 : expected == Content::kCram ? cram
                                                              : bcf;
   Handle<hFILE, hclose_abruptly> stream(input.release());

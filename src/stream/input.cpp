@@ -69,6 +69,16 @@ std::string_view describe(Content content) {
 
 std::string display_name(const std::string& path) { return path == "-" ? "standard input" : path; }
 
+bool starts_bgzf_block(std::string_view head) {
+  return head.size() >= 14 && head.starts_with("\x1f\x8b") && (head[3] & 4) != 0 &&
+         head.substr(12, 2) == "BC";
+}
+
+bool is_regular_file(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode);
+}
+
 void check_readable(const std::string& path) {
   if (path != "-" && access(path.c_str(), R_OK) != 0) const Input failing(path);
 }

@@ -36,6 +36,9 @@ std::string_view describe(Content content);
 /// "standard input" for "-".
 std::string display_name(const std::string& path);
 
+bool starts_bgzf_block(std::string_view head);
+bool is_regular_file(const std::string& path);
+
 /// Throws what Input would if the file cannot be opened, but leaves a pipe untouched.
 void check_readable(const std::string& path);
 
@@ -57,6 +60,7 @@ class Input {
   /// These look at the start without consuming it, so they must come before read.
   Codec codec();
   Content content();
+  bool is_bgzf() { return starts_bgzf_block(peek()); }
 
   /// Gives the stream to the caller, who must close it.
   hFILE* release();

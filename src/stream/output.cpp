@@ -56,7 +56,13 @@ bool stat_regular(const std::string& path, int standard_fd, struct stat& status)
 
 std::string resolved(const std::string& path) {
   std::error_code error;
-  const fs::path full = fs::weakly_canonical(fs::absolute(path, error), error);
+  fs::path full = fs::absolute(path, error);
+  // weakly_canonical stops at a link whose target does not exist yet.
+  constexpr int kMaxLinks = 40;
+  for (int i = 0; i < kMaxLinks && fs::is_symlink(full, error); ++i) {
+    full = full.parent_path() / fs::read_symlink(full, error);
+  }
+  full = fs::weakly_canonical(full, error);
   return error ? path : full.string();
 }
 
@@ -177,10 +183,11 @@ void OutputFile::write(std::string_view bytes) {
   }
 }
 
-void OutputFile::read_at(std::uint64_t offset, std::span<char> into) const {
+void read_exactly(int fd, std::uint64_t offset, std::span<char> into, std::string_view name) {
   while (!into.empty()) {
-    const ssize_t got = pread(fd(), into.data(), into.size(), static_cast<off_t>(offset));
-    if (got <= 0) fail_errno(name_, "read");
+    const ssize_t got = pread(fd, into.data(), into.size(), static_cast<off_t>(offset));
+    if (got < 0) fail_errno(name, "read");
+    if (got == 0) fail(name, ": the file is truncated");
     into = into.subspan(static_cast<std::size_t>(got));
     offset += static_cast<std::uint64_t>(got);
   }

@@ -24,6 +24,9 @@ class Descriptor {
   int fd_;
 };
 
+/// Fills `into` from an offset of a file, or throws.
+void read_exactly(int fd, std::uint64_t offset, std::span<char> into, std::string_view name);
+
 /// Removes a file or an empty folder when destroyed, or when a signal ends the program.
 class TemporaryPath {
  public:
@@ -70,7 +73,9 @@ class OutputFile {
   std::uint64_t size() const { return size_; }
   void write(std::string_view bytes);
   /// Reads back from a scratch file.
-  void read_at(std::uint64_t offset, std::span<char> into) const;
+  void read_at(std::uint64_t offset, std::span<char> into) const {
+    read_exactly(fd(), offset, into, name_);
+  }
   /// kDisk waits until the bytes would survive a power cut; results that are quick to make again
   /// do not wait.
   enum class Durability { kCache, kDisk };

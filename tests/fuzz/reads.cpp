@@ -40,7 +40,7 @@ void run(std::string_view input) {
   if (content != Content::kFastq && content != Content::kFasta) return;
   const MemoryFile file(input);
   accepted([&] {
-    ReadStream stream(file.path(), "", false, {});
+    ReadStream stream(file.path(), "", {});
     Matcher matcher(kSeeds, kFilter, {});
     for (MatchResult result; stream.read(batch);) {
       stream.complete(batch);

@@ -38,7 +38,7 @@ class Bench {
       append(text, "@r", paired ? i / 2 : i, '\n', reads[i], "\n+\n",
              std::string(reads[i].size(), 'F'), '\n');
     }
-    ReadStream stream(folder_.write("reads.fq", text), "", paired, {});
+    ReadStream stream(folder_.write("reads.fq", text), "", {{}, paired});
     ReadBatch batch;
     MatchResult result;
     const KeyFilter filter = options.shortcuts ? make_seed_filter(seeds_->table()) : KeyFilter();

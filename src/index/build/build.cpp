@@ -67,10 +67,28 @@ void check_sites(const Reference& reference, std::span<const std::uint64_t> site
   }
 }
 
+void set_copies_aside(const Reference& reference, std::span<const std::uint64_t> sites,
+                      BuildReport& report) {
+  const auto coordinate = [&](std::uint64_t key) {
+    return reference.axis().coordinate(unpack_snp(key).contig, unpack_snp(key).position);
+  };
+  for (const RedundantCopy& copy : find_redundant_copies(reference)) {
+    const auto next = std::partition_point(sites.begin(), sites.end(), [&](std::uint64_t key) {
+      return coordinate(key) < copy.begin;
+    });
+    if (next != sites.end() && coordinate(*next) < copy.end) {
+      ++report.copies_with_sites;
+    } else {
+      report.set_aside.push_back(copy);
+    }
+  }
+}
+
 void write_seed_sections(ContainerWriter& out, const Reference& reference,
                          std::span<const std::uint64_t> sites, const IndexFile* base, int threads,
                          BuildReport& report) {
-  const PanelSeeds seeds = build_seeds(reference, sites, threads);
+  if (report.meta.sets_copies_aside) set_copies_aside(reference, sites, report);
+  const PanelSeeds seeds = build_seeds(reference, sites, report.set_aside, threads);
   out.section(section::kSites, bytes_of(sites));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
   write_flanks(out, reference, seeds, sites);
@@ -83,6 +101,10 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
   report.repeat_sites = std::count_if(seeds.site_flags.begin(), seeds.site_flags.end(),
                                       [](std::uint8_t flags) { return (flags & kInRepeat) != 0; });
   report.meta.tally_digest = checksum(bytes_of(sites), report.meta.reference_digest);
+  for (const RedundantCopy& copy : report.set_aside) {
+    report.meta.tally_digest =
+        checksum(concat(copy.begin, '-', copy.end), report.meta.tally_digest);
+  }
 }
 
 }  // namespace
@@ -130,6 +152,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   VariantSource source(options.panel, reference.get());
   meta.table = options.table;
   meta.can_genotype = !options.variants_only;
+  meta.sets_copies_aside = !options.keep_alt_contigs;
   meta.sources.emplace_back(base_name(display_name(options.panel)));
   meta.source_build = source.header().reference;
   meta.contigs = initial_contigs(reference.get(), source.header(), meta.can_genotype);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "genome/redundant_copies.hpp"
 #include "index/build/ingest.hpp"
 #include "index/format/index_file.hpp"
 
@@ -18,13 +19,16 @@ struct BuildOptions {
   bool variants_only = false;
   int threads = 1;
   bool lenient = false;
+  bool keep_alt_contigs = false;
 };
 
 struct BuildReport {
   std::vector<IngestReport> sources;
   Metadata meta;
   std::uint64_t repeat_sites = 0;
-  KeyChanges changes;  ///< Over all tables.
+  std::vector<RedundantCopy> set_aside;
+  std::uint64_t copies_with_sites = 0;  ///< Redundant, but kept.
+  KeyChanges changes;                   ///< Over all tables.
   std::uint64_t removed = 0;
   std::uint64_t not_present = 0;  ///< Alleles to remove that the index did not have.
 };

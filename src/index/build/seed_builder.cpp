@@ -49,13 +49,17 @@ class SeedBuilder {
     }
   }
 
-  PanelSeeds build() {
+  PanelSeeds build(std::span<const RedundantCopy> set_aside) {
     for (std::size_t site = 0; site < sites_.size(); ++site) add_alt_seeds(site);
     const std::uint64_t length = reference_.axis().length();
     {
       Bitmap zone(length);  // the k-mers whose other loci are looked for
       for (const std::uint64_t coordinate : coordinates_) mark_kmers(zone, coordinate, kMateReach);
-      scan_reference(wanted_keys(zone));
+      Bitmap skipped(length);
+      for (const RedundantCopy& copy : set_aside)
+        skipped.set_range(
+            copy.begin, copy.end - std::min<std::uint64_t>(copy.end - copy.begin, kSeedLength - 1));
+      scan_reference(wanted_keys(zone), skipped);
       flag_repeats(zone);
     }
     seeded_ = Bitmap(length);
@@ -129,7 +133,7 @@ class SeedBuilder {
     return filter;
   }
 
-  void scan_reference(const KeyFilter& wanted) {
+  void scan_reference(const KeyFilter& wanted, const Bitmap& skipped) {
     const std::span<const BaseWord> words = reference_.words();
     if (wanted.empty()) {  // a word has six seeds on average, and growing by doubling wastes memory
       for (auto& bin : bins_) bin.reserve(bin.size() + 7 * words.size() / kBins);
@@ -140,7 +144,7 @@ class SeedBuilder {
           found.clear();
           const std::size_t end = std::min(words.size() - 1, (job + 1) * kWordsPerJob);
           for (std::size_t w = job * kWordsPerJob; w < end; ++w) {
-            for_each_seed(words[w], words[w + 1], 64 * w, UINT64_MAX, false,
+            for_each_seed(words[w], words[w + 1], 64 * w, ~skipped.word(w), false,
                           [&](const Occurrence& s) {
                             if (wanted.empty() || wanted.may_hold(s.key)) found.push_back(s);
                           });
@@ -305,8 +309,8 @@ std::uint64_t Bitmap::count(std::uint64_t begin, std::uint64_t end) const {
 }
 
 PanelSeeds build_seeds(const Reference& reference, std::span<const std::uint64_t> sites,
-                       int threads) {
-  return SeedBuilder(reference, sites, threads).build();
+                       std::span<const RedundantCopy> set_aside, int threads) {
+  return SeedBuilder(reference, sites, threads).build(set_aside);
 }
 
 }  // namespace snpdex::detail

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "genome/reference.hpp"
+#include "genome/redundant_copies.hpp"
 #include "index/format/seed_format.hpp"
 
 namespace snpdex::detail {
@@ -32,8 +32,9 @@ struct PanelSeeds {
   Bitmap unique_words;  ///< Of 64 bases, known to hold no seed with another locus.
 };
 
-/// `sites` are pack_snp keys in order. The result does not depend on the number of threads.
+/// `sites` are pack_snp keys in order. The copies that are `set_aside` are taken not to be in the
+/// genome. The result does not depend on the number of threads.
 PanelSeeds build_seeds(const Reference& reference, std::span<const std::uint64_t> sites,
-                       int threads);
+                       std::span<const RedundantCopy> set_aside, int threads);
 
 }  // namespace snpdex::detail

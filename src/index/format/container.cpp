@@ -111,9 +111,15 @@ Container::Container(Descriptor fd, std::string name, const FileKind& kind)
   if (fstat(fd_.get(), &status) != 0) fail_errno(name_, "read");
   const auto size = static_cast<std::size_t>(status.st_size);
   if (size < kSectionAlignment + sizeof(Footer)) fail(name_, ": the file is truncated");
+  // Some cluster and FUSE file systems refuse a shared mapping, and some any.
   void* memory = mmap(nullptr, size, PROT_READ, MAP_SHARED, fd_.get(), 0);
+  if (memory == MAP_FAILED) memory = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, fd_.get(), 0);
+  const bool must_copy = memory == MAP_FAILED;
+  if (must_copy)
+    memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) fail_errno(name_, "map into memory");
   mapping_.bytes = {static_cast<const char*>(memory), size};
+  if (must_copy) read_exactly(fd_.get(), 0, {static_cast<char*>(memory), size}, name_);
   open(kind);
 }
 

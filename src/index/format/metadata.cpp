@@ -35,6 +35,7 @@ std::string Metadata::serialize() const {
       put_varint(out, flag);
     }
   }
+  put_varint(out, sets_copies_aside);
   return out;
 }
 
@@ -61,6 +62,8 @@ Metadata Metadata::parse(std::string_view bytes, std::string_view file) {
       *flag = in.varint() != 0;
     }
   }
+  if (in.empty()) return meta;  // as in format 1
+  meta.sets_copies_aside = in.varint() != 0;
   return meta;
 }
 

@@ -54,6 +54,9 @@ struct Metadata {
   /// Equal for two indexes only if reads are counted the same way by both.
   std::uint64_t tally_digest = 0;
 
+  /// ALT contigs and Y's pseudoautosomal regions do not compete, unless they have sites.
+  bool sets_copies_aside = false;
+
   std::optional<std::size_t> find_field(std::string_view id) const;
   std::string serialize() const;
   static Metadata parse(std::string_view bytes, std::string_view file);

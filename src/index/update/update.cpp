@@ -1,34 +1,11 @@
 #include "index/update/update.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-
 #include <map>
+
+#include "index/update/write_lock.hpp"
 
 namespace snpdex::detail {
 namespace {
-
-/// Locks the file that has this name, if any. A waiter finds the name given to a new file when
-/// its turn comes, and starts again on that one.
-Descriptor lock_path(const std::string& path, const std::function<void()>& on_wait) {
-  while (true) {
-    struct stat named {};
-    if (stat(path.c_str(), &named) != 0 || !S_ISREG(named.st_mode)) return Descriptor();
-    Descriptor fd(open(path.c_str(), O_RDWR | O_CLOEXEC));  // NFS locks only writable files
-    if (!fd) fd = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    if (!fd) fail_errno(path, "open");
-    if (flock(fd.get(), LOCK_EX | LOCK_NB) != 0) {
-      if (errno == EWOULDBLOCK && on_wait) on_wait();
-      if (flock(fd.get(), LOCK_EX) != 0) fail_errno(path, "lock against other updates");
-    }
-    struct stat held {};
-    if (fstat(fd.get(), &held) == 0 && stat(path.c_str(), &named) == 0 &&
-        held.st_ino == named.st_ino && held.st_dev == named.st_dev) {
-      return fd;
-    }
-  }
-}
 
 /// Damage must not be copied under fresh checksums, nor a later version's section dropped.
 void check_rewritable(const IndexFile& index) {
@@ -130,7 +107,7 @@ std::size_t write_as_fks(ContainerWriter& out, const Table& table) {
 }  // namespace
 
 BuildReport update_index(const UpdateOptions& options) {
-  const Descriptor lock = lock_path(options.output, options.on_wait);
+  const WriteLock lock(options.output, options.on_wait);
   const IndexFile old(options.index);
   check_rewritable(old);
   OutputFile out(options.output);
@@ -150,12 +127,13 @@ BuildReport update_index(const UpdateOptions& options) {
   copy_remaining(old.variants(), removals, shards);
   for (const auto& [allele, found] : removals) ++(found ? report.removed : report.not_present);
   write_index(out, shards, reference.get(), &old, options.threads, report);
+  lock.check_unchanged();
   out.commit();
   return report;
 }
 
 TableKind freeze_index(const std::string& index, const std::string& output) {
-  const Descriptor lock = lock_path(output, {});
+  const WriteLock lock(output, {});
   const IndexFile old(index);
   check_rewritable(old);
   OutputFile file(output);

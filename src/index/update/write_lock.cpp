@@ -1,0 +1,41 @@
+#include "index/update/write_lock.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include "base/text.hpp"
+#include "stream/input.hpp"
+
+namespace snpdex::detail {
+
+/// A waiter finds the name given to a new file when its turn comes, and starts again on that one.
+WriteLock::WriteLock(std::string path, const std::function<void()>& on_wait)
+    : path_(std::move(path)) {
+  while (is_regular_file(path_)) {
+    fd_ = Descriptor(open(path_.c_str(), O_RDWR | O_CLOEXEC));  // NFS locks only writable files
+    if (!fd_) fd_ = Descriptor(open(path_.c_str(), O_RDONLY | O_CLOEXEC));
+    if (!fd_) fail_errno(path_, "open");
+    if (flock(fd_.get(), LOCK_EX | LOCK_NB) != 0) {
+      if (errno != EWOULDBLOCK) return;
+      if (on_wait) on_wait();
+      if (flock(fd_.get(), LOCK_EX) != 0) fail_errno(path_, "lock against other updates");
+    }
+    if (is_unchanged()) return;
+  }
+}
+
+bool WriteLock::is_unchanged() const {
+  struct stat held {};
+  struct stat named {};
+  return fstat(fd_.get(), &held) == 0 && stat(path_.c_str(), &named) == 0 &&
+         held.st_ino == named.st_ino && held.st_dev == named.st_dev;
+}
+
+void WriteLock::check_unchanged() const {
+  if (fd_ && !is_unchanged()) {
+    fail(path_,
+         ": was replaced while this update ran, which therefore wrote nothing. Run it again.");
+  }
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,90 @@
+#include "match/library_check.hpp"
+
+#include <cmath>
+
+#include "snpdex/keys/kmer.hpp"
+#include "snpdex/keys/snp.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Enough to see a rate of 1% at one offset, in a few milliseconds.
+constexpr std::uint64_t kReads = 4000;
+constexpr double kMinReads = 50;
+// Bisulfite leaves only methylated Cs, one in twenty in mammals and up to one in four in plants.
+constexpr int kDepletedOneIn = 4;
+// Deamination above this rate outweighs sequencing errors at transition sites.
+constexpr double kMinDamage = 0.01;
+constexpr double kMinDeviations = 5;
+
+}  // namespace
+
+LibraryCheck::LibraryCheck(const IndexFile& index, const SeedIndex& seeds)
+    : seeds_(seeds), axis_(index.meta().contigs), contigs_(index.meta().contigs.size()) {}
+
+void LibraryCheck::add(const ReadBatch& batch, const MatchResult& result) {
+  const std::vector<Read>& reads = batch.reads();
+  for (std::size_t i = 0; i < reads.size() && converted_.seen < kReads; ++i)
+    add_composition(reads[i]);
+  std::uint32_t last = UINT32_MAX;
+  for (const Observation& observation : result.observations) {
+    if (placed_ == kReads) return;
+    if (observation.status != BaseStatus::kCertain || observation.read == last) continue;
+    last = observation.read;
+    if (reads[last].length <= kMaxShortRead) add_ends(reads[last], observation);
+  }
+}
+
+void LibraryCheck::add_composition(const Read& read) {
+  if (read.length < kSeedLength) return;
+  std::array<int, kNoBase + 1> n{};
+  const std::uint32_t length = std::min(read.length, kMaxShortRead);
+  for (std::uint32_t i = 0; i < length; ++i) ++n[base_code(read.bases[i])];
+  const auto [a, c, g, t, unknown] = n;
+  // Poly-G tails and poly-A runs lack one base too, but not for the sake of its partner.
+  converted_.add((kDepletedOneIn * c < g && t > std::max(a, g) && a > c) ||
+                 (kDepletedOneIn * g < c && a > std::max(t, c) && t > g));
+}
+
+void LibraryCheck::add_ends(const Read& read, const Observation& o) {
+  if (o.site >= seeds_.sites().size()) return;
+  const Snp snp = unpack_snp(seeds_.sites()[o.site]);
+  if (snp.contig >= contigs_) return;
+  ++placed_;
+  const std::uint64_t site = axis_.coordinate(snp.contig, snp.position);
+  for (std::uint32_t distance = 0; distance < kOffsets; ++distance) {
+    for (const std::uint32_t i : {distance, read.length - 1 - distance}) {
+      const std::int64_t step = std::int64_t{i} - o.offset;
+      const StoredBase stored = seeds_.base_at(site + (o.reverse ? -step : step));
+      if (std::popcount(stored.alleles) != 1) continue;
+      const unsigned ref = o.reverse ? 3 - stored.ref : stored.ref;
+      const bool is_c_or_g = ref == 1 || ref == 2;
+      (is_c_or_g ? deaminated_ : control_)[distance].add(base_code(read.bases[i]) == (ref ^ 2));
+    }
+  }
+}
+
+bool LibraryCheck::is_damaged(int offset) const {
+  const Rate& rate = deaminated_[offset];
+  const double expected = control_[offset].value() * rate.seen;
+  return rate.value() - control_[offset].value() >= kMinDamage && rate.changed >= 2 * expected &&
+         rate.changed - expected >= kMinDeviations * std::sqrt(rate.changed + expected + 1);
+}
+
+std::vector<std::string> LibraryCheck::warnings(int trimmed_ends) const {
+  if (converted_.seen >= kMinReads && converted_.value() > 0.5) {
+    return {concat(fixed(100 * converted_.value(), 0),
+                   "% of the first reads lack nearly all C or all G, as after bisulfite ",
+                   "or EM-seq conversion. snpdex cannot genotype such reads: few will match, and "
+                   "C/T and A/G calls will be wrong.")};
+  }
+  if (trimmed_ends > 0 || !is_damaged(0)) return {};
+  int reach = 1;
+  while (reach < kOffsets && is_damaged(reach)) ++reach;
+  return {concat("the reads are damaged at their ends, as in ancient or FFPE DNA: ",
+                 fixed(100 * deaminated_[0].value(), 1),
+                 "% of the outermost Cs and Gs read as T and A. ",
+                 "That makes false heterozygotes; give --trim-ends ", reach + 2, '.')};
+}
+
+}  // namespace snpdex::detail

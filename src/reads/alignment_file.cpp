@@ -1,0 +1,151 @@
+#include "reads/alignment_file.hpp"
+
+#include <htslib/cram.h>
+
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "reads/alignment_reference.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+class SamFile final : public AlignmentFile {
+ public:
+  explicit SamFile(LineReader lines) : AlignmentFile(lines.name()), lines_(std::move(lines)) {
+    std::string text;
+    while ((line_ = lines_.next_line()) && line_->starts_with('@')) {
+      append(text, *line_, '\n');
+      if (text.size() > kMaxHeaderLength)
+        fail(name_, ": the header is larger than the limit of 128 MiB");
+    }
+    header_.reset(text.empty() ? sam_hdr_init() : sam_hdr_parse(text.size(), text.c_str()));
+    if (!header_) fail(name_, ": the header is damaged or truncated");
+  }
+
+  bool next(bam1_t& record) override {
+    while (line_ && line_->empty()) line_ = lines_.next_line();
+    if (!line_) return false;
+    std::string_view columns = *line_;
+    for (int column = 0; column < 7; ++column) {
+      const std::string_view text = cut(columns, '\t');
+      if (column == 2 || column == 6) declare_contig(text);
+    }
+    text_ = *line_;
+    kstring_t text{text_.size(), text_.size() + 1, text_.data()};
+    if (sam_parse1(&text, header_.get(), &record) < 0) {
+      fail(name_, ": line ", lines_.lines(),
+           ": cannot be read as SAM. The file is damaged or truncated.");
+    }
+    line_ = lines_.next_line();
+    return true;
+  }
+
+ private:
+  /// `samtools view` leaves the header out, and htslib refuses a contig that it does not know.
+  void declare_contig(std::string_view name) {
+    if (name.empty() || name == "*" || name == "=" || name == last_contig_) return;
+    last_contig_ = name;
+    if (sam_hdr_name2tid(header_.get(), last_contig_.c_str()) >= 0) return;
+    if (sam_hdr_add_line(header_.get(), "SQ", "SN", last_contig_.c_str(), "LN", "0", nullptr) !=
+        0) {
+      fail(name_, ": line ", lines_.lines(), ": ", quote(name), " is not a contig's name");
+    }
+  }
+
+  LineReader lines_;
+  std::optional<std::string_view> line_;  // the next record
+  std::string text_;
+  std::string last_contig_;
+};
+
+class BinaryFile final : public AlignmentFile {
+ public:
+  BinaryFile(Input input, Content content)
+      : AlignmentFile(input.name()), file_(open_hts(std::move(input), content)) {
+    header_.reset(sam_hdr_read(file_.get()));
+    if (!header_) fail(name_, ": the header is damaged or truncated");
+  }
+
+  void use_reference(const std::string& path) override {
+    if (file_->is_cram == 0) return;
+    hts_set_opt(file_.get(), CRAM_OPT_DECODE_MD, 0);
+    hts_set_opt(file_.get(), CRAM_OPT_REQUIRED_FIELDS,
+                ~(SAM_AUX | SAM_RGAUX | SAM_MAPQ) & 0x7fffffff);
+    strip_locations();
+    const std::string fasta = path.empty() ? local_reference() : path;
+    if (fasta.empty()) return;  // unaligned reads and embedded references need none
+    reference_.emplace(fasta, *this);
+    if (hts_set_opt(file_.get(), CRAM_OPT_REFERENCE, reference_->staged_path().c_str()) != 0) {
+      fail(fasta, ": cannot be used as the reference of ", name_);
+    }
+  }
+
+  bool next(bam1_t& record) override {
+    const int code = sam_read1(file_.get(), header_.get(), &record);
+    ++records_;
+    if (code < -1) {
+      fail(name_, ": record ", records_, ": cannot be read. The file is damaged or truncated",
+           advice(), '.');
+    }
+    if (code == -1) check_hts_end(*file_, name_);
+    // htslib checks a slice against the reference only if it lies on one contig.
+    if (code >= 0 && reference_ && (record.core.flag & BAM_FUNMAP) == 0)
+      reference_->verify(record.core.tid);
+    return code >= 0;
+  }
+
+ private:
+  /// By these tags htslib would look for a reference on the network.
+  void strip_locations() {
+    sam_hdr_t* header = cram_fd_get_header(file_->fp.cram);
+    for (int i = 0; i < sam_hdr_nref(header); ++i) {
+      const std::string contig = sam_hdr_tid2name(header, i);
+      for (const char* key : {"M5", "UR"}) {
+        if (sam_hdr_remove_tag_id(header, "SQ", "SN", contig.c_str(), key) < 0) {
+          fail(name_, ": the header's line for contig ", quote(contig), " is malformed");
+        }
+      }
+    }
+  }
+
+  /// The first contig's UR, if that is a file here.
+  std::string local_reference() const {
+    std::string path = tag("SQ", 0, "UR");
+    if (path.starts_with("file:")) path.erase(0, 5);
+    return is_regular_file(path) ? path : "";
+  }
+
+  std::string advice() const {
+    if (file_->is_cram == 0) return {};
+    return reference_
+               ? concat(", or ", reference_->name(), " is not the reference that it was made with")
+               : ", or it needs the reference that it was made with: give that FASTA file with -r";
+  }
+
+  std::optional<AlignmentReference> reference_;
+  HtsFile file_;
+  std::uint64_t records_ = 0;
+};
+
+}  // namespace
+
+std::string AlignmentFile::tag(const char* type, int line, const char* key) const {
+  kstring_t value = KS_INITIALIZE;
+  std::string text;
+  if (line < sam_hdr_count_lines(header_.get(), type) &&
+      sam_hdr_find_tag_pos(header_.get(), type, line, key, &value) == 0) {
+    text = ks_c_str(&value);
+  }
+  ks_free(&value);
+  return text;
+}
+
+std::unique_ptr<AlignmentFile> open_sam(LineReader lines) {
+  return std::make_unique<SamFile>(std::move(lines));
+}
+
+std::unique_ptr<AlignmentFile> open_binary_alignments(Input input, Content content) {
+  return std::make_unique<BinaryFile>(std::move(input), content);
+}
+
+}  // namespace snpdex::detail
