@@ -61,6 +61,11 @@ target_include_directories(snpdex_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOU
                                                  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(snpdex_library PUBLIC Threads::Threads
                       PRIVATE snpdex::hts snpdex::zstd snpdex::xxhash ZLIB::ZLIB)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(src/base/checksum_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(src/base/checksum.cpp src/base/checksum_avx2.cpp
+                              PROPERTIES COMPILE_DEFINITIONS SNPDEX_CHECKSUM_AVX2)
+endif()
 if(TARGET snpdex::isal)
   target_link_libraries(snpdex_library PRIVATE snpdex::isal)
   target_compile_definitions(snpdex_library PRIVATE SNPDEX_HAVE_ISAL)

@@ -12,7 +12,7 @@ if(SNPDEX_TESTS)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
   snpdex_test_program(unit_tests ${unit_sources})
   target_compile_options(unit_tests PRIVATE -O1)
-  target_link_libraries(unit_tests PRIVATE GTest::gtest_main ZLIB::ZLIB)
+  target_link_libraries(unit_tests PRIVATE GTest::gtest_main ZLIB::ZLIB snpdex::hts snpdex::xxhash)
   gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit)
 
   add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)

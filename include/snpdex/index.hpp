@@ -37,6 +37,9 @@ class Index {
 
   /// Contigs may be named in any usual way: 1, chr1 or NC_000001.11.
   std::vector<Variant> find_position(std::string_view contig, std::uint64_t position) const;
+  /// The alleles whose positions lie from `first` to `last`, in order.
+  std::vector<Variant> find_range(std::string_view contig, std::uint64_t first,
+                                  std::uint64_t last) const;
   std::optional<Variant> find_variant(std::string_view contig, std::uint64_t position,
                                       std::string_view ref, std::string_view alt) const;
   std::vector<Variant> find_id(std::string_view id) const;

@@ -1,13 +1,14 @@
-// Annotating one VCF or BCF file, block by block on several threads.
+// Annotating one VCF or BCF file or one table, block by block on several threads.
 #pragma once
 
-#include "annotate/record_annotator.hpp"
+#include "annotate/allele_finder.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::detail {
 
 struct AnnotateReport {
   AnnotateCounts counts;
+  UnreadLines unread;
   std::vector<std::string> warnings;
 };
 

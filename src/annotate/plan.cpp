@@ -5,31 +5,12 @@
 namespace snpdex::detail {
 namespace {
 
-bool holds_for_number(Condition::Test test, double value, double limit) {
-  switch (test) {
-    case Condition::Test::kLess:
-      return value < limit;
-    case Condition::Test::kAtMost:
-      return value <= limit;
-    case Condition::Test::kGreater:
-      return value > limit;
-    case Condition::Test::kAtLeast:
-      return value >= limit;
-    default:
-      return value == limit;
-  }
+const StoredField& id_field() {
+  static const StoredField kField{{"ID", "1", "String", "ID in the source"}, false, true};
+  return kField;
 }
 
 }  // namespace
-
-bool Condition::holds(std::string_view value) const {
-  if (test == Test::kContains) return value.find(text) != std::string_view::npos;
-  bool any = !number && value == text;
-  split(value, ',', [&](std::string_view item) {
-    any |= number ? holds_for_number(test, parse_float(item).value_or(0), *number) : item == text;
-  });
-  return any != (test == Test::kUnequal);
-}
 
 AnnotationPlan::AnnotationPlan(AnnotateOptions given) : options(std::move(given)) {
   for (const std::string& path : options.indexes)
@@ -41,10 +22,18 @@ AnnotationPlan::AnnotationPlan(AnnotateOptions given) : options(std::move(given)
       if (!stored[f].implicit) add_field(i, f, stored[f].definition.id);
     }
   }
-  for (const std::string& text : options.conditions) conditions.push_back(parse_condition(text));
+  for (const std::string& text : options.conditions) {
+    filter.add(text, [&](std::string_view name) -> std::optional<AlleleFilter::Operand> {
+      const auto found = field_by_name.find(name);
+      if (found == field_by_name.end()) return std::nullopt;
+      return {{found->second, fields[found->second].stored}};
+    });
+  }
   if (!options.reference.empty()) reference = std::make_unique<Reference>(options.reference);
   // The input may declare nothing, so the others are held against each other too.
-  for (const auto& index : indexes) check_builds(index->meta().contigs.all(), index->name());
+  for (const auto& index : indexes)
+    own_conflicts_ = check_builds(index->meta().contigs.all(), index->name());
+  for (BuildConflicts& conflicts : own_conflicts_) conflicts.excerpt.clear();
 }
 
 void AnnotationPlan::add_fields(std::string_view choice) {
@@ -65,6 +54,11 @@ void AnnotationPlan::add_fields(std::string_view choice) {
   std::string known;
   for (std::size_t i = 0; i < indexes.size(); ++i) {
     const std::vector<StoredField>& stored = indexes[i]->meta().fields;
+    if (name == "ID" && !renamed.empty() && (only == 0 || only == i + 1) &&
+        !indexes[i]->meta().find_field(name)) {
+      add_field(i, OutputField::kIds, renamed);
+      found = true;
+    }
     for (std::size_t f = 0; f < stored.size(); ++f) {
       if (known.size() < 300) append(known, ' ', i + 1, ':', stored[f].definition.id);
       if (stored[f].definition.id != name || (only != 0 && only != i + 1)) continue;
@@ -80,7 +74,7 @@ void AnnotationPlan::add_fields(std::string_view choice) {
 
 void AnnotationPlan::add_field(std::size_t index, std::size_t field, std::string_view name) {
   const Metadata& meta = indexes[index]->meta();
-  const StoredField& stored = meta.fields[field];
+  const StoredField& stored = field == OutputField::kIds ? id_field() : meta.fields[field];
   if (const auto [entry, is_new] = field_by_name.emplace(name, fields.size()); !is_new) {
     throw UsageError(concat(indexes[fields[entry->second].index]->name(), " and ",
                             indexes[index]->name(), " would both write INFO/", name,
@@ -90,67 +84,31 @@ void AnnotationPlan::add_field(std::size_t index, std::size_t field, std::string
   }
   using Shape = OutputField::Shape;
   // A record may have several ALTs that each bring a value, so Number=1 cannot stay.
-  const Shape shape = stored.definition.is_flag() ? Shape::kFlag
-                      : stored.per_allele()       ? Shape::kPerAllele
-                      : stored.has_lists          ? Shape::kList
-                                                  : Shape::kPerAlt;
+  const Shape shape = stored.definition.is_flag()      ? Shape::kFlag
+                      : stored.per_allele()            ? Shape::kPerAllele
+                      : !stored.has_lists              ? Shape::kPerAlt
+                      : stored.definition.is_numeric() ? Shape::kNumberList
+                                                       : Shape::kTextList;
   FieldDefinition definition = stored.definition;
   definition.id = name;
-  definition.number = std::array{"0", "A", "R", "."}[static_cast<int>(shape)];
-  if (shape == Shape::kList) {
+  definition.number = std::array{"0", "A", "R", ".", "."}[static_cast<int>(shape)];
+  if (shape == Shape::kTextList)
     definition.description += " (with several ALTs: one entry for each, inner commas as %2C)";
-  }
-  fields.push_back({index, field, shape, std::move(definition)});
-}
-
-Condition AnnotationPlan::parse_condition(std::string_view text) const {
-  using Test = Condition::Test;
-  static constexpr std::array<std::pair<std::string_view, Test>, 8> kOperators = {{
-      {"<=", Test::kAtMost},
-      {">=", Test::kAtLeast},
-      {"!=", Test::kUnequal},
-      {"==", Test::kEqual},
-      {"<", Test::kLess},
-      {">", Test::kGreater},
-      {"=", Test::kEqual},
-      {"~", Test::kContains},
-  }};
-  const std::size_t at = std::min(text.find_first_of("<>=!~"), text.size());
-  const auto* op = std::find_if(kOperators.begin(), kOperators.end(), [&](auto& each) {
-    return text.substr(at).starts_with(each.first);
-  });
-  std::string_view name = trim(text.substr(0, at));
-  if (name.starts_with("INFO/")) name.remove_prefix(5);
-  const auto field = field_by_name.find(name);
-  if (op == kOperators.end() || field == field_by_name.end()) {
-    throw UsageError(concat(quote(text), " is not a field that is being added, then one of ",
-                            "< <= > >= = != ~, then a value"));
-  }
-  std::string_view value = trim(text.substr(at + op->first.size()));
-  if (value.size() >= 2 && value.front() == '"' && value.back() == '"') {
-    value = value.substr(1, value.size() - 2);
-  }
-  Condition condition{field->second, op->second, std::string(value), {}};
-  const FieldDefinition& definition = fields[field->second].definition;
-  const bool orders = op->second < Test::kEqual;
-  if (orders ||
-      (op->second != Test::kContains && (definition.is_numeric() || definition.is_flag()))) {
-    condition.number = parse_float(value);
-    if (!condition.number)
-      throw UsageError(concat(quote(text), ": ", quote(value), " is not a number"));
-  }
-  return condition;
+  if (shape == Shape::kNumberList)
+    definition.description += " (with several ALTs: each one's values in turn)";
+  fields.push_back({index, field, shape, std::move(definition), &stored,
+                    concat(';', name, shape == Shape::kFlag ? "" : "=")});
 }
 
 std::vector<BuildConflicts> AnnotationPlan::check_builds(const std::vector<Contig>& contigs,
                                                          const std::string& input) const {
-  std::vector<BuildConflicts> all;
+  std::vector<BuildConflicts> all = own_conflicts_;
   for (const auto& index : indexes) {
     all.push_back(compare_builds(contigs, input, index->meta().contigs, index->name()));
   }
   if (reference)
     all.push_back(compare_builds(contigs, input, reference->contigs(), reference->name()));
-  for (const BuildConflicts& conflicts : all) conflicts.check_all();
+
   return all;
 }
 
@@ -159,7 +117,7 @@ std::string AnnotationPlan::header_text(const VcfHeader& header, const std::stri
   std::vector<std::string> lines;
   for (const OutputField& field : fields) {
     FieldDefinition ours = field.definition;
-    if (for_bcf && indexes[field.index]->meta().fields[field.field].has_wide_integers) {
+    if (for_bcf && field.stored->has_wide_integers) {
       ours.type = "String";
     }
     const FieldDefinition* theirs = header.find_info(ours.id);

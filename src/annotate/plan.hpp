@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "annotate/filter.hpp"
 #include "index/format/index_file.hpp"
 
 namespace snpdex::detail {
@@ -18,10 +19,12 @@ struct AnnotateOptions {
   std::string reference;
   std::vector<std::string> fields;      ///< [NEW:=][N:]NAME; empty for all.
   std::vector<std::string> conditions;  ///< Such as AF<0.01.
+  std::vector<std::string> columns;     ///< Of a table, as in "pos=BP".
   Existing existing = Existing::kReplace;
   Selection selection = Selection::kAll;
   bool add_ids = true;
-  bool lenient = false;  ///< Pass on values whose count does not fit their declaration.
+  bool shortcuts = true;  ///< Off: every record takes the general path, in the file's order.
+  bool lenient = false;   ///< Pass on records that cannot be read.
   int threads = 1;
 };
 
@@ -30,31 +33,25 @@ struct OutputField {
     kFlag,
     kPerAlt,
     kPerAllele,
-    kList,  ///< An allele's value may itself have commas.
+    kTextList,    ///< An allele's value may itself have commas.
+    kNumberList,  ///< The same, for numbers.
   };
+  static constexpr std::size_t kIds = SIZE_MAX;  ///< As `field`: the source's IDs.
+
   std::size_t index;
   std::size_t field;
   Shape shape;
   FieldDefinition definition;  ///< As it is written.
-};
-
-/// A test of one allele's value. An unknown value is 0 for a number and empty for text.
-struct Condition {
-  enum class Test { kLess, kAtMost, kGreater, kAtLeast, kEqual, kUnequal, kContains };
-  std::size_t output;
-  Test test;
-  std::string text;
-  std::optional<double> number;
-
-  bool holds(std::string_view value) const;
+  const StoredField* stored;
+  std::string prefix;  ///< As in ";AF=".
 };
 
 class AnnotationPlan {
  public:
   explicit AnnotationPlan(AnnotateOptions options);
 
-  /// Throws if the input is for another genome build than an index or the reference.
-  /// Returns what must still be checked record by record.
+  /// What must be checked at each contig that a record uses: the input against each index and the
+  /// reference, and those against each other.
   std::vector<BuildConflicts> check_builds(const std::vector<Contig>& contigs,
                                            const std::string& input) const;
   /// The input's header with the new fields declared. Adds to `warnings`.
@@ -66,12 +63,13 @@ class AnnotationPlan {
   std::unique_ptr<Reference> reference;
   std::vector<OutputField> fields;
   StringMap<std::size_t> field_by_name;
-  std::vector<Condition> conditions;
+  AlleleFilter filter;
 
  private:
   void add_field(std::size_t index, std::size_t field, std::string_view name);
   void add_fields(std::string_view choice);
-  Condition parse_condition(std::string_view text) const;
+
+  std::vector<BuildConflicts> own_conflicts_;
 };
 
 }  // namespace snpdex::detail

@@ -26,7 +26,7 @@ std::optional<std::uint32_t> find_contig(const IndexFile& file, std::string_view
   if (const std::uint64_t length = implied_length(name, {})) {
     const BuildConflicts conflicts = compare_builds({{std::string(name), length}}, "the query",
                                                     file.meta().contigs, file.name());
-    conflicts.check_all();
+
     conflicts.check_contig(name);
   }
   return file.meta().contigs.find(name);
@@ -48,6 +48,21 @@ std::vector<Variant> Index::find_position(std::string_view contig, std::uint64_t
     Variant variant = to_variant(meta, *number, real->decode(meta.fields.size()));
     if (std::find(found.begin(), found.end(), variant) == found.end())
       found.push_back(std::move(variant));
+  }
+  return found;
+}
+
+std::vector<Variant> Index::find_range(std::string_view contig, std::uint64_t first,
+                                       std::uint64_t last) const {
+  std::vector<Variant> found;
+  const auto number = find_contig(*file_, contig);
+  if (!number) return found;
+  for (const std::uint64_t position : file_->variants().positions(*number, first, last)) {
+    for (RecordCursor cursor = file_->variants().at(*number, position); cursor.next();) {
+      if (!cursor.is_alias())
+        found.push_back(
+            to_variant(file_->meta(), *number, cursor.decode(file_->meta().fields.size())));
+    }
   }
   return found;
 }

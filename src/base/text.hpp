@@ -57,6 +57,15 @@ bool is_utf8(std::string_view text);
 /// Whether the text can stand in a column of a TSV or VCF file.
 bool is_printable(std::string_view text);
 
+/// As ==, for texts so short that a call to memcmp costs more than it saves.
+inline bool same_text(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (a[i] != b[i]) return false;
+  }
+  return true;
+}
+
 /// Removes and returns the text before the first `separator`, or all of it if there is none.
 inline std::string_view cut(std::string_view& text, char separator) {
   const std::size_t at = text.find(separator);

@@ -42,8 +42,10 @@ InnerReads without_read_end_artefacts(const SiteTally& tally, unsigned ref) {
     if (at_end + 1 < kMinReadEndReads ||
         static_cast<double>(at_end) < kReadEndShare * static_cast<double>(all))
       continue;
-    out.doubtful |= at_end < kMinReadEndReads;
-    for (unsigned base = 0; base < 4 && at_end >= kMinReadEndReads; ++base) {
+    // REF alone at read ends is usual where an amplicon or a bait's coverage ends.
+    const bool kept = at_end < kMinReadEndReads || (is_ref && all == tally.depth());
+    out.doubtful |= kept && (all < tally.depth() || at_end >= kMinReadEndReads);
+    for (unsigned base = 0; base < 4 && !kept; ++base) {
       if ((base == ref) == is_ref) out.tally.bases[base] = 0;
     }
   }
@@ -80,7 +82,8 @@ void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploi
   const auto [tally, doubtful] = without_read_end_artefacts(counted, alleles.bases[0]);
   weigh(tally, alleles, ploidy, out);
   if (out.depth == 0 && counted.depth() > 0) out.filter = Filter::kReadEnd;
-  if (doubtful && out.is_heterozygous()) out.quality = std::min(out.quality, kMaxReadEndQuality);
+  if (doubtful && (out.is_heterozygous() || out.depths[0] == out.depth))
+    out.quality = std::min(out.quality, kMaxReadEndQuality);
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
   if (out.filter == Filter::kPass && out.quality < min_quality_) out.filter = Filter::kLowQuality;
 }

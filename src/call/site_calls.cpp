@@ -76,7 +76,7 @@ void PanelSites::describe(std::size_t site, PanelSite& out) const {
     record.append_ids(text);
     merge_ids(out.ids, text);
     text.clear();
-    if (frequency_field_) record.append_value(text, record.token(*frequency_field_));
+    if (frequency_field_) record.append_value(text, *frequency_field_);
     const double frequency = parse_float(text).value_or(-1);
     const bool usable = frequency >= 0 && frequency <= 1;
     any_frequency |= usable;

@@ -76,7 +76,8 @@ Action annotate_command(Options& o) {
   AnnotateOptions& a = all->options;
   o.threads(a.threads);
   o.topic("Input");
-  o.list("calls", all->inputs, "FILE", "VCF or BCF files; - is stdin [stdin]");
+  o.list("calls", all->inputs, "FILE", "VCF or BCF files, or tables; - is stdin [stdin]");
+  o.columns(a.columns);
   o.list("-x,--index", a.indexes, "FILE", "Index; repeat for more").required();
   o.file("-r,--reference", a.reference, "FASTA, to left-align indels");
   o.lenient(a.lenient);
@@ -99,7 +100,7 @@ Action annotate_command(Options& o) {
        "--novel", [&a] { a.selection = Selection::kNovel; }, "Keep only the others")
       .excludes(known);
   o.list("-i,--include", a.conditions, "TEST",
-         "Keep records with an allele that passes, as in 'AF<0.01'");
+         "Keep records with an allele that passes, as in 'AF<0.01 || AF=.'");
   o.topic("Output");
   const Option output = o.file("-o,--output", all->output, "Output [stdout]");
   o.file("-d,--output-dir", all->output_folder, "Folder for the outputs of several inputs", "DIR")
@@ -107,7 +108,8 @@ Action annotate_command(Options& o) {
   o.output_type(all->output_type);
   o.examples(
       "snpdex annotate -x dbsnp.snpdex calls.vcf.gz -o annotated.vcf.gz\n"
-      "snpdex annotate -x gnomad.snpdex --fields gnomAD_AF:=AF -i 'gnomAD_AF<0.01' calls.bcf");
+      "snpdex annotate -x gnomad.snpdex --fields gnomAD_AF:=AF -i 'gnomAD_AF<0.01' calls.bcf\n"
+      "snpdex annotate -x dbsnp.snpdex gwas.tsv.gz -o with_rsids.tsv.gz");
   return action(all, run_annotate);
 }
 

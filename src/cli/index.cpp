@@ -16,7 +16,9 @@ struct IndexArguments {
 void run_index(IndexArguments& arguments) {
   BuildOptions& options = arguments.build;
   options.threads = thread_count(options.threads);
-  check_outputs({arguments.output}, {options.reference, options.panel});
+  std::vector<std::string> inputs = options.panels;
+  inputs.push_back(options.reference);
+  check_outputs({arguments.output}, inputs);
   OutputFile out(arguments.output);
   const BuildReport report = build_index(options, out);
   out.commit();
@@ -31,8 +33,10 @@ Action index_command(Options& o) {
   o.threads(build.threads);
   o.topic("Input");
   o.file("-r,--reference", build.reference, "Reference FASTA: the whole genome");
-  o.file("-p,--panel", build.panel, "VCF, BCF, TSV, CSV or BED").required();
-  o.lenient(build.lenient);
+  o.list("-p,--panel", build.panels, "FILE", "VCF, BCF, TSV, CSV, BED, .bim, .pvar or .snp files")
+      .greedy()
+      .required();
+  declare_source_options(o, build);
   o.topic("For genotyping");
   o.flag("--keep-alt-contigs", build.keep_alt_contigs,
          "Let ALT and patch contigs and Y's PARs compete for reads");
@@ -42,10 +46,16 @@ Action index_command(Options& o) {
            "fks for a fixed panel, cuckoo for one that changes [fks]");
   o.topic("For annotation");
   o.flag("--variants-only", build.variants_only, "Store no k-mers: for annotate and lookup alone");
-  o.list("--fields", build.fields, "LIST", "INFO fields to keep, or all [IDs alone]").commas();
+  o.list("--fields", build.fields, "LIST",
+         "INFO fields or columns, FILTER, QUAL, or all [IDs alone]")
+      .commas();
+  o.list("--number", build.numbers, "LIST",
+         "What a list is for, as in CAF=R [declared, or inferred]")
+      .commas();
   o.examples(
       "snpdex index -r genome.fa.gz -p panel.vcf.gz -o panel.snpdex\n"
-      "snpdex index --variants-only -p clinvar.vcf.gz --fields CLNSIG -o clinvar.snpdex");
+      "snpdex index --variants-only -p clinvar.vcf.gz --fields CLNSIG -o clinvar.snpdex\n"
+      "snpdex index --variants-only -p gnomad.chr*.vcf.bgz --fields AF,FILTER -o gnomad.snpdex");
   return action(a, run_index);
 }
 

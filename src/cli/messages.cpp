@@ -47,6 +47,19 @@ void note_build(const BuildReport& report, const std::string& index) {
     (source.kept() < source.records() || source.miscounted > 0 ? warn : note)(
         source.describe(meta.can_genotype));
   }
+  std::set<std::string> left_out;
+  for (const IngestReport& source : report.sources)
+    left_out.insert(source.left_out.begin(), source.left_out.end());
+  std::string names;
+  for (const std::string& name : left_out)
+    append(names, names.empty() ? "" : ", ", percent_encode(name));
+  if (!names.empty()) note("fields left out of the index: " + names);
+  for (const std::string& inferred : report.notes) note(inferred);
+  if (report.disagreements.count > 0) {
+    warn(concat(with_commas(report.disagreements.count),
+                " alleles are listed twice with different values (first: ",
+                report.disagreements.first, "). Each keeps its first; --duplicates chooses."));
+  }
   note_copies(report);
   if (index.empty()) return;
   std::string text = concat(index, ": ", with_commas(meta.alleles), " alleles");
@@ -55,6 +68,18 @@ void note_build(const BuildReport& report, const std::string& index) {
            with_commas(report.repeat_sites), " in repeats)");
   }
   note(concat(text, ", ", table_name(meta.table), " tables"));
+}
+
+void declare_source_options(Options& o, SourceOptions& values) {
+  o.columns(values.columns);
+  o.choice("--duplicates", values.duplicates,
+           {{"first", Duplicates::kFirst},
+            {"last", Duplicates::kLast},
+            {"min", Duplicates::kMin},
+            {"max", Duplicates::kMax},
+            {"join", Duplicates::kJoin}},
+           "The value of an allele listed twice [first, with a warning]");
+  o.lenient(values.lenient);
 }
 
 Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 
+#include "cli/options.hpp"
 #include "index/build/build.hpp"
 
 namespace snpdex::cli {
@@ -13,6 +14,9 @@ void note(const std::string& message);
 void warn(const std::string& message);
 /// Accounts for every record of the sources, and says what the index holds.
 void note_build(const detail::BuildReport& report, const std::string& index);
+
+/// What `index` and `update` share.
+void declare_source_options(Options& options, detail::SourceOptions& values);
 
 /// A line that rewrites itself on a terminal. In a log, nothing.
 class Progress {

@@ -81,7 +81,12 @@ void Options::output_type(std::string& letter) {
 }
 
 void Options::lenient(bool& value) {
-  flag("--lenient", value, "Pass over INFO values whose count is not as declared");
+  flag("--lenient", value, "Pass over records and values that cannot be read, and count them");
+}
+
+void Options::columns(std::vector<std::string>& choices) {
+  list("--columns", choices, "LIST", "A table's key columns, as in pos=grch38_pos [by heading]")
+      .commas();
 }
 
 int run(const std::vector<Command>& commands, int argc, char** argv) {

@@ -66,6 +66,7 @@ class Options {
   void threads(int& count);
   void output_type(std::string& letter);
   void lenient(bool& value);
+  void columns(std::vector<std::string>& choices);
 
  private:
   Option placed(CLI::Option* option) const;

@@ -70,7 +70,7 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
   if (!arguments.index.empty()) return std::make_unique<IndexFile>(arguments.index);
   BuildOptions options;
   options.reference = arguments.reference;
-  options.panel = arguments.panel;
+  options.panels = {arguments.panel};
   options.threads = thread_count(arguments.scan.threads);
   BuildReport report;
   std::unique_ptr<IndexFile> index = build_temporary_index(options, report);

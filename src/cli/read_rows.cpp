@@ -1,6 +1,7 @@
 #include "cli/read_rows.hpp"
 
 #include "snpdex/keys/kmer.hpp"
+#include "stream/delimited.hpp"
 
 namespace snpdex::cli {
 
@@ -31,9 +32,9 @@ void ReadRows::list_sites(ScanJob& job) const {
   PanelSite site;
   for (const Observation& o : job.result.observations) {
     panel_.describe(o.site, site);
-    append(job.text, percent_encode(job.batch.name(o.read)), '\t', contigs_[site.snp.contig].name,
-           '\t', site.snp.position, '\t', site.ids, '\t', base_letter(o.base), '\t', int{o.quality},
-           '\t', o.reverse ? '-' : '+', '\n');
+    append(job.text, safe_cell(job.batch.name(o.read)), '\t', contigs_[site.snp.contig].name, '\t',
+           site.snp.position, '\t', safe_cell(site.ids), '\t', base_letter(o.base), '\t',
+           int{o.quality}, '\t', o.reverse ? '-' : '+', '\n');
   }
 }
 
@@ -43,7 +44,7 @@ void ReadRows::explain_reads(ScanJob& job) const {
   std::string& out = job.text;
   for (std::size_t i = 0; i < reads.size(); ++i) {
     const bool has_mate = i + 1 < reads.size() && reads[i + 1].is_mate;
-    append(out, percent_encode(job.batch.name(i)), '\t',
+    append(out, safe_cell(job.batch.name(i)), '\t',
            kFateNames[static_cast<int>(job.result.fates[i])], '\t',
            reads[i].is_mate ? '2'
            : has_mate       ? '1'

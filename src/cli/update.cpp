@@ -12,7 +12,7 @@ using namespace detail;
 struct FreezeArguments {
   std::string index;
   std::string output;
-  int threads = 0;  // -t is accepted everywhere
+  int threads = 0;
 };
 
 void run_update(UpdateOptions& options) {
@@ -29,6 +29,8 @@ void run_update(UpdateOptions& options) {
   const BuildReport report = update_index(options);
   note_build(report, options.output);
   if (!options.remove.empty()) note(concat(with_commas(report.removed), " alleles removed"));
+  if (report.unknown_ids > 0)
+    warn(concat(with_commas(report.unknown_ids), " of the IDs to remove were not in the index"));
   if (report.not_present > 0) {
     warn(
         concat(with_commas(report.not_present), " of the alleles to remove were not in the index"));
@@ -42,7 +44,8 @@ void run_update(UpdateOptions& options) {
 
 void run_freeze(const FreezeArguments& arguments) {
   check_outputs({arguments.output}, {arguments.index});
-  if (freeze_index(arguments.index, arguments.output) == TableKind::kFks) {
+  if (freeze_index(arguments.index, arguments.output, thread_count(arguments.threads)) ==
+      TableKind::kFks) {
     note(arguments.index + ": had FKS tables already");
   }
 }
@@ -57,8 +60,9 @@ Action update_command(Options& o) {
   o.file("-r,--reference", a->reference, "The FASTA that the index was built on, if any");
   o.topic("Changes");
   o.list("--add", a->add, "FILE", "Variants to add");
-  o.list("--remove", a->remove, "FILE", "Variants to remove, before any are added");
-  o.lenient(a->lenient);
+  o.list("--remove", a->remove, "FILE",
+         "Variants or a list of IDs to remove, before any are added");
+  declare_source_options(o, *a);
   o.topic("Output");
   o.file("-o,--output", a->output, "The index to write [in place]");
   o.examples("snpdex update -x panel.snpdex -r genome.fa.gz --add new.vcf --remove withdrawn.vcf");

@@ -142,7 +142,9 @@ class CohortBuilder {
  public:
   void add(const FileGenotypes& file) {
     for (const auto& [name, declared] : builds_) {
-      compare_builds(file.declared.all(), file.name, declared, name).check_all();
+      const BuildConflicts conflicts =
+          compare_builds(file.declared.all(), file.name, declared, name);
+      for (const Contig& used : file.contigs.all()) conflicts.check_contig(used.name);
     }
     if (builds_.empty() && file.declared.size() > 0) builds_.emplace_back(file.name, file.declared);
     const std::size_t first = cohort_.samples.size();

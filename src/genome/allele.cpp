@@ -1,7 +1,7 @@
 #include "genome/allele.hpp"
 
 #include "base/text.hpp"
-#include "snpdex/keys/kmer.hpp"
+#include "keys/pack.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -23,6 +23,14 @@ bool assign_bases(std::string& out, std::string_view text) {
 
 void Allele::assign(std::uint64_t at, std::string_view ref_text, std::string_view alt_text) {
   position = at;
+  end = 0;
+  if (ref_text.size() == 1 && alt_text.size() == 1 && ref.size() == 1 &&
+      alt.size() == 1) {  // SNP after SNP
+    ref[0] = base_letter(kBaseCodes[static_cast<unsigned char>(ref_text[0])]);
+    alt[0] = base_letter(kBaseCodes[static_cast<unsigned char>(alt_text[0])]);
+    is_sequence = ref[0] != 'N' && alt[0] != 'N' && ref[0] != alt[0];
+    if (is_sequence) return;
+  }
   const bool ref_is_bases = assign_bases(ref, ref_text);
   is_sequence = assign_bases(alt, alt_text) && ref_is_bases && ref != alt;
   if (!is_sequence) return;

@@ -13,8 +13,10 @@ struct Allele {
   std::uint64_t position = 0;
   std::string ref;
   std::string alt;
-  /// Both are spelled in A, C, G and T, and differ. Only such an allele can match another.
+  /// Both are spelled in A, C, G and T, and differ.
   bool is_sequence = false;
+  /// Of a symbolic ALT such as <DEL>, which matches by its text and this. Otherwise 0.
+  std::uint64_t end = 0;
 
   /// Upper-cases the bases, and trims what both share from the right and then from the left,
   /// keeping one base in each.

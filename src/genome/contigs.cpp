@@ -34,6 +34,28 @@ const HumanChromosome* human_chromosome(std::string_view canonical) {
   return number >= 1 && number <= 24 ? &kHuman[number - 1] : nullptr;
 }
 
+// 25 and 91 are the pseudoautosomal regions, in X's coordinates.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kPlinkCodes = {
+    {{"23", "x"},
+     {"24", "y"},
+     {"26", "mt"},
+     {"90", "mt"},
+     {"25", "x"},
+     {"91", "x"},
+     {"xy", "x"},
+     {"par1", "x"},
+     {"par2", "x"}}};
+
+/// Whether a ##reference line has one of these names.
+bool names_build(const std::string& line, std::initializer_list<std::string_view> names) {
+  return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
+    const std::size_t at = line.find(name);
+    const std::size_t end = at + name.size();
+    return at != std::string::npos && (name.size() > 3 || at == 0 || !is_letter(line[at - 1])) &&
+           (end == line.size() || !is_digit(line[end]));
+  });
+}
+
 std::string length_text(const Contig& contig, std::string_view file) {
   const std::string_view build = human_build(contig);
   return concat(with_commas(contig.length), " bases in ", file,
@@ -59,10 +81,17 @@ std::uint64_t implied_length(std::string_view name, std::string_view reference_l
   if (name.starts_with("NC_012920")) return kRcrsLength;
   if (name.starts_with("NC_001807")) return kHg19MitochondrionLength;
   const std::string canonical = canonical_contig(name);
-  const std::string said = lower_case(reference_line);
-  const bool says_37 = said.starts_with("grch37");
-  const bool says_38 = said.starts_with("grch38");
-  if (canonical == "mt") return says_37 || says_38 ? kRcrsLength : 0;
+  std::string said = lower_case(base_name(reference_line));
+  const auto builds = [&] {
+    return std::pair(names_build(said, {"grch37", "hg19", "b37", "g1k_v37", "hs37", "assembly19"}),
+                     names_build(said, {"grch38", "hg38", "b38", "hs38", "assembly38"}));
+  };
+  if (builds() == std::pair(false, false)) said = lower_case(reference_line);
+  const auto [says_37, says_38] = builds();
+  if (says_37 && says_38) said.clear();  // as in a lift-over's chain
+  // Files called hg19 come with either mitochondrion.
+  if (canonical == "mt")
+    return says_37 != says_38 && !names_build(said, {"hg19"}) ? kRcrsLength : 0;
   const HumanChromosome* chromosome = human_chromosome(canonical);
   if (chromosome == nullptr) return 0;
   if (name.starts_with("NC_")) {
@@ -71,7 +100,7 @@ std::uint64_t implied_length(std::string_view name, std::string_view reference_l
     if (version == chromosome->grch37_version) return chromosome->grch37;
     if (version == chromosome->grch37_version + 1) return chromosome->grch38;
   }
-  return says_37 ? chromosome->grch37 : says_38 ? chromosome->grch38 : 0;
+  return says_37 == says_38 ? 0 : says_37 ? chromosome->grch37 : chromosome->grch38;
 }
 
 std::string_view human_build(const Contig& contig) {
@@ -101,20 +130,40 @@ std::optional<std::uint32_t> ContigSet::find_exact(std::string_view name) const 
 
 std::optional<std::uint32_t> ContigSet::find(std::string_view name) const {
   if (const auto number = find_exact(name)) return number;
-  const auto found = canonical_.find(canonical_contig(name));
+  const std::string canonical = canonical_contig(name);
+  std::optional<std::uint32_t> number = find_canonical(canonical);
+  // A species with 27 autosomes or more has real ones under these numbers.
+  if (number || !has_plink_codes || find_canonical("27")) return number;
+  for (const auto& [code, meant] : kPlinkCodes) {
+    if (!number && meant == canonical) number = find_canonical(code);
+  }
+  return number;
+}
+
+std::optional<std::uint32_t> ContigSet::find_coded(std::string_view name) const {
+  if (const auto number = find(name)) return number;
+  const std::string canonical = canonical_contig(name);
+  if (find_canonical("23") || find_canonical("27")) return std::nullopt;
+  for (const auto& [code, meant] : kPlinkCodes) {
+    if (code == canonical) return find_canonical(meant);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::uint32_t> ContigSet::find_canonical(std::string_view canonical) const {
+  const auto found = canonical_.find(canonical);
   if (found == canonical_.end() || found->second == kSeveral) return std::nullopt;
   return found->second;
 }
 
-void BuildConflicts::check_all() const {
-  if (!everywhere.empty()) fail(everywhere, ". They are for different genome builds.");
-}
-
 void BuildConflicts::check_contig(std::string_view name) const {
-  if (!mitochondrion.empty() && canonical_contig(name) == "mt") {
-    fail(mitochondrion, ". Their genome builds number the mitochondrion differently; lift its ",
-         "records over, or leave them out.");
-  }
+  if (messages.empty()) return;
+  const auto found = messages.find(canonical_contig(name));
+  if (found == messages.end()) return;
+  fail(found->second, found->first == "mt"
+                          ? ". Their genome builds number the mitochondrion differently; lift its "
+                            "records over, or leave them out."
+                          : ". They are for different genome builds.");
 }
 
 BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_view ours,
@@ -129,9 +178,9 @@ BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_vi
     const auto is_excerpt = [](const Contig& part, const Contig& whole) {
       return part.length < whole.length && part.length % 1000 == 0 && !human_build(whole).empty();
     };
-    std::string& slot = is_excerpt(contig, other) || is_excerpt(other, contig) ? conflicts.excerpt
-                        : canonical_contig(contig.name) == "mt" ? conflicts.mitochondrion
-                                                                : conflicts.everywhere;
+    std::string& slot = is_excerpt(contig, other) || is_excerpt(other, contig)
+                            ? conflicts.excerpt
+                            : conflicts.messages[canonical_contig(contig.name)];
     if (slot.empty()) {
       slot = concat("contig ", contig.name, " has ", length_text(contig, ours), " but ",
                     length_text(other, theirs));

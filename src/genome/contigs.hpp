@@ -26,7 +26,7 @@ inline bool fits_vcf_header(std::string_view name) {
 }
 
 /// The length that a human RefSeq accession implies, or else the text of a ##reference line
-/// that names GRCh37 or GRCh38. 0 if neither does.
+/// that names GRCh37 or GRCh38, or one of their usual files such as hg19.fa. 0 if neither does.
 std::uint64_t implied_length(std::string_view name, std::string_view reference_line);
 
 /// "GRCh38" if that build's chromosome of this name has this length; otherwise empty.
@@ -44,22 +44,26 @@ class ContigSet {
   std::optional<std::uint32_t> find_exact(std::string_view name) const;
   /// The contig of this name, or else the only one that is another spelling of it.
   std::optional<std::uint32_t> find(std::string_view name) const;
+  /// As `find`, and also by the numbers that PLINK and EIGENSTRAT give human X, Y and MT.
+  std::optional<std::uint32_t> find_coded(std::string_view name) const;
+
+  /// The names come from such a file, so `find` takes X for 23, and so on.
+  bool has_plink_codes = false;
 
  private:
+  std::optional<std::uint32_t> find_canonical(std::string_view canonical) const;
+
   static constexpr std::uint32_t kSeveral = UINT32_MAX;
   std::vector<Contig> contigs_;
   StringMap<std::uint32_t> exact_;
   StringMap<std::uint32_t> canonical_;
 };
 
-/// Contigs that two files give different lengths.
+/// Contigs that two files give different lengths. One matters only once a record lies on it.
 struct BuildConflicts {
-  std::string everywhere;     ///< Not empty: the files are for different builds.
-  std::string mitochondrion;  ///< Not empty: only this contig differs, as in hg19 and GRCh37.
-  std::string excerpt;        ///< Not empty: one file seems to declare just a contig's start.
+  StringMap<std::string> messages;  ///< By canonical name.
+  std::string excerpt;              ///< Not empty: one file seems to declare just a contig's start.
 
-  /// Throws if the builds differ everywhere.
-  void check_all() const;
   /// Throws if a record on this contig cannot be carried from one file to the other.
   void check_contig(std::string_view name) const;
 };

@@ -16,15 +16,10 @@ namespace snpdex::detail {
 namespace {
 
 void pack_plain(const char* text, std::size_t length, BaseWord* out) {
-  static constexpr auto kCodes = [] {
-    std::array<std::uint8_t, 256> codes{};
-    for (int c = 0; c < 256; ++c) codes[c] = base_code(static_cast<char>(c));
-    return codes;
-  }();
   for (std::size_t start = 0; start < length; start += 64) {
     BaseWord word{};
     for (std::size_t i = 0; i < std::min<std::size_t>(64, length - start); ++i) {
-      const std::uint64_t code = kCodes[static_cast<unsigned char>(text[start + i])];
+      const std::uint64_t code = kBaseCodes[static_cast<unsigned char>(text[start + i])];
       word.low |= (code & 1) << i;
       word.high |= (code >> 1 & 1) << i;
       word.unknown |= (code >> 2) << i;

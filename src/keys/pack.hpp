@@ -1,11 +1,21 @@
 // Text to bit planes, 64 bases at a time, with the instruction set chosen at run time.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
 
+#include "snpdex/keys/kmer.hpp"
+
 namespace snpdex::detail {
+
+/// base_code for each byte, without its branches.
+inline constexpr auto kBaseCodes = [] {
+  std::array<std::uint8_t, 256> codes{};
+  for (int c = 0; c < 256; ++c) codes[c] = base_code(static_cast<char>(c));
+  return codes;
+}();
 
 enum class Simd { kPlain, kAvx2, kAvx512 };
 

@@ -18,6 +18,17 @@ bool starts_like_vcf(std::string_view text) {
           text.find("\n#CHROM\tPOS\tID\tREF\tALT\tQUAL") != std::string_view::npos);
 }
 
+bool is_table(const LineReader& lines) {
+  const std::string_view text = lines.ahead();
+  const Content content = content_of(text);
+  if (content == Content::kText && !starts_like_vcf(text)) return true;
+  // PLINK's .pvar has VCF's ## lines, but may lack QUAL, FILTER or INFO.
+  const std::size_t at = text.find("#CHROM\tPOS\tID\tREF\tALT");
+  if (at == std::string_view::npos || text.starts_with("##fileformat=VCF")) return false;
+  return (content == Content::kText || content == Content::kVcf) &&
+         !text.substr(at).starts_with("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO");
+}
+
 VcfReader::VcfReader(LineReader lines) : lines_(std::move(lines)) {
   if (!starts_like_vcf(lines_.ahead())) {
     fail(name(), ": looks like ", describe(content_of(lines_.ahead())), ", not a VCF or BCF file");

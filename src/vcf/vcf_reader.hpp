@@ -10,6 +10,9 @@ namespace snpdex::detail {
 /// The lines of a text file, or of a BCF file printed as VCF.
 LineReader open_lines(const std::string& path);
 
+/// Whether the lines are a table: neither VCF nor any other known kind of file.
+bool is_table(const LineReader& lines);
+
 /// Also true of a header that lacks its ##fileformat line.
 bool starts_like_vcf(std::string_view text);
 
@@ -29,8 +32,9 @@ class VcfReader {
   template <class Visit>
   void for_each(Visit&& visit) {
     for (VcfBlock block; next(block);) {
-      for_each_record(block, name(), header_,
-                      [&](const VcfRecord& record, std::string_view) { visit(record); });
+      for_each_record(
+          block, name(), header_, [&](const VcfRecord& record, std::string_view) { visit(record); },
+          [](const std::string& message, std::string_view) { fail(message); });
     }
   }
 

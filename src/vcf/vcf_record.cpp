@@ -1,6 +1,11 @@
 #include "vcf/vcf_record.hpp"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include <array>
+#include <bit>
 
 #include "snpdex/keys/snp.hpp"
 
@@ -33,6 +38,43 @@ bool is_float(std::string_view text) {
   return parse_float(text).has_value();
 }
 
+/// Bit i says whether character i is a tab, for up to 64 characters.
+std::uint64_t tab_bits(std::string_view text) {
+  const std::size_t size = std::min<std::size_t>(text.size(), 64);
+  std::uint64_t bits = 0;
+#ifdef __SSE2__
+  if (size >= 16) {
+    for (std::size_t start = 0; start < 64; start += 16) {
+      const std::size_t at = std::min(start, size - 16);
+      const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(text.data() + at));
+      bits |=
+          static_cast<std::uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('\t'))))
+          << at;
+    }
+    return bits;
+  }
+#endif
+  for (std::size_t i = 0; i < size; ++i) bits |= std::uint64_t{text[i] == '\t'} << i;
+  return bits;
+}
+
+/// Sets as many of the columns as the line has, and returns how many it has in all.
+std::size_t cut_columns(std::string_view line, std::array<std::string_view, 8>& columns) {
+  std::size_t count = 0;
+  std::size_t start = 0;
+  for (std::size_t base = 0; base < line.size(); base += 64) {
+    std::uint64_t tabs = tab_bits(line.substr(base));
+    for (; tabs != 0 && count < columns.size(); tabs &= tabs - 1) {
+      const std::size_t stop = base + std::countr_zero(tabs);
+      columns[count++] = {line.data() + start, stop - start};
+      start = stop + 1;
+    }
+    for (; tabs != 0; tabs &= tabs - 1) ++count;
+  }
+  if (count < columns.size()) columns[count] = line.substr(start);
+  return count + 1;
+}
+
 }  // namespace
 
 std::optional<double> parse_float(std::string_view text) {
@@ -51,21 +93,7 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   if (line.empty()) throw MalformedLine("a blank line among the records");
   if (line[0] == '#') throw MalformedLine("a header line among the records");
   std::array<std::string_view, 8> columns;
-  std::size_t count = 0;
-  const char* start = line.data();
-  const char* const end = start + line.size();
-  for (; count < 8 && start <= end; ++count) {
-    const char* stop = start;
-    if (count < 7) {  // short columns, where a call to memchr costs more than it saves
-      while (stop < end && *stop != '\t') ++stop;
-    } else {
-      stop += std::min<std::size_t>(std::string_view(start, end).find('\t'), end - start);
-    }
-    columns[count] = {start, stop};
-    start = stop + 1;
-  }
-  record.genotypes = start <= end ? std::string_view(start, end) : std::string_view();
-  if (start <= end) count += 1 + std::count(start, end, '\t');
+  const std::size_t count = cut_columns(line, columns);
   if (count != header.columns) {
     throw MalformedLine("has ", count, " tab-separated columns, but the header has ",
                         header.columns);
@@ -75,6 +103,8 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   }
 
   record.line = line;
+  record.genotypes =
+      count > 8 ? line.substr(columns[7].data() + columns[7].size() + 1 - line.data()) : "";
   record.contig = columns[0];
   const auto position = parse_number<std::uint64_t>(columns[1]);
   if (!position || *position > kMaxPosition) {
@@ -86,7 +116,9 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   record.ref = columns[3];
   if (!all_letters(record.ref)) throw MalformedLine("REF ", quote(record.ref), " is not bases");
   record.alts.clear();
-  if (columns[4] != ".") {
+  if (columns[4].size() == 1 && is_letter(columns[4][0])) {
+    record.alts.push_back(columns[4]);
+  } else if (columns[4] != ".") {
     split(columns[4], ',', [&](std::string_view alt) {
       if (!is_alt(alt)) throw MalformedLine("ALT ", quote(alt), " is not an allele");
       record.alts.push_back(alt);
@@ -95,11 +127,21 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   if (columns[5] != "." && !is_float(columns[5])) {
     throw MalformedLine("QUAL ", quote(columns[5]), " is not a number");
   }
+  record.quality = columns[5];
   record.filter = columns[6];
   record.info = columns[7];
 }
 
 bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
+  // Most values are one plain number.
+  if (field.number.size() == 1 &&
+      (field.number[0] == '1' || (field.number[0] == 'A' && alts == 1))) {
+    std::size_t digits = 0;
+    std::size_t points = 0;
+    for (const char c : value) digits += is_digit(c), points += c == '.';
+    if (digits > 0 && digits + points == value.size() && points <= (field.type[0] == 'I' ? 0 : 1))
+      return true;
+  }
   if (value == "." || field.is_flag()) return true;
   const bool numeric = field.is_numeric();
   const char number = field.number.size() == 1 ? field.number[0] : '.';
@@ -126,7 +168,7 @@ void refuse_miscount(const FieldDefinition& field, std::string_view value,
   if (!field.is_numeric() || decomposed_from(record)) return;
   throw MalformedLine("INFO/", field.id, " has ", std::count(value.begin(), value.end(), ',') + 1,
                       " values, which does not fit Number=", field.number, " and ",
-                      record.alts.size(), " ALT. To pass over such values, give --lenient.");
+                      record.alts.size(), " ALT");
 }
 
 std::optional<Decomposed> decomposed_from(const VcfRecord& record) {
@@ -143,6 +185,23 @@ std::optional<Decomposed> decomposed_from(const VcfRecord& record) {
     });
   });
   return found;
+}
+
+std::uint64_t symbolic_end(const VcfRecord& record, std::size_t alt) {
+  const std::string_view text = record.alts[alt];
+  if (!text.starts_with('<') || !text.ends_with('>') || text == "<NON_REF>" || text == "<*>")
+    return 0;
+  std::uint64_t end = 0;
+  std::uint64_t length = 0;
+  record.for_each_info([&](const InfoEntry& entry) {
+    std::string_view values = entry.value;
+    if (entry.key == "END") end = parse_number<std::uint64_t>(values).value_or(0);
+    if (entry.key != "SVLEN") return;
+    for (std::size_t i = 0; i < alt; ++i) cut(values, ',');
+    length = parse_number<std::uint64_t>(without_sign(cut(values, ','))).value_or(0);
+  });
+  if (end != 0 && (record.alts.size() == 1 || length == 0)) return end;
+  return text.starts_with("<INS") ? record.position : length != 0 ? record.position + length : 0;
 }
 
 bool has_wide_integer(std::string_view values) {

@@ -26,6 +26,7 @@ struct VcfRecord {
   std::string_view id;
   std::string_view ref;
   std::vector<std::string_view> alts;  ///< Empty for ALT=".".
+  std::string_view quality;
   std::string_view filter;
   std::string_view info;
   std::string_view genotypes;  ///< FORMAT and the samples.
@@ -34,9 +35,10 @@ struct VcfRecord {
   void for_each_info(Visit&& visit) const {
     if (info == ".") return;
     split(info, ';', [&](std::string_view text) {
-      std::string_view value = text;
-      const std::string_view key = cut(value, '=');
-      if (!key.empty()) visit(InfoEntry{key, value, text});
+      std::size_t at = 0;  // keys are short, and a call to memchr would cost more than it saves
+      while (at < text.size() && text[at] != '=') ++at;
+      if (at > 0)
+        visit(InfoEntry{text.substr(0, at), text.substr(std::min(at + 1, text.size())), text});
     });
   }
 };
@@ -64,6 +66,10 @@ struct Decomposed {
 };
 std::optional<Decomposed> decomposed_from(const VcfRecord& record);
 
+/// Where a symbolic ALT such as <DEL> ends, by END or else by SVLEN. 0 if it has no end to match
+/// by.
+std::uint64_t symbolic_end(const VcfRecord& record, std::size_t alt);
+
 /// A VCF Float, which may have a plus sign or be Inf or NaN.
 std::optional<double> parse_float(std::string_view text);
 
@@ -77,21 +83,39 @@ struct VcfBlock {
 };
 
 /// Calls `visit(record, ending)` for each line; `ending` is LF, CRLF or, at the very end, empty.
-template <class Visit>
+/// For a malformed one, calls `refuse(message, line with its ending)`, which may throw or go on.
+template <class Visit, class Refuse>
 void for_each_record(const VcfBlock& block, const std::string& file, const VcfHeader& header,
-                     Visit&& visit) {
+                     Visit&& visit, Refuse&& refuse) {
   VcfRecord record;
   std::uint64_t number = block.lines_before;
-  try {
-    for (std::string_view rest = block.text; !rest.empty();) {
-      ++number;
-      const std::string_view line = cut_line(rest);
+  for (std::string_view rest = block.text; !rest.empty();) {
+    ++number;
+    const std::string_view line = cut_line(rest);
+    try {
       parse_record(line, header, record);
       visit(record, std::string_view(line.data() + line.size(), rest.data()));
+    } catch (const MalformedLine& error) {
+      refuse(concat(file, ": line ", number, ": ", error.what()),
+             std::string_view(line.data(), rest.data()));
     }
-  } catch (const MalformedLine& error) {
-    fail(file, ": line ", number, ": ", error.what());
   }
 }
+
+/// What `--lenient` does with lines that cannot be read.
+struct UnreadLines {
+  std::uint64_t count = 0;
+  std::string first;
+
+  /// Throws unless `lenient`.
+  void add(const std::string& message, bool lenient) {
+    if (!lenient) fail(message, ". To pass over such records, give --lenient.");
+    if (count++ == 0) first = message;
+  }
+  void add(const UnreadLines& later) {
+    if (count == 0) first = later.first;
+    count += later.count;
+  }
+};
 
 }  // namespace snpdex::detail

@@ -177,7 +177,7 @@ def test_builds():
     assert annotate("chr1 200 . AC GT", meta=hg19) == ["mnp AF=0.001"]
     for text, cause in (
         (sites_vcf("chrM 5 . A C", meta=hg19), "the rCRS"),
-        (sites_vcf(meta=hg38), "GRCh38"),
+        (sites_vcf("chr1 5 . A C", meta=hg38), "GRCh38"),
         (sites_vcf("NC_000001.11 5 . A C"), "GRCh38"),
     ):
         assert cause in refusal("annotate", "-x", "x", "-o", "o.vcf", stdin=text)

@@ -36,7 +36,7 @@ def test_swapped_arguments_say_what_the_file_is(small):
     assert "looks like a VCF file" in small.refusal(small.panel)
     assert "looks like a snpdex index" in small.refusal(small.index)
     assert "looks like a VCF file" in refusal(
-        "index", "-r", small.panel, "-p", small.reference, "-o", "x"
+        "index", "-r", small.panel, "-p", small.panel, "-o", "x"
     )
     assert "looks like a FASTA file" in refusal(
         "index", "-r", small.reference, "-p", small.reference, "-o", "x"
@@ -53,7 +53,7 @@ def test_truncated_and_newer_indexes(small):
     data = small.index.read_bytes()
     for size in (9, 100, len(data) // 2, len(data) - 1):
         assert "x: the file is truncated" in refusal("info", write("x", data[:size]))
-    assert "format version 7, which is newer than this snpdex reads (1)" in refusal(
+    assert "format version 7, which is newer than this snpdex reads (2)" in refusal(
         "info", write("x", data[:8] + b"\7" + data[9:])
     )
 

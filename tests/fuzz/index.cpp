@@ -20,7 +20,7 @@ void use(const std::string& path) {
   accepted([&] {
     file.variants().table_usage();
     for (std::size_t i = 0; i < file.variants().entries().size(); ++i)
-      file.variants().decode_shard(i);
+      file.variants().decode_shard(file.variants().shard(i));
   });
   accepted([&] {
     Tallies tallies(file);
@@ -36,7 +36,7 @@ void use(const std::string& path) {
 
 void run(std::string_view input) {
   static const std::array<Container, 2> kGood = {
-      {{fixture("v1/fks.snpdex"), kIndexFile}, {fixture("v1/cuckoo.snpdex"), kIndexFile}}};
+      {{fixture("v2/fks.snpdex"), kIndexFile}, {fixture("v2/cuckoo.snpdex"), kIndexFile}}};
   if (input.empty() || input.starts_with(kIndexMagic)) return use(MemoryFile(input).path());
   const Container& good = kGood[input[0] & 1];
   std::vector<std::string> sections;

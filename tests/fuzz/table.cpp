@@ -1,19 +1,30 @@
-// Panels as TSV, CSV and BED.
+// Tables, as sources and as input to annotate.
+#include "annotate/annotate_file.hpp"
 #include "harness.hpp"
-#include "vcf/panel_table.hpp"
+#include "index/build/build.hpp"
 
 namespace snpdex::fuzz {
 
 void run(std::string_view input) {
   using namespace detail;
-  static const Reference kReference(fixture("reference.fa"));
+  static const AnnotationPlan kPlan = [] {
+    AnnotateOptions options;
+    options.indexes = {fixture("v1/variants.snpdex")};
+    return AnnotationPlan(options);
+  }();
+  if (content_of(input) != Content::kText || input.starts_with("\x1f\x8b")) return;
+  const MemoryFile file(input);
+  accepted([&] { annotate_file(kPlan, file.path(), "/dev/null", VcfType::kText); });
   accepted([&] {
-    LineReader lines("input", open_text(std::string(input)));
-    std::vector<TableRow> rows = read_panel_table(lines);
-    orient_alleles(rows, kReference, "input");
-    for (const TableRow& row : rows) {
-      if (row.contig.empty() || row.id.empty() || row.alleles.size() == 1) std::abort();
-    }
+    OutputFile out("/dev/null");
+    build_index({{},
+                 input.size() % 2 == 0 ? fixture("reference.fa") : "",
+                 {file.path()},
+                 {"all"},
+                 {},
+                 TableKind::kFks,
+                 true},
+                out);
   });
 }
 

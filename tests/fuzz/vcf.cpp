@@ -23,7 +23,7 @@ void run(std::string_view input) {
   accepted([&] { annotate_file(kPlan, file.path(), "/dev/null", VcfType::kText); });
   accepted([&] {
     BuildOptions options;
-    options.panel = file.path();
+    options.panels = {file.path()};
     options.fields = {"all"};
     options.variants_only = true;
     if (input.size() % 2 == 0) options.reference = fixture("reference.fa");

@@ -1,6 +1,6 @@
 #include <set>
 
-#include "index/format/value_codec.hpp"
+#include "index/format/column.hpp"
 #include "index/update/update.hpp"
 #include "snpdex/genotype.hpp"
 #include "support.hpp"
@@ -31,18 +31,31 @@ TEST(Values, ComeBackExactly) {
     std::string& text = texts.emplace_back(1 + random() % 12, '0');
     for (char& c : text) c = "0000123456789..e-"[random() % 17];
   }
-  ValueEncoder encoder;
-  std::string tokens;
-  for (const std::string& text : texts) encoder.put(tokens, text);
-  WireReader in(tokens, "tokens");
-  for (const std::string& text : texts) {
-    std::string back;
-    append_value(back, in.varint(), encoder.heap(), "heap");
-    ASSERT_EQ(back, text);
+  const auto stored_bytes = [](const std::vector<std::string>& some) {
+    const std::string file = "column";
+    std::string bytes;
+    put_column(bytes, std::vector<std::string_view>(some.begin(), some.end()));
+    const std::size_t size = bytes.size();
+    bytes.append(PackedArray::kSlack, '\0');
+    const Column column({bytes.data(), size}, some.size(), file);
+    for (std::uint32_t row = 0; row < some.size(); ++row) {
+      std::string back;
+      column.append(back, row);
+      EXPECT_EQ(back, some[row]);
+    }
+    return size;
+  };
+  stored_bytes(texts);
+  // Among many numbers of one pattern, each odd text has its digits taken out too.
+  std::vector<std::string> numbers;
+  for (int i = 0; i < 1000; ++i)
+    numbers.push_back(concat(1 + random() % 9, '.', 10'000 + random() % 90'000, "e-06"));
+  EXPECT_LT(stored_bytes(numbers), 2600U);
+  for (std::size_t start = 0; start + 50 <= texts.size(); start += 50) {
+    std::copy_n(&texts[start], 50, numbers.begin());
+    stored_bytes(numbers);
   }
-  tokens.clear();
-  encoder.put(tokens, "6.56547e-06");
-  EXPECT_EQ(tokens.size(), 4U);
+  EXPECT_LT(stored_bytes(std::vector<std::string>(1000, "BRCA2")), 40U);
 }
 
 TEST(Alleles, AreTrimmedAndLeftAligned) {
@@ -117,7 +130,9 @@ TEST(Format, Version1FilesOpenWhole) {
 
 TEST(Format, AnUnknownSectionIsIgnoredButNeverDropped) {
   const Folder folder;
-  const Container old(fixture("v1/cuckoo.snpdex"), kIndexFile);
+  const Container old(
+      build(fixture("reference.fa"), fixture("panel.vcf"), folder.path("x"), TableKind::kCuckoo),
+      kIndexFile);
   OutputFile out(folder.path("later"));
   ContainerWriter writer(out, kIndexFile);
   writer.section("novelty", "from a later version");
@@ -207,13 +222,12 @@ TEST(Update, AnySequenceEqualsAFreshIndex) {
         if (world.random() % 100 < remove_percent) removed.insert(i), members.erase(i);
         if (world.random() % 100 < add_percent) added.insert(i), members.insert(i);
       }
-      update_index({living,
+      update_index({{.threads = 2},
+                    living,
                     living,
                     world.reference,
                     {world.panel("a.vcf", added)},
-                    {world.panel("r.vcf", removed)},
-                    2,
-                    {}});
+                    {world.panel("r.vcf", removed)}});
       const std::string fresh =
           build(world.reference, world.panel("p.vcf", members), world.folder.path("fresh"));
       ASSERT_EQ(world.answers(living), world.answers(fresh)) << "seed " << seed;
@@ -231,8 +245,8 @@ TEST(Update, OnACuckooIndexTouchesOnlyTheKeysThatChange) {
                                  world.folder.path("x"), TableKind::kCuckoo);
   const std::uint64_t keys = IndexFile(path).unchecked_seeds().size();
   const std::string one = world.panel("one.vcf", {0});
-  const KeyChanges added = update_index({path, path, world.reference, {one}, {}, 1, {}}).changes;
-  const KeyChanges removed = update_index({path, path, world.reference, {}, {one}, 1, {}}).changes;
+  const KeyChanges added = update_index({{}, path, path, world.reference, {one}, {}}).changes;
+  const KeyChanges removed = update_index({{}, path, path, world.reference, {}, {one}}).changes;
   EXPECT_GT(added.inserted, 0U);
   EXPECT_LT(added.inserted, keys / 10);
   EXPECT_EQ(added.erased + removed.inserted, 0U);

@@ -65,7 +65,7 @@ inline std::string build(const std::string& reference, const std::string& panel,
                          const std::string& path,
                          detail::TableKind table = detail::TableKind::kFks) {
   detail::OutputFile out(path);
-  detail::build_index({reference, panel, {"all"}, table, false, 2}, out);
+  detail::build_index({{.threads = 2}, reference, {panel}, {"all"}, {}, table}, out);
   out.commit();
   return path;
 }

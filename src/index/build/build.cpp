@@ -3,53 +3,23 @@
 #include <unistd.h>
 
 #include "base/checksum.hpp"
+#include "index/build/field_choice.hpp"
 #include "index/build/flank_writer.hpp"
-#include "index/build/variant_writer.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 namespace {
 
-std::vector<StoredField> choose_fields(const BuildOptions& options, const VcfHeader& header) {
-  Metadata chosen;
-  const auto add = [&](const FieldDefinition& field, bool implicit) {
-    if (!chosen.find_field(field.id)) chosen.fields.push_back({field, implicit});
-  };
-  for (const std::string& name : options.fields) {
-    const std::string id = name.starts_with("INFO/") ? name.substr(5) : name;
-    if (const FieldDefinition* field = header.find_info(id)) {
-      if (field->number == "G") {
-        fail(display_name(options.panel), ": INFO/", id, " has a value for each genotype ",
-             "(Number=G), which cannot be matched allele by allele. Leave it out of --fields.");
-      }
-      add(*field, false);
-    } else if (name == "all") {
-      for (const FieldDefinition& each : header.info) {
-        if (each.number != "G" && each.id != "END") add(each, false);
-      }
-    } else if (name != "ID") {  // IDs are always kept
-      std::string known;
-      for (const FieldDefinition& each : header.info) {
-        if (known.size() < 300) append(known, known.empty() ? " It has " : ", ", each.id);
-      }
-      fail(display_name(options.panel), ": the header has no ##INFO line for ", quote(id), '.',
-           known);
-    }
-  }
-  if (!options.variants_only) {
-    // Panels without the header line often have AF all the same.
-    const FieldDefinition* af = header.find_info("AF");
-    add(af != nullptr ? *af : FieldDefinition{"AF", "A", "Float", "Allele frequency"}, true);
-  }
-  return std::move(chosen.fields);
-}
-
-ContigSet initial_contigs(const Reference* reference, const VcfHeader& header, bool can_genotype) {
+/// With a reference, its contigs come first. An index for annotation also knows those that the
+/// sources declare.
+ContigSet initial_contigs(const Reference* reference, const std::vector<VariantSource>& sources,
+                          bool can_genotype) {
   ContigSet contigs = reference != nullptr ? reference->contigs() : ContigSet();
-  if (can_genotype) return contigs;
-  for (const Contig& contig : header.contigs) {
-    if (!(reference != nullptr ? contigs.find(contig.name) : contigs.find_exact(contig.name))) {
-      contigs.add(contig);
+  for (const VariantSource& source : std::span(sources).first(can_genotype ? 0 : sources.size())) {
+    const bool exactly = reference == nullptr && &source == sources.data();
+    for (const Contig& contig : source.header.contigs) {
+      if (!(exactly ? contigs.find_exact(contig.name) : contigs.find(contig.name)))
+        contigs.add(contig);
     }
   }
   return contigs;
@@ -109,7 +79,7 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
 
 }  // namespace
 
-void write_index(OutputFile& out, const Spill& shards, const Reference* reference,
+void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
                  const IndexFile* base, int threads, BuildReport& report) {
   Metadata& meta = report.meta;
   if (meta.table != TableKind::kCuckoo) base = nullptr;
@@ -117,7 +87,7 @@ void write_index(OutputFile& out, const Spill& shards, const Reference* referenc
   const WrittenVariants written =
       write_variants(container, shards, meta, base != nullptr ? &base->variants() : nullptr,
                      out.scratch_folder(), threads);
-  meta.alleles = written.alleles;
+  if (shards.duplicates == Duplicates::kWarn) report.disagreements = written.disagreements;
   meta.sites = written.sites.size();
   report.changes = written.changes;
   if (meta.can_genotype ? meta.sites == 0 : meta.alleles == 0) {
@@ -136,11 +106,25 @@ void write_index(OutputFile& out, const Spill& shards, const Reference* referenc
   container.finish();
 }
 
+std::vector<VariantSource> open_sources(const std::vector<std::string>& paths,
+                                        const SourceOptions& options) {
+  std::vector<VariantSource> sources;
+  sources.reserve(paths.size());
+  for (const std::string& path : paths) sources.emplace_back(open_lines(path), options.columns);
+  return sources;
+}
+
 BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   if (options.reference.empty() && !options.variants_only) {
     throw UsageError("an index for genotyping needs a reference (-r); or give --variants-only");
   }
-  check_readable(options.panel);  // before the reference takes its time to load
+  // These are quick to refuse, and the reference takes its time to load.
+  std::vector<VariantSource> sources = open_sources(options.panels, options);
+  ConvertRules rules;
+  rules.for_genotyping = !options.variants_only;
+  rules.lenient = options.lenient;
+  rules.lists_left_out = options.variants_only || !options.fields.empty();
+  choose_fields(sources, options.fields, options.numbers, rules);
   BuildReport report;
   Metadata& meta = report.meta;
   std::unique_ptr<Reference> reference;
@@ -149,16 +133,19 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
     meta.reference = base_name(reference->name());
     meta.reference_digest = reference->digest();
   }
-  VariantSource source(options.panel, reference.get());
+  rules.reference = reference.get();
   meta.table = options.table;
   meta.can_genotype = !options.variants_only;
   meta.sets_copies_aside = !options.keep_alt_contigs;
-  meta.sources.emplace_back(base_name(display_name(options.panel)));
-  meta.source_build = source.header().reference;
-  meta.contigs = initial_contigs(reference.get(), source.header(), meta.can_genotype);
-  meta.fields = choose_fields(options, source.header());
-  Spill shards(out.scratch_folder());
-  report.sources.push_back(source.ingest(meta, shards, options.lenient, options.threads));
+  for (const VariantSource& source : sources) meta.sources.emplace_back(base_name(source.name()));
+  meta.source_build = sources[0].header.reference;
+  meta.contigs = initial_contigs(reference.get(), sources, meta.can_genotype);
+  meta.fields = rules.fields;
+  const Ingest ingest(sources, rules, meta, out.scratch_folder(), options.threads);
+  report.sources = ingest.reports;
+  report.notes = ingest.notes;
+  const ShardSource shards{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
+                           options.duplicates};
   write_index(out, shards, reference.get(), nullptr, options.threads, report);
   return report;
 }
@@ -166,7 +153,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
 std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, BuildReport& report) {
   const std::unique_ptr<OutputFile> file = OutputFile::scratch(temporary_folder());
   report = build_index(options, *file);
-  return std::make_unique<IndexFile>(Descriptor(dup(file->fd())), display_name(options.panel));
+  return std::make_unique<IndexFile>(Descriptor(dup(file->fd())), display_name(options.panels[0]));
 }
 
 }  // namespace snpdex::detail

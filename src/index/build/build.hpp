@@ -6,24 +6,25 @@
 #include <vector>
 
 #include "genome/redundant_copies.hpp"
-#include "index/build/ingest.hpp"
+#include "index/build/variant_writer.hpp"
 #include "index/format/index_file.hpp"
 
 namespace snpdex::detail {
 
-struct BuildOptions {
+struct BuildOptions : SourceOptions {
   std::string reference;  ///< May be empty if `variants_only`.
-  std::string panel;
-  std::vector<std::string> fields;  ///< INFO keys, or "all".
+  std::vector<std::string> panels;
+  std::vector<std::string> fields;   ///< INFO keys or column names, or "all".
+  std::vector<std::string> numbers;  ///< As in "CAF=R".
   TableKind table = TableKind::kFks;
   bool variants_only = false;
-  int threads = 1;
-  bool lenient = false;
   bool keep_alt_contigs = false;
 };
 
 struct BuildReport {
   std::vector<IngestReport> sources;
+  std::vector<std::string> notes;  ///< What was inferred of the fields.
+  Disagreements disagreements;     ///< If the user chose no rule for them.
   Metadata meta;
   std::uint64_t repeat_sites = 0;
   std::vector<RedundantCopy> set_aside;
@@ -31,7 +32,11 @@ struct BuildReport {
   KeyChanges changes;                   ///< Over all tables.
   std::uint64_t removed = 0;
   std::uint64_t not_present = 0;  ///< Alleles to remove that the index did not have.
+  std::uint64_t unknown_ids = 0;
 };
+
+std::vector<VariantSource> open_sources(const std::vector<std::string>& paths,
+                                        const SourceOptions& options);
 
 /// The caller commits `out`.
 BuildReport build_index(const BuildOptions& options, OutputFile& out);
@@ -41,7 +46,7 @@ std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, Bu
 
 /// Writes all sections from `report.meta` and the records in `shards`, and completes the report.
 /// With a cuckoo `base`, its tables are changed and not built anew.
-void write_index(OutputFile& out, const Spill& shards, const Reference* reference,
+void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
                  const IndexFile* base, int threads, BuildReport& report);
 
 }  // namespace snpdex::detail

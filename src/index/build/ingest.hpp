@@ -1,64 +1,70 @@
-// From a panel or an annotation source to checked, normalised allele records, sorted into shards.
+// Reading panels and annotation sources, several at once, into records sorted into shards.
 #pragma once
 
-#include <array>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "genome/reference.hpp"
+#include "index/build/record_converter.hpp"
 #include "index/build/spill.hpp"
-#include "index/format/metadata.hpp"
-#include "index/format/shard.hpp"
 #include "vcf/vcf_reader.hpp"
 
 namespace snpdex::detail {
 
-/// What became of a source's records. Each has exactly one fate.
-struct IngestReport {
-  enum Fate {
-    kSnp,          ///< At least one ALT is a SNP.
-    kOtherChange,  ///< Indels and MNPs.
-    kNoSequence,   ///< No ALT is spelled in bases.
-    kRefMismatch,  ///< This and the rest are skipped.
-    kUnknownBase,
-    kPastEnd,
-    kUnknownContig,
-    kFates,
-  };
+/// Which value an allele keeps if the sources list it twice.
+enum class Duplicates { kWarn, kFirst, kLast, kMin, kMax, kJoin };
 
-  std::string source;
-  std::array<std::uint64_t, kFates> counts{};
-  std::array<std::string, kFates> first;  ///< An example of each kind that was skipped.
-  std::uint64_t swapped = 0;              ///< Table rows that had REF and ALT the other way round.
-  std::uint64_t miscounted = 0;           ///< Values that could not be given to an allele.
-  std::string first_miscounted;
-
-  std::uint64_t records() const;
-  std::uint64_t kept() const { return counts[kSnp] + counts[kOtherChange] + counts[kNoSequence]; }
-  /// One line for each fate that occurred.
-  std::string describe(bool for_genotyping) const;
+struct SourceOptions {
+  std::vector<std::string> columns;  ///< Of tables, as in "pos=grch38_pos".
+  Duplicates duplicates = Duplicates::kWarn;
+  bool lenient = false;  ///< Records and values that cannot be read are left out, and are no error.
+  int threads = 1;
 };
 
-/// A VCF, BCF, table or BED file, opened as VCF.
-class VariantSource {
- public:
-  VariantSource(const std::string& path, const Reference* reference);
-  const VcfHeader& header() const { return reader_->header(); }
+/// A VCF or BCF file, or a table, open at its first record.
+struct VariantSource {
+  VariantSource(LineReader lines, const std::vector<std::string>& columns);
+  const std::string& name() const { return vcf ? vcf->name() : table->name(); }
 
-  /// Adds the records to `shards`, binned by shard_key, with the values of `meta.fields`.
-  /// Notes in `meta` new contigs and what the values are like. Throws if many REFs are wrong.
-  /// With `lenient`, values of the wrong count are left out and are no error.
-  IngestReport ingest(Metadata& meta, Spill& shards, bool lenient, int threads);
+  std::unique_ptr<VcfReader> vcf;
+  std::unique_ptr<VariantTable> table;
+  VcfHeader header;  ///< For a table: its further columns as INFO fields.
+};
+
+class Ingest {
+ public:
+  /// Reads the sources with the values of `meta.fields`, and notes new contigs in `meta`. The
+  /// fields that `rules` has as surveyed get their Number and Type. Throws if many REFs are wrong.
+  Ingest(std::vector<VariantSource>& sources, const ConvertRules& rules, Metadata& meta,
+         const std::string& scratch_folder, int threads);
+
+  std::vector<std::uint64_t> shard_keys() const;
+  /// Appends a shard's records in the order of the sources. Safe on several threads.
+  void read_shard(std::uint64_t key, std::vector<PendingRecord>& out) const;
+
+  std::vector<IngestReport> reports;  ///< By source.
+  std::vector<std::string> notes;     ///< What was inferred.
 
  private:
-  const Reference* reference_;
-  std::optional<VcfReader> reader_;
-  std::uint64_t swapped_ = 0;
-};
+  struct Part {
+    std::unique_ptr<Spill> shards;  // under the source's own contig numbers
+    ContigSet contigs;
+    std::vector<FieldSurvey> surveys;
+  };
 
-/// A record's form in a Spill.
-void spill_record(std::string& out, const VariantRecord& record);
-std::vector<VariantRecord> unspill_records(std::string_view bytes, std::size_t fields);
+  void read_source(std::size_t number, VariantSource& source, const ConvertRules& rules,
+                   const Metadata& meta, int threads);
+  void conclude_surveys(const std::vector<VariantSource>& sources, const ConvertRules& rules,
+                        Metadata& meta);
+
+  std::vector<Part> parts_;
+  std::map<std::uint64_t, std::vector<std::pair<std::size_t, std::uint64_t>>>
+      shards_;  // parts, and their keys
+  std::vector<StoredField> fields_;
+  std::vector<std::size_t> to_split_;  // fields
+  std::vector<std::size_t> with_decimal_commas_;
+};
 
 }  // namespace snpdex::detail

@@ -5,7 +5,7 @@ namespace snpdex::detail {
 void Spill::add(std::uint64_t bin, std::string_view bytes) {
   bins_[bin].held += bytes;
   held_ += bytes.size();
-  if (held_ > memory_) flush();
+  shrink_to(memory_);
 }
 
 void Spill::flush() {

@@ -18,6 +18,10 @@ class Spill {
       : folder_(std::move(folder)), memory_(memory) {}
 
   void add(std::uint64_t bin, std::string_view bytes);
+  /// Moves all to disk if more than this is in memory.
+  void shrink_to(std::size_t memory) {
+    if (held_ > memory) flush();
+  }
   /// The bins that hold anything, in order.
   std::vector<std::uint64_t> bins() const;
   /// All that a bin got, in the order it came. Safe on several threads once adding has ended.

@@ -1,33 +1,58 @@
 #include "index/build/variant_writer.hpp"
 
 #include "base/pipeline.hpp"
-#include "index/build/ingest.hpp"
+#include "index/build/shard_encoder.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 namespace {
 
-// Four bytes an ID for its place and one for the buckets; a look-up confirms about five places.
+// One byte an ID for the buckets; a look-up confirms about five rows.
 constexpr std::uint64_t kIdsPerBucket = 4;
+
+struct IdEntry {
+  std::uint32_t hash;  // its top half
+  std::uint32_t row_high;
+  std::uint32_t row_low;
+  auto operator<=>(const IdEntry&) const = default;
+};
 
 struct FinishedShard {
   EncodedShard encoded;
+  std::uint64_t rows = 0;
   std::uint64_t alleles = 0;
   std::vector<std::uint64_t> sites;
-  std::vector<std::uint64_t> ids;  // the top 32 bits of the hash, then the low 32 of the place
+  std::vector<IdEntry> ids;  // with rows of this shard
+  std::vector<std::size_t> with_lists;
+  std::vector<std::size_t> with_wide_integers;
+  Disagreements disagreements;
 };
 
-void summarize(const std::vector<VariantRecord>& records, std::size_t number, bool with_sites,
-               FinishedShard& shard) {
-  for (const VariantRecord& record : records) {
-    if (record.is_alias) continue;
-    const Allele& allele = record.allele;
+void describe_values(std::span<const VariantRecord> records, const std::vector<StoredField>& fields,
+                     FinishedShard& shard) {
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    const auto any = [&](auto&& test) {
+      return std::any_of(records.begin(), records.end(),
+                         [&](auto& record) { return !record.is_alias && test(record.values[f]); });
+    };
+    if (!fields[f].per_allele() &&
+        any([](const std::string& value) { return value.find(',') != std::string::npos; })) {
+      shard.with_lists.push_back(f);
+    }
+    if (fields[f].definition.type == "Integer" && any(has_wide_integer))
+      shard.with_wide_integers.push_back(f);
+  }
+}
+
+void list_ids_and_sites(std::span<const VariantRecord> records, bool with_sites,
+                        FinishedShard& shard) {
+  for (std::uint32_t row = 0; row < records.size(); ++row) {
+    if (records[row].is_alias) continue;
+    const Allele& allele = records[row].allele;
     ++shard.alleles;
-    split(record.ids, ';', [&](std::string_view id) {
-      if (id.empty()) return;
-      shard.ids.push_back(id_hash(id) >> 32 << 32 |
-                          (id_place(number, allele.position) & UINT32_MAX));
+    split(records[row].ids, ';', [&](std::string_view id) {
+      if (!id.empty()) shard.ids.push_back({static_cast<std::uint32_t>(id_hash(id) >> 32), 0, row});
     });
     if (!with_sites || !allele.is_snp()) continue;
     if (shard.sites.empty() || unpack_snp(shard.sites.back()).position != allele.position) {
@@ -39,76 +64,105 @@ void summarize(const std::vector<VariantRecord>& records, std::size_t number, bo
   std::sort(shard.ids.begin(), shard.ids.end());
 }
 
-void write_ids(ContainerWriter& out, const Spill& ids, std::uint64_t count, int threads) {
+void spill_ids(std::span<IdEntry> entries, std::uint64_t rows_before, Spill& ids) {
+  for (IdEntry& entry : entries) {
+    const std::uint64_t row = rows_before + entry.row_low;
+    entry = {entry.hash, static_cast<std::uint32_t>(row >> 32), static_cast<std::uint32_t>(row)};
+  }
+  for (auto run = entries.begin(); run != entries.end();) {
+    const std::uint32_t bin = run->hash >> 24;
+    const auto end =
+        std::find_if(run, entries.end(), [&](const IdEntry& id) { return id.hash >> 24 != bin; });
+    ids.add(bin, bytes_of(std::span(run, end)));
+    run = end;
+  }
+}
+
+void write_ids(ContainerWriter& out, const Spill& ids, std::uint64_t count, std::uint64_t rows,
+               int threads) {
   if (count > UINT32_MAX) fail("an index holds at most ", with_commas(UINT32_MAX), " IDs");
   const std::uint64_t buckets = count / kIdsPerBucket + 1;
   std::vector<std::uint32_t> starts(buckets + 1);
   const std::vector<std::uint64_t> bins = ids.bins();
-  out.begin(section::kIdPlaces);
-  parallel_in_order<std::vector<std::uint64_t>>(
+  std::string packed(1, static_cast<char>(std::bit_width(rows)));
+  BitWriter writer(packed, std::bit_width(rows));
+  out.begin(section::kIdRows);
+  parallel_in_order<std::vector<IdEntry>>(
       threads, bins.size(),
-      [&](std::size_t i, std::vector<std::uint64_t>& entries) {
+      [&](std::size_t i, std::vector<IdEntry>& entries) {
         const std::string bytes = ids.read(bins[i]);
-        entries.resize(bytes.size() / 8);
+        entries.resize(bytes.size() / sizeof(IdEntry));
         std::memcpy(entries.data(), bytes.data(), bytes.size());
         std::sort(entries.begin(), entries.end());
       },
-      [&](const std::vector<std::uint64_t>& entries) {
-        std::string places;
-        for (const std::uint64_t entry : entries) {
-          ++starts[reduce(entry, buckets) + 1];
-          put_raw(places, static_cast<std::uint32_t>(entry));
+      [&](const std::vector<IdEntry>& entries) {
+        for (const IdEntry& entry : entries) {
+          ++starts[reduce(std::uint64_t{entry.hash} << 32, buckets) + 1];
+          writer.put(std::uint64_t{entry.row_high} << 32 | entry.row_low);
         }
-        out.write(places);
+        out.write(std::exchange(packed, {}));
       });
+  writer.finish();
+  out.write(packed + std::string(PackedArray::kSlack, '\0'));
   for (std::size_t b = 0; b < buckets; ++b) starts[b + 1] += starts[b];
   out.section(section::kIdBuckets, bytes_of(std::span(starts)));
 }
 
 }  // namespace
 
-WrittenVariants write_variants(ContainerWriter& out, const Spill& shards, const Metadata& meta,
+WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, Metadata& meta,
                                const VariantStore* base, const std::string& scratch_folder,
                                int threads) {
-  const std::vector<std::uint64_t> keys = shards.bins();
+  const std::vector<StoredField> fields = meta.fields;
   WrittenVariants written;
   std::vector<ShardEntry> entries;
   Spill ids(scratch_folder);
   std::uint64_t id_count = 0;
+  std::uint64_t rows = 0;
+  meta.alleles = 0;
 
   const auto encode = [&](std::size_t number, FinishedShard& shard) {
-    std::vector<VariantRecord> records =
-        unspill_records(shards.read(keys[number]), meta.fields.size());
-    const Shard* old = base != nullptr ? base->find_shard(keys[number]) : nullptr;
+    const std::uint64_t key = source.keys[number];
+    const Shard* old = base != nullptr ? base->find_shard(key) : nullptr;
     shard = {};
-    shard.encoded =
-        encode_shard(keys[number], records, meta.table, old != nullptr ? &old->table : nullptr);
-    summarize(records, number, meta.can_genotype, shard);
+    std::vector<PendingRecord> pending;
+    source.read(key, pending);
+    if (pending.empty()) {
+      shard.encoded.changes.erased = old != nullptr ? old->table().size() : 0;
+      return;
+    }
+    const std::vector<VariantRecord> records =
+        merge_records(std::move(pending), meta.contigs[key >> 32].name, fields, source.duplicates,
+                      shard.disagreements);
+    shard.rows = records.size();
+    shard.encoded = encode_shard(key, records, fields.size(), meta.table,
+                                 old != nullptr ? &old->table() : nullptr);
+    list_ids_and_sites(records, meta.can_genotype, shard);
+    describe_values(records, fields, shard);
   };
   const auto write = [&](FinishedShard& shard) {
+    written.changes += shard.encoded.changes;
+    if (shard.rows == 0) return;
     shard.encoded.entry.offset = out.align();
+    shard.encoded.entry.rows_before = rows;
     out.write(shard.encoded.bytes);
     entries.push_back(shard.encoded.entry);
-    written.alleles += shard.alleles;
-    written.changes += shard.encoded.changes;
-    written.sites.insert(written.sites.end(), shard.sites.begin(), shard.sites.end());
+    spill_ids(shard.ids, rows, ids);
     id_count += shard.ids.size();
-    for (auto run = shard.ids.begin(); run != shard.ids.end();) {
-      const std::uint64_t bin = *run >> 56;
-      const auto end = std::find_if(run, shard.ids.end(), [&](auto id) { return id >> 56 != bin; });
-      ids.add(bin, bytes_of(std::span(run, end)));
-      run = end;
-    }
+    rows += shard.rows;
+    meta.alleles += shard.alleles;
+    written.sites.insert(written.sites.end(), shard.sites.begin(), shard.sites.end());
+    for (const std::size_t f : shard.with_lists) meta.fields[f].has_lists = true;
+    for (const std::size_t f : shard.with_wide_integers) meta.fields[f].has_wide_integers = true;
+    for (const std::size_t f : shard.disagreements.joined)
+      meta.fields[f].definition.type = "String";
+    if (written.disagreements.count == 0) written.disagreements.first = shard.disagreements.first;
+    written.disagreements.count += shard.disagreements.count;
   };
   out.begin(section::kVariants);
-  parallel_in_order<FinishedShard>(threads, keys.size(), encode, write);
+  parallel_in_order<FinishedShard>(threads, source.keys.size(), encode, write);
   out.section(section::kShards, bytes_of(std::span(entries)));
-  write_ids(out, ids, id_count, threads);
-  for (std::size_t i = 0; base != nullptr && i < base->entries().size(); ++i) {
-    if (!std::binary_search(keys.begin(), keys.end(), base->entries()[i].key)) {
-      written.changes.erased += base->shard(i).table.size();
-    }
-  }
+  write_ids(out, ids, id_count, rows, threads);
   return written;
 }
 

@@ -1,21 +1,30 @@
 // Writing an index's variant and ID sections, a few shards at a time.
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "index/build/spill.hpp"
+#include "index/build/merge_records.hpp"
 #include "index/format/variant_store.hpp"
 
 namespace snpdex::detail {
 
-struct WrittenVariants {
-  std::uint64_t alleles = 0;
-  std::vector<std::uint64_t> sites;  ///< pack_snp keys in order, if the index is for genotyping.
-  KeyChanges changes;
+struct ShardSource {
+  std::vector<std::uint64_t> keys;  ///< In order.
+  /// Appends a shard's records, which may be none. Called on several threads.
+  std::function<void(std::uint64_t key, std::vector<PendingRecord>&)> read;
+  Duplicates duplicates = Duplicates::kWarn;
 };
 
-/// With a `base` of cuckoo tables, each shard's table is derived from the one that it had there.
-WrittenVariants write_variants(ContainerWriter& out, const Spill& shards, const Metadata& meta,
+struct WrittenVariants {
+  std::vector<std::uint64_t> sites;  ///< pack_snp keys in order, if the index is for genotyping.
+  KeyChanges changes;
+  Disagreements disagreements;
+};
+
+/// Notes in `meta` the number of alleles and what the values are like. With a `base` of cuckoo
+/// tables, each shard's table is derived from the one that it had there.
+WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, Metadata& meta,
                                const VariantStore* base, const std::string& scratch_folder,
                                int threads);
 

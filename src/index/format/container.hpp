@@ -19,7 +19,7 @@ struct FileKind {
   Content content;
   std::uint32_t version;  ///< The one written, and the newest that can be read.
 };
-inline constexpr FileKind kIndexFile{kIndexMagic, Content::kIndex, 1};
+inline constexpr FileKind kIndexFile{kIndexMagic, Content::kIndex, 2};
 inline constexpr FileKind kTalliesFile{kTalliesMagic, Content::kTallies, 1};
 
 inline constexpr std::size_t kChecksumPage = 16384;

@@ -15,7 +15,8 @@ namespace section {
 inline constexpr std::string_view kMetadata = "metadata";
 inline constexpr std::string_view kVariants = "variants";
 inline constexpr std::string_view kShards = "shards";
-inline constexpr std::string_view kIdPlaces = "id_places";
+inline constexpr std::string_view kIdPlaces = "id_places";  // format 1
+inline constexpr std::string_view kIdRows = "id_rows";
 inline constexpr std::string_view kIdBuckets = "id_buckets";
 inline constexpr std::string_view kSites = "sites";
 inline constexpr std::string_view kSiteFlags = "site_flags";
@@ -23,17 +24,19 @@ inline constexpr std::string_view kFlankPages = "flank_pages";
 inline constexpr std::string_view kFlanks = "flanks";
 inline constexpr std::string_view kSeedLists = "seed_lists";
 inline constexpr std::string_view kSeeds = "seeds";
-inline constexpr std::array kAll = {kMetadata,  kVariants,  kShards,    kIdPlaces,
-                                    kIdBuckets, kSites,     kSiteFlags, kFlankPages,
-                                    kFlanks,    kSeedLists, kSeeds};
+inline constexpr std::array kAll = {kMetadata,   kVariants,  kShards,    kIdPlaces,
+                                    kIdRows,     kIdBuckets, kSites,     kSiteFlags,
+                                    kFlankPages, kFlanks,    kSeedLists, kSeeds};
 }  // namespace section
 
 /// An INFO field that the index holds for each allele.
 struct StoredField {
-  FieldDefinition definition;  ///< As in the source.
+  FieldDefinition definition;  ///< As in the source, but for a Number or Type that was inferred.
   bool implicit = false;       ///< AF, kept for genotyping without having been asked for.
   bool has_lists = false;      ///< Some allele's value has a comma.
   bool has_wide_integers = false;
+  /// As dbSNP's FREQ: "STUDY:REF's,ALT's" for each study, between bars.
+  bool by_study = false;
 
   bool per_alt() const { return definition.number == "A"; }
   /// The stored value is then "REF's,ALT's".

@@ -1,81 +1,8 @@
 #include "index/format/shard.hpp"
 
-#include <tuple>
-
-#include "index/format/value_codec.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex::detail {
-namespace {
-
-enum IdForm : unsigned { kNoId, kRsNumber, kNumber, kText };
-constexpr unsigned kHasValues = 64;
-constexpr unsigned kMore = 128;
-
-void sort_and_merge(std::vector<VariantRecord>& records) {
-  const auto before = [](const VariantRecord& a, const VariantRecord& b) {
-    return std::tie(a.allele, a.is_alias) < std::tie(b.allele, b.is_alias);
-  };
-  if (!std::is_sorted(records.begin(), records.end(), before)) {
-    std::stable_sort(records.begin(), records.end(), before);
-  }
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < records.size(); ++i) {
-    if (kept == 0 || before(records[kept - 1], records[i])) {
-      if (kept != i) records[kept] = std::move(records[i]);
-      ++kept;
-      continue;
-    }
-    VariantRecord& into = records[kept - 1];
-    for (std::size_t field = 0; field < into.values.size(); ++field) {
-      if (into.values[field].empty()) into.values[field] = records[i].values[field];
-    }
-    if (!into.is_alias) merge_ids(into.ids, records[i].ids);
-  }
-  records.resize(kept);
-}
-
-/// Puts IDs in an order that does not depend on that of the records they came from.
-void sort_ids(std::string& ids) {
-  if (ids.find(';') == std::string::npos) return;
-  std::vector<std::string> list;
-  split(ids, ';', [&](std::string_view id) { list.emplace_back(id); });
-  std::sort(list.begin(), list.end(), [](const std::string& a, const std::string& b) {
-    return a.size() != b.size() ? a.size() < b.size() : a < b;  // rs99 before rs100
-  });
-  ids.clear();
-  for (const std::string& id : list) merge_ids(ids, id);
-}
-
-void put_record(std::string& out, const VariantRecord& record, bool more, ValueEncoder& encoder,
-                std::string& tokens) {
-  const Allele& allele = record.allele;
-  const bool is_rs = record.ids.starts_with("rs");
-  const std::string_view digits = std::string_view(record.ids).substr(is_rs ? 2 : 0);
-  const auto number = digits.starts_with('0') ? std::nullopt : parse_number<std::uint32_t>(digits);
-  const IdForm form = record.ids.empty() ? kNoId : !number ? kText : is_rs ? kRsNumber : kNumber;
-
-  tokens.clear();
-  std::size_t used = 0;
-  for (const std::string& value : record.values) {
-    encoder.put(tokens, value);
-    if (!value.empty()) used = tokens.size();
-  }
-  const unsigned shape = record.is_alias ? RecordCursor::kAlias
-                         : allele.is_snp()
-                             ? base_code(allele.ref[0]) << 2 | base_code(allele.alt[0])
-                             : RecordCursor::kSpelledOut;
-  out += static_cast<char>(shape | form << 4 | (used > 0 ? kHasValues : 0) | (more ? kMore : 0));
-  if (!allele.is_snp()) {
-    put_string(out, allele.ref);
-    put_string(out, allele.alt);
-  }
-  if (number) put_raw(out, *number);
-  if (form == kText) put_string(out, record.ids);
-  if (used > 0) put_string(out, std::string_view(tokens).substr(0, used));
-}
-
-}  // namespace
 
 VariantRecord VariantRecord::alias(const Allele& written, const Allele& aligned) {
   return {written, concat(aligned.position, ':', aligned.ref, ':', aligned.alt), {}, true};
@@ -89,74 +16,153 @@ Allele VariantRecord::alias_target() const {
 }
 
 bool RecordCursor::next() {
-  static constexpr std::string_view kBases = "ACGT";
   if (!more_) return false;
-  head_ = in_.raw<std::uint8_t>();
-  more_ = (head_ & kMore) != 0;
-  ref_ = is_snp() ? kBases.substr(head_ >> 2 & 3, 1) : in_.string();
-  alt_ = is_snp() ? kBases.substr(head_ & 3, 1) : in_.string();
-  const unsigned form = head_ >> 4 & 3;
-  id_ = form == kText ? in_.string() : in_.bytes(form == kNoId ? 0 : 4);
-  tokens_ = (head_ & kHasValues) != 0 ? in_.string() : std::string_view();
+  const Shard& shard = *shard_;
+  current_ = next_;
+  if (shard.columns_.empty()) {
+    WireReader in(shard.records_, shard.file_.name());
+    in.bytes(current_);
+    const RecordV1 record = RecordV1::read(in);
+    std::tie(ref_, alt_, is_alias_, more_) =
+        std::tuple(record.ref, record.alt, record.is_alias(), !record.is_last());
+    next_ = static_cast<std::uint32_t>(shard.records_.size() - in.rest().size());
+    return true;
+  }
+  const std::uint64_t offset = shard.offsets_[next_++];
+  more_ = (offset & 1) == 0 && next_ < shard.rows_ && shard.offsets_[next_] >> 1 == offset >> 1;
+  const std::string_view text = shard.column(Shard::kAlleles).text(current_);
+  std::size_t mark = 1;
+  while (mark < text.size() && text[mark] != '>' && text[mark] != '=') ++mark;
+  if (mark + 1 >= text.size()) fail_damaged(shard.file_.name(), "an allele is malformed");
+  ref_ = text.substr(0, mark);
+  alt_ = text.substr(mark + 1);
+  is_alias_ = text[mark] == '=';
+  end_ = 0;
+  if (const std::size_t close = alt_[0] == '<' ? alt_.rfind('>') : std::string_view::npos;
+      close != std::string_view::npos) {
+    end_ = parse_number<std::uint64_t>(alt_.substr(close + 1)).value_or(0);
+    if (end_ != 0) alt_ = alt_.substr(0, close + 1);
+  }
   return true;
 }
 
+bool RecordCursor::is_snp() const {
+  return !is_alias_ && ref_.size() == 1 && alt_.size() == 1 && base_code(ref_[0]) != kNoBase &&
+         base_code(alt_[0]) != kNoBase && ref_ != alt_;
+}
+
+RecordV1 RecordCursor::record_v1() const {
+  WireReader in(shard_->records_.substr(current_), shard_->file_.name());
+  return RecordV1::read(in);
+}
+
 void RecordCursor::append_ids(std::string& out) const {
-  const unsigned form = head_ >> 4 & 3;
-  if (form == kText) out += id_;
-  if (form == kRsNumber) out += "rs";
-  if (form == kRsNumber || form == kNumber) append(out, WireReader(id_, {}).raw<std::uint32_t>());
+  if (shard_->columns_.empty()) return record_v1().append_ids(out);
+  shard_->column(Shard::kIds).append(out, current_);
 }
 
-void RecordCursor::read_tokens(std::span<std::uint64_t> tokens) const {
-  WireReader in(tokens_, in_.file());
-  for (std::uint64_t& token : tokens) token = in.empty() ? 0 : in.varint();
-}
-
-std::uint64_t RecordCursor::token(std::size_t field) const {
-  WireReader in(tokens_, in_.file());
-  for (; field > 0 && !in.empty(); --field) in.varint();
-  return in.empty() ? 0 : in.varint();
-}
-
-void RecordCursor::append_value(std::string& out, std::uint64_t token) const {
-  detail::append_value(out, token, heap_, in_.file());
+void RecordCursor::append_value(std::string& out, std::size_t field) const {
+  if (shard_->columns_.empty())
+    return record_v1().append_value(out, field, shard_->heap_, shard_->file_.name());
+  shard_->column(Shard::kFirstField + field).append(out, current_);
 }
 
 VariantRecord RecordCursor::decode(std::size_t fields) const {
   VariantRecord record{{}, {}, std::vector<std::string>(fields), is_alias()};
   record.allele.assign(position_, ref_, alt_);
+  record.allele.end = end_;
   append_ids(record.ids);
-  WireReader in(tokens_, in_.file());
-  for (std::string& value : record.values) append_value(value, in.empty() ? 0 : in.varint());
+  for (std::size_t field = 0; field < fields; ++field) append_value(record.values[field], field);
   return record;
 }
 
-EncodedShard encode_shard(std::uint64_t key, std::vector<VariantRecord>& records, TableKind kind,
-                          const PositionTable* base) {
-  sort_and_merge(records);
-  std::string body;
-  std::string scratch;
-  ValueEncoder encoder;
-  std::vector<PositionTable::Entry> offsets;
-  for (std::size_t i = 0; i < records.size(); ++i) {
-    const std::uint64_t position = records[i].allele.position;
-    if (i == 0 || records[i - 1].allele.position != position) {
-      offsets.emplace_back(position & kStretchMask, body.size());
-    }
-    sort_ids(records[i].ids);
-    const bool more = i + 1 < records.size() && records[i + 1].allele.position == position;
-    put_record(body, records[i], more, encoder, scratch);
+Shard::Shard(const Container& file, const ShardEntry& entry, std::string_view bytes, TableKind kind,
+             std::size_t fields)
+    : columns_(file.version() == 1 ? 0 : kFirstField + fields),
+      file_(file),
+      start_(bytes.data()),
+      first_position_(entry.first_position()) {
+  WireReader all(bytes, file.name());
+  table_ = {kind, file.check(all.bytes(entry.table_bytes)), file.name()};
+  records_ = all.bytes(entry.record_bytes);
+  if (columns_.empty()) {
+    file.check(records_);
+    heap_ = file.check(all.bytes(entry.rows_before));
+    return;
   }
-  if (body.size() > UINT32_MAX) fail("more than 4 GiB of variants lie within 262,144 bases");
+  WireReader in(
+      records_.substr(0, records_.size() - std::min(records_.size(), PackedArray::kSlack)),
+      file.name());
+  WireReader head(file.check(in.bytes(5)), file.name());
+  rows_ = head.raw<std::uint32_t>();
+  window_bits_ = head.raw<std::uint8_t>();
+  if (window_bits_ > kStretchBits) fail_damaged(file.name(), "a window is too wide");
+  column_ends_ = in.bytes(4 * columns_.size());
+  offsets_ = {in, rows_, window_bits_ + 1};
+  file.check({column_ends_.data(), in.rest().data()});
+  records_ = in.rest();
+}
 
-  EncodedShard shard;
-  shard.changes = PositionTable::store(kind, offsets, base,
-                                       [&](std::string_view part) { shard.bytes += part; });
-  shard.entry = {key, 0, static_cast<std::uint32_t>(shard.bytes.size()),
-                 static_cast<std::uint32_t>(body.size()), encoder.heap().size()};
-  append(shard.bytes, body, encoder.heap());
-  return shard;
+void Shard::open_column(std::size_t number) const {
+  const auto end_of = [&](std::size_t i) {
+    return WireReader(column_ends_.substr(4 * i), file_.name()).raw<std::uint32_t>();
+  };
+  const std::uint32_t begin = number == 0 ? 0 : end_of(number - 1);
+  WireReader in(records_, file_.name());
+  in.bytes(begin);
+  const Column column(file_.check(in.bytes(std::uint64_t{end_of(number)} - begin)), rows_,
+                      file_.name());
+  const std::lock_guard lock(mutex_);
+  if (columns_[number].ready.load(std::memory_order_relaxed)) return;
+  columns_[number].column = column;
+  columns_[number].ready.store(true, std::memory_order_release);
+}
+
+RecordCursor Shard::at(std::uint64_t position) const {
+  const std::optional<std::uint32_t> first = table_.find((position & kStretchMask) >> window_bits_);
+  if (!first) return {};
+  if (columns_.empty()) return {*this, *first, position};
+  const std::uint64_t wanted = position & ((std::uint64_t{1} << window_bits_) - 1);
+  for (std::uint32_t row = *first; row < rows_; ++row) {
+    const std::uint64_t offset = offsets_[row];
+    if (offset >> 1 == wanted) return {*this, row, position};
+    if (offset >> 1 > wanted || (offset & 1) != 0) break;
+  }
+  return {};
+}
+
+void Shard::prefetch_all() const {
+  constexpr std::ptrdiff_t kSmall = 32 << 10;
+  const char* const end = records_.data() + records_.size();
+  if (end - start_ > kSmall) return;
+  for (const LazyColumn& lazy : columns_) prefetch(&lazy), prefetch(&lazy + 1);
+  for (const char* line = start_; line < end; line += 64) prefetch(line);
+}
+
+std::vector<std::uint64_t> Shard::positions() const {
+  std::vector<std::uint64_t> all;
+  table_.for_each([&](std::uint64_t window, std::uint32_t row) {
+    const std::uint64_t start = first_position_ + (window << window_bits_ & kStretchMask);
+    if (columns_.empty()) all.push_back(start);
+    for (bool last = false; !last && row < rows_; last = (offsets_[row++] & 1) != 0) {
+      all.push_back(start + (offsets_[row] >> 1));
+    }
+  });
+  std::sort(all.begin(), all.end());
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  return all;
+}
+
+void Shard::append_ids(std::string& out, std::uint64_t row) const {
+  if (row < rows_) column(kIds).append(out, static_cast<std::uint32_t>(row));
+}
+
+std::uint64_t Shard::position_of(std::uint32_t row) const {
+  std::pair<std::uint32_t, std::uint64_t> latest;  // a first row, and its window
+  table_.for_each([&](std::uint64_t window, std::uint32_t first) {
+    if (first <= row) latest = std::max(latest, {first, window});
+  });
+  return first_position_ + (latest.second << window_bits_ & kStretchMask) + (offsets_[row] >> 1);
 }
 
 }  // namespace snpdex::detail

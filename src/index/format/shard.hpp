@@ -1,19 +1,26 @@
-// The variants of one stretch of a contig: a table from position to a run of allele records.
+// The variants of one stretch of a contig: a row for each allele, in order, stored as columns.
 //
-// A record starts with one byte:
-//   bits 0-3  REF << 2 | ALT for a SNP; 0 if the alleles follow as two strings
-//   bits 4-5  the ID: none, "rs" and a 32-bit number, a bare 32-bit number, or a string
-//   bit 6     a string of value tokens follows, one for each field, trailing empty ones left out
-//   bit 7     another record of this position follows
-// With bits 0-3 equal to 5, the alleles follow as strings and the record is an alias.
+// The stretch is cut into windows of a power of two bases, as wide as holds about a dozen rows. An
+// FKS or cuckoo table leads from a window to its first row, so a look-up is one probe and a bounded
+// scan.
+//
+// Bytes after the table: the rows (u32), the bits of a window (u8), the end of each column (u32,
+// from the first's start); for each row its offset in its window << 1 | whether it is the window's
+// last; the columns; PackedArray::kSlack zeros. The columns are the alleles, the IDs, and then the
+// fields. An allele is REF, '>' or for an alias '=', ALT, and for a symbolic ALT its END.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "genome/allele.hpp"
+#include "index/format/column.hpp"
+#include "index/format/container.hpp"
+#include "index/format/shard_v1.hpp"
 #include "index/format/stored_table.hpp"
 
 namespace snpdex::detail {
@@ -28,10 +35,11 @@ constexpr std::uint64_t shard_key(std::uint32_t contig, std::uint64_t position) 
 
 struct ShardEntry {
   std::uint64_t key;
-  std::uint64_t offset;  ///< In the variants section: the table, the records, then the heap.
+  std::uint64_t offset;  ///< In the variants section: the table, and then the records.
   std::uint32_t table_bytes;
   std::uint32_t record_bytes;
-  std::uint64_t heap_bytes;
+  /// The rows of all earlier shards. In format 1: the bytes of a heap of strings after the records.
+  std::uint64_t rows_before;
 
   std::uint32_t contig() const { return static_cast<std::uint32_t>(key >> 32); }
   std::uint64_t first_position() const { return (key & UINT32_MAX) << kStretchBits; }
@@ -44,59 +52,98 @@ struct VariantRecord {
   Allele allele;
   std::string ids;
   std::vector<std::string> values;  ///< By field; empty for none.
-  /// An indel as the source wrote it, before left-alignment. `ids` then names the real record.
+  /// Another way to write an allele: an indel before left-alignment, or a GWAS table's alleles in
+  /// the other order. `ids` then names the real record.
   bool is_alias = false;
 
   static VariantRecord alias(const Allele& written, const Allele& aligned);
   Allele alias_target() const;
 };
 
+class Shard;
+
 /// Steps through the records of one position.
 class RecordCursor {
  public:
-  RecordCursor() : in_({}, {}), more_(false) {}
-  RecordCursor(std::string_view records, std::string_view heap, std::string_view file,
-               std::uint64_t position)
-      : in_(records, file), heap_(heap), position_(position) {}
+  RecordCursor() = default;
+  /// `next` is a row, or in format 1 the offset of a record.
+  RecordCursor(const Shard& shard, std::uint32_t next, std::uint64_t position)
+      : shard_(&shard), position_(position), next_(next), more_(true) {}
 
   /// Moves to the next record, the first time to the first. False at the end.
   bool next();
 
   std::string_view ref() const { return ref_; }
   std::string_view alt() const { return alt_; }
-  bool is_snp() const { return (head_ & 15) != kSpelledOut && !is_alias(); }
-  bool is_alias() const { return (head_ & 15) == kAlias; }
+  std::uint64_t end() const { return end_; }
+  bool is_snp() const;
+  bool is_alias() const { return is_alias_; }
   void append_ids(std::string& out) const;
-  /// Writes one token for each element of `tokens`.
-  void read_tokens(std::span<std::uint64_t> tokens) const;
-  std::uint64_t token(std::size_t field) const;
-  void append_value(std::string& out, std::uint64_t token) const;
+  void append_value(std::string& out, std::size_t field) const;
   VariantRecord decode(std::size_t fields) const;
 
-  static constexpr unsigned kSpelledOut = 0;
-  static constexpr unsigned kAlias = 5;
-
  private:
-  WireReader in_;
-  std::string_view heap_;
+  RecordV1 record_v1() const;
+
+  const Shard* shard_ = nullptr;
   std::uint64_t position_ = 0;
-  bool more_ = true;
-  unsigned head_ = 0;
+  std::uint64_t end_ = 0;
   std::string_view ref_;
   std::string_view alt_;
-  std::string_view id_;
-  std::string_view tokens_;
+  std::uint32_t current_ = 0;
+  std::uint32_t next_ = 0;
+  bool more_ = false;
+  bool is_alias_ = false;
 };
 
-struct EncodedShard {
-  ShardEntry entry{};
-  std::string bytes;
-  KeyChanges changes;
-};
+/// A column is checked when it is first used, so a run reads only its own. Safe on several threads.
+class Shard {
+ public:
+  static constexpr std::size_t kAlleles = 0;
+  static constexpr std::size_t kIds = 1;
+  static constexpr std::size_t kFirstField = 2;
 
-/// Sorts the records, merges those of one allele, and encodes them. Of two values for one field,
-/// the earlier stays. `base` is as for StoredTable::store.
-EncodedShard encode_shard(std::uint64_t key, std::vector<VariantRecord>& records, TableKind kind,
-                          const PositionTable* base);
+  /// `bytes` start at the entry's offset.
+  Shard(const Container& file, const ShardEntry& entry, std::string_view bytes, TableKind kind,
+        std::size_t fields);
+
+  const PositionTable& table() const { return table_; }
+  RecordCursor at(std::uint64_t position) const;
+  /// Requests the whole shard if it is small, which is quicker than missing most of its lines in
+  /// turn.
+  void prefetch_all() const;
+  /// The positions that have records, in order.
+  std::vector<std::uint64_t> positions() const;
+  /// Appends nothing for a row that the shard lacks.
+  void append_ids(std::string& out, std::uint64_t row) const;
+  /// Takes a pass over the table.
+  std::uint64_t position_of(std::uint32_t row) const;
+
+ private:
+  friend class RecordCursor;
+  struct LazyColumn {
+    std::atomic<bool> ready;
+    Column column;
+  };
+
+  const Column& column(std::size_t number) const {
+    if (!columns_[number].ready.load(std::memory_order_acquire)) open_column(number);
+    return columns_[number].column;
+  }
+  void open_column(std::size_t number) const;
+
+  PositionTable table_;
+  PackedArray offsets_;
+  std::uint32_t rows_ = 0;
+  unsigned window_bits_ = 0;
+  mutable std::vector<LazyColumn> columns_;  // none in format 1
+  const Container& file_;
+  const char* start_;
+  std::uint64_t first_position_;
+  std::string_view column_ends_;
+  std::string_view records_;  // the columns, or the records of format 1
+  std::string_view heap_;     // of format 1
+  mutable std::mutex mutex_;
+};
 
 }  // namespace snpdex::detail

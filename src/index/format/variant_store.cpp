@@ -5,6 +5,26 @@
 
 namespace snpdex::detail {
 
+namespace {
+
+bool seek(RecordCursor& record, const Allele& allele) {
+  while (record.next()) {
+    // Callers of structural variants often write N for REF.
+    if (same_text(record.alt(), allele.alt) && record.end() == allele.end &&
+        (allele.end != 0 || same_text(record.ref(), allele.ref)))
+      return true;
+  }
+  return false;
+}
+
+bool lists_id(std::string_view ids, std::string_view id) {
+  bool named = false;
+  split(ids, ';', [&](std::string_view each) { named |= each == id && !id.empty(); });
+  return named;
+}
+
+}  // namespace
+
 std::uint64_t id_hash(std::string_view id) { return checksum(id); }
 
 VariantStore::VariantStore(const Container& file, const Metadata& meta)
@@ -24,21 +44,18 @@ VariantStore::VariantStore(const Container& file, const Metadata& meta)
   numbers_ = FksTable<std::uint64_t, std::uint32_t>(numbers);
 }
 
-const Shard& VariantStore::shard(std::size_t number) const {
-  LazyShard& lazy = shards_[number];
-  if (lazy.ready.load(std::memory_order_acquire)) return lazy.shard;
-  const ShardEntry& entry = entries_[number];
+VariantStore::~VariantStore() {
+  for (const auto& shard : shards_) delete shard.load();
+}
+
+const Shard& VariantStore::open_shard(std::size_t number) const {
   WireReader in(variants_, file_.name());
-  in.bytes(entry.offset);
-  const Shard shard{{meta_.table, file_.check(in.bytes(entry.table_bytes)), file_.name()},
-                    file_.check(in.bytes(entry.record_bytes)),
-                    file_.check(in.bytes(entry.heap_bytes))};
-  const std::lock_guard lock(mutex_);
-  if (!lazy.ready.load(std::memory_order_relaxed)) {
-    lazy.shard = shard;
-    lazy.ready.store(true, std::memory_order_release);
-  }
-  return lazy.shard;
+  in.bytes(entries_[number].offset);
+  auto shard = std::make_unique<const Shard>(file_, entries_[number], in.rest(), meta_.table,
+                                             meta_.fields.size());
+  const Shard* earlier = nullptr;
+  return shards_[number].compare_exchange_strong(earlier, shard.get()) ? *shard.release()
+                                                                       : *earlier;
 }
 
 const Shard* VariantStore::find_shard(std::uint64_t key) const {
@@ -46,22 +63,28 @@ const Shard* VariantStore::find_shard(std::uint64_t key) const {
   return number ? &shard(*number) : nullptr;
 }
 
-RecordCursor VariantStore::cursor(const Shard& shard, std::uint32_t offset,
-                                  std::uint64_t position) const {
-  return {shard.records.substr(std::min<std::size_t>(offset, shard.records.size())), shard.heap,
-          file_.name(), position};
-}
-
-std::vector<VariantRecord> VariantStore::decode_shard(std::size_t number) const {
-  std::vector<PositionTable::Entry> offsets = shard(number).table.entries();
-  std::sort(offsets.begin(), offsets.end());
+std::vector<VariantRecord> VariantStore::decode_shard(const Shard& shard) const {
   std::vector<VariantRecord> records;
-  for (const auto& [position, offset] : offsets) {
-    RecordCursor record =
-        cursor(shard(number), offset, entries_[number].first_position() + position);
-    while (record.next()) records.push_back(record.decode(meta_.fields.size()));
+  for (const std::uint64_t position : shard.positions()) {
+    for (RecordCursor record = shard.at(position); record.next();)
+      records.push_back(record.decode(meta_.fields.size()));
   }
   return records;
+}
+
+std::vector<std::uint64_t> VariantStore::positions(std::uint32_t contig, std::uint64_t first,
+                                                   std::uint64_t last) const {
+  std::vector<std::uint64_t> found;
+  last = std::min(last, kMaxPosition);
+  for (std::uint64_t key = shard_key(contig, first);
+       first <= last && key <= shard_key(contig, last); ++key) {
+    const Shard* shard = find_shard(key);
+    if (shard == nullptr) continue;
+    for (const std::uint64_t position : shard->positions()) {
+      if (position >= first && position <= last) found.push_back(position);
+    }
+  }
+  return found;
 }
 
 std::pair<std::uint64_t, std::uint64_t> VariantStore::table_usage() const {
@@ -80,59 +103,88 @@ std::pair<std::uint64_t, std::uint64_t> VariantStore::table_usage() const {
 
 RecordCursor VariantStore::at(std::uint32_t contig, std::uint64_t position) const {
   const Shard* shard = position <= kMaxPosition ? find_shard(shard_key(contig, position)) : nullptr;
-  if (shard == nullptr) return {};
-  const auto offset = shard->table.find(position & kStretchMask);
-  return offset ? cursor(*shard, *offset, position) : RecordCursor();
-}
-
-std::optional<RecordCursor> VariantStore::find_record(std::uint32_t contig,
-                                                      const Allele& allele) const {
-  for (RecordCursor record = at(contig, allele.position); record.next();) {
-    if (record.ref() == allele.ref && record.alt() == allele.alt) return record;
-  }
-  return std::nullopt;
+  return shard != nullptr ? shard->at(position) : RecordCursor();
 }
 
 std::optional<RecordCursor> VariantStore::find(std::uint32_t contig, const Allele& allele) const {
-  std::optional<RecordCursor> record = find_record(contig, allele);
-  if (record && record->is_alias()) return find_record(contig, record->decode(0).alias_target());
-  return record;
+  const Shard* shard =
+      allele.position <= kMaxPosition ? find_shard(shard_key(contig, allele.position)) : nullptr;
+  return shard != nullptr ? find(*shard, contig, allele) : std::nullopt;
 }
 
-std::vector<FoundVariant> VariantStore::find_id(std::string_view id) const {
+std::optional<RecordCursor> VariantStore::find(const Shard& shard, std::uint32_t contig,
+                                               const Allele& allele) const {
+  std::optional<RecordCursor> record = shard.at(allele.position);
+  if (!seek(*record, allele)) return std::nullopt;
+  if (!record->is_alias()) return record;
+  const Allele target = record->decode(0).alias_target();
+  record = at(contig, target.position);
+  return seek(*record, target) && !record->is_alias() ? record : std::nullopt;
+}
+
+std::pair<std::uint32_t, std::uint32_t> VariantStore::id_bucket(std::string_view id) const {
   const auto buckets = file_.as_array<std::uint32_t>(file_.unchecked(section::kIdBuckets));
-  const auto places = file_.as_array<std::uint32_t>(file_.unchecked(section::kIdPlaces));
   if (buckets.size() < 2) fail_damaged(file_.name(), "the ID buckets are missing");
   const auto bounds = buckets.subspan(reduce(id_hash(id), buckets.size() - 1), 2);
   file_.check(bytes_of(bounds));
-  if (bounds[0] > bounds[1] || bounds[1] > places.size()) {
-    fail_damaged(file_.name(), "an ID bucket is out of range");
-  }
-  const auto bucket = places.subspan(bounds[0], bounds[1] - bounds[0]);
-  file_.check(bytes_of(bucket));
+  if (bounds[0] > bounds[1]) fail_damaged(file_.name(), "an ID bucket is out of range");
+  return {bounds[0], bounds[1]};
+}
 
-  std::vector<std::uint64_t> candidates;
+/// The section is a byte with the bits of a row's number, and then those numbers, bucket by bucket.
+std::vector<VariantStore::Position> VariantStore::id_positions(std::string_view id) const {
+  const auto [begin, end] = id_bucket(id);
+  WireReader in(file_.unchecked(section::kIdRows), file_.name());
+  const auto width = static_cast<std::uint8_t>(file_.check(in.bytes(1))[0]);
+  const PackedArray rows(in, end, width);
+  in.bytes(PackedArray::kSlack);
+  file_.check({rows.address(begin), in.rest().data()});
+  std::vector<Position> found;
+  std::string ids;
+  for (std::uint32_t i = begin; i < end; ++i) {
+    const auto after =
+        std::partition_point(entries_.begin(), entries_.end(),
+                             [&](const ShardEntry& entry) { return entry.rows_before <= rows[i]; });
+    if (after == entries_.begin()) fail_damaged(file_.name(), "an ID has no shard");
+    const Shard& holder = shard(after - entries_.begin() - 1);
+    const std::uint64_t row = rows[i] - after[-1].rows_before;
+    ids.clear();
+    holder.append_ids(ids, row);
+    if (lists_id(ids, id))
+      found.emplace_back(after[-1].contig(), holder.position_of(static_cast<std::uint32_t>(row)));
+  }
+  return found;
+}
+
+/// Format 1 has the low 32 bits of the shard's number << kStretchBits | the position in it.
+std::vector<VariantStore::Position> VariantStore::id_positions_v1(std::string_view id) const {
+  const auto [begin, end] = id_bucket(id);
+  const auto stored = file_.as_array<std::uint32_t>(file_.unchecked(section::kIdPlaces));
+  if (end > stored.size()) fail_damaged(file_.name(), "an ID bucket is out of range");
+  const auto bucket = stored.subspan(begin, end - begin);
+  file_.check(bytes_of(bucket));
+  std::vector<Position> found;
   for (const std::uint32_t low : bucket) {
-    for (std::uint64_t place = low; place >> kStretchBits < entries_.size(); place += 1ULL << 32) {
-      candidates.push_back(place);
+    for (std::uint64_t at = low; at >> kStretchBits < entries_.size(); at += 1ULL << 32) {
+      const ShardEntry& entry = entries_[at >> kStretchBits];
+      found.emplace_back(entry.contig(), entry.first_position() + (at & kStretchMask));
     }
   }
+  return found;
+}
+
+std::vector<FoundVariant> VariantStore::find_id(std::string_view id) const {
+  std::vector<Position> candidates = file_.version() == 1 ? id_positions_v1(id) : id_positions(id);
   std::sort(candidates.begin(), candidates.end());
   candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
-
   std::vector<FoundVariant> found;
   std::string ids;
-  for (const std::uint64_t place : candidates) {
-    const ShardEntry& entry = entries_[place >> kStretchBits];
-    RecordCursor record = at(entry.contig(), entry.first_position() + (place & kStretchMask));
-    while (record.next()) {
+  for (const auto& [contig, position] : candidates) {
+    for (RecordCursor record = at(contig, position); record.next();) {
       ids.clear();
       record.append_ids(ids);
-      bool named = false;
-      split(ids, ';', [&](std::string_view each) { named |= each == id && !id.empty(); });
-      if (named && !record.is_alias()) {
-        found.push_back({entry.contig(), record.decode(meta_.fields.size())});
-      }
+      if (lists_id(ids, id) && !record.is_alias())
+        found.push_back({contig, record.decode(meta_.fields.size())});
     }
   }
   return found;

@@ -38,6 +38,7 @@ class WireReader {
   WireReader(std::string_view bytes, std::string_view file) : rest_(bytes), file_(file) {}
 
   bool empty() const { return rest_.empty(); }
+  std::string_view rest() const { return rest_; }
   std::string_view file() const { return file_; }
 
   std::string_view bytes(std::uint64_t count) {

@@ -1,6 +1,7 @@
 #include "index/update/update.hpp"
 
-#include <map>
+#include "index/build/field_choice.hpp"
+#include "index/update/removals.hpp"
 
 #include "index/update/write_lock.hpp"
 
@@ -41,67 +42,25 @@ std::unique_ptr<Reference> load_same_reference(const IndexFile& index, const std
   return reference;
 }
 
-void check_same_fields(const Metadata& meta, const VcfHeader& header, const std::string& path) {
-  for (const StoredField& field : meta.fields) {
-    const FieldDefinition& ours = field.definition;
-    const FieldDefinition* theirs = header.find_info(ours.id);
-    if (theirs != nullptr && !field.implicit &&
-        (theirs->number != ours.number || theirs->type != ours.type)) {
-      fail(path, ": declares INFO/", ours.id, " as Number=", theirs->number, ",Type=", theirs->type,
-           ", but the index has Number=", ours.number, ",Type=", ours.type);
+/// The index's shards without the removals. Added records go first, so that their values win.
+ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
+                             const Ingest* added) {
+  ShardSource source;
+  if (added != nullptr) source.keys = added->shard_keys();
+  for (const ShardEntry& entry : old.entries()) source.keys.push_back(entry.key);
+  std::sort(source.keys.begin(), source.keys.end());
+  source.keys.erase(std::unique(source.keys.begin(), source.keys.end()), source.keys.end());
+  source.read = [&old, &removals, added](std::uint64_t key, std::vector<PendingRecord>& out) {
+    if (added != nullptr) added->read_shard(key, out);
+    const Shard* shard = old.find_shard(key);
+    if (shard == nullptr) return;
+    for (VariantRecord& record : old.decode_shard(*shard)) {
+      if (removals.contains({key >> 32, record.is_alias ? record.alias_target() : record.allele}))
+        continue;
+      out.push_back({std::move(record), 0, true});
     }
-  }
-}
-
-/// The alleles to remove, each with whether the index had it.
-using Removals = std::map<std::pair<std::uint32_t, Allele>, bool>;
-
-Removals read_removals(const UpdateOptions& options, const Reference* reference,
-                       const std::string& folder, BuildReport& report) {
-  Metadata meta = report.meta;  // contigs that only these files have must not enter the index
-  meta.fields.clear();
-  Spill shards(folder);
-  for (const std::string& path : options.remove) {
-    report.sources.push_back(
-        VariantSource(path, reference).ingest(meta, shards, options.lenient, options.threads));
-    report.meta.sources.push_back(concat("removed ", base_name(path)));
-  }
-  Removals removals;
-  for (const std::uint64_t key : shards.bins()) {
-    for (VariantRecord& record : unspill_records(shards.read(key), 0)) {
-      if (!record.is_alias) removals[{key >> 32, std::move(record.allele)}] = false;
-    }
-  }
-  return removals;
-}
-
-void copy_remaining(const VariantStore& from, Removals& removals, Spill& shards) {
-  for (std::size_t number = 0; number < from.entries().size(); ++number) {
-    const ShardEntry& entry = from.entries()[number];
-    std::string bytes;
-    for (const VariantRecord& record : from.decode_shard(number)) {
-      const auto removal =
-          removals.find({entry.contig(), record.is_alias ? record.alias_target() : record.allele});
-      if (removal == removals.end()) {
-        spill_record(bytes, record);
-      } else {
-        removal->second = true;
-      }
-    }
-    if (!bytes.empty()) shards.add(entry.key, bytes);
-  }
-}
-
-template <class Table>
-std::size_t write_as_fks(ContainerWriter& out, const Table& table) {
-  auto entries = table.entries();
-  std::sort(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.first < b.first; });
-  std::size_t size = 0;
-  Table::store(TableKind::kFks, entries, nullptr, [&](std::string_view bytes) {
-    out.write(bytes);
-    size += bytes.size();
-  });
-  return size;
+  };
+  return source;
 }
 
 }  // namespace
@@ -115,53 +74,53 @@ BuildReport update_index(const UpdateOptions& options) {
 
   BuildReport report;
   report.meta = old.meta();
-  Removals removals = read_removals(options, reference.get(), out.scratch_folder(), report);
-  // Added records go first, so that their values replace those of the same allele.
-  Spill shards(out.scratch_folder());
-  for (const std::string& path : options.add) {
-    VariantSource source(path, reference.get());
-    check_same_fields(report.meta, source.header(), path);
-    report.sources.push_back(source.ingest(report.meta, shards, options.lenient, options.threads));
-    report.meta.sources.push_back(concat("added ", base_name(path)));
+  const Removals removals =
+      read_removals(options, old, reference.get(), out.scratch_folder(), report);
+  std::vector<VariantSource> sources = open_sources(options.add, options);
+  for (const VariantSource& source : sources) {
+    check_same_fields(old.meta().fields, source, "the index");
+    report.meta.sources.push_back(concat("added ", base_name(source.name())));
   }
-  copy_remaining(old.variants(), removals, shards);
-  for (const auto& [allele, found] : removals) ++(found ? report.removed : report.not_present);
+  const ConvertRules rules{old.meta().fields,
+                           std::vector<bool>(old.meta().fields.size()),
+                           {},
+                           reference.get(),
+                           old.meta().can_genotype,
+                           options.lenient,
+                           true};
+  const Ingest added(sources, rules, report.meta, out.scratch_folder(), options.threads);
+  report.sources.insert(report.sources.end(), added.reports.begin(), added.reports.end());
+  ShardSource shards = remaining_shards(old.variants(), removals, &added);
+  shards.duplicates = options.duplicates;
   write_index(out, shards, reference.get(), &old, options.threads, report);
   lock.check_unchanged();
   out.commit();
   return report;
 }
 
-TableKind freeze_index(const std::string& index, const std::string& output) {
+TableKind freeze_index(const std::string& index, const std::string& output, int threads) {
   const WriteLock lock(output, {});
   const IndexFile old(index);
   check_rewritable(old);
   OutputFile file(output);
   ContainerWriter out(file, kIndexFile);
-  std::vector<ShardEntry> entries(old.variants().entries().begin(), old.variants().entries().end());
   Metadata meta = old.meta();
   meta.table = TableKind::kFks;
-  for (const SectionEntry& entry : old.file().sections()) {
-    const std::string_view name = entry.name();
-    out.begin(name);
-    if (name == section::kVariants) {
-      for (std::size_t number = 0; number < entries.size(); ++number) {
-        const Shard& shard = old.variants().shard(number);
-        entries[number].offset = out.align();
-        entries[number].table_bytes = static_cast<std::uint32_t>(write_as_fks(out, shard.table));
-        out.write(shard.records);
-        out.write(shard.heap);
-      }
-    } else if (name == section::kShards) {  // always after the variants
-      out.write(bytes_of(std::span(entries)));
-    } else if (name == section::kSeeds) {
-      write_as_fks(out, old.unchecked_seeds());
-    } else if (name == section::kMetadata) {
-      out.write(meta.serialize());
-    } else {
-      out.write(old.file().unchecked(name));
+  const Removals none;
+  write_variants(out, remaining_shards(old.variants(), none, nullptr), meta, nullptr,
+                 file.scratch_folder(), threads);
+  if (meta.can_genotype) {
+    for (const std::string_view name : {section::kSites, section::kSiteFlags, section::kFlanks,
+                                        section::kFlankPages, section::kSeedLists}) {
+      out.section(name, old.file().unchecked(name));
     }
+    auto seeds = old.unchecked_seeds().entries();
+    std::sort(seeds.begin(), seeds.end(), [](auto& a, auto& b) { return a.first < b.first; });
+    out.begin(section::kSeeds);
+    SeedTable::store(TableKind::kFks, seeds, nullptr,
+                     [&](std::string_view bytes) { out.write(bytes); });
   }
+  out.section(section::kMetadata, meta.serialize());
   out.finish();
   file.commit();
   return old.meta().table;

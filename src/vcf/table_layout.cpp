@@ -1,0 +1,248 @@
+#include "vcf/table_layout.hpp"
+
+#include <span>
+
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "genome/contigs.hpp"
+#include "vcf/vcf_record.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+using Key = TableLayout::Key;
+using enum TableLayout::Key;
+constexpr std::size_t kAbsent = TableLayout::kAbsent;
+constexpr std::size_t kMaxTitleLines = 50;
+
+// As plain_heading gives them, the surest first.
+constexpr std::array<std::string_view, kKeys> kHeadings = {
+    "chrom chromosome chr contig chrname chromosomename chrid seqname seqnames seqid",
+    "pos position bp chrpos chrposition chromosomeposition physicalposition basepairlocation "
+    "basepairposition basepair positionbp genpos coordinate mapinfo location start chromstart",
+    "ref reference refallele referenceallele refbase alleleref",
+    "alt alternate alternative altallele alternateallele alternativeallele altalleles altbase "
+    "allelealt variantallele",
+    "id rsid snpid variantid rs rsnumber dbsnp dbsnpid rsdbsnp snp snpname marker markerid "
+    "markername name",
+    "end chromend stop",
+    "af altaf afalt altfreq altfreqs allelefrequency frequency freq",
+};
+
+struct AllelePair {
+  std::string_view first;  // stored as REF
+  std::string_view second;
+  Key effect;
+};
+constexpr std::array<AllelePair, 3> kUnorderedPairs = {{
+    {"otherallele noneffectallele nea oa", "effectallele testedallele ea", kAlt},
+    {"allele0 a0", "allele1 a1", kAlt},
+    {"allele1 a1 allelea", "allele2 a2 alleleb", kRef},
+}};
+constexpr std::string_view kEffectFrequency =
+    "effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
+constexpr std::string_view kBuildNames = "hg18 hg19 hg38 grch37 grch38 b37 b38 t2t";
+
+class HeaderReader {
+ public:
+  HeaderReader(const Cells& cells, const std::vector<std::pair<Key, std::string>>& choices)
+      : cells_(cells) {
+    for (const std::string& cell : cells) plain_.push_back(plain_heading(cell));
+    layout.columns.fill(kAbsent);
+    for (const auto& [key, heading] : choices) choose(key, heading);
+    layout.may_lack_positions = has(kPosition);
+    for (const Key key : {kContig, kPosition, kRef, kAlt, kId}) guess(key, kHeadings[key]);
+    for (const Key key : {kContig, kPosition}) guess_with_build(key);
+    if (!has(kRef) || !has(kAlt)) guess_unordered();
+    for (const AllelePair& pair : kUnorderedPairs)
+      layout.unordered |= has(kAlt) && is_among(pair.second, plain_[layout.columns[kAlt]]);
+    if (has(kPosition) && plain_[layout.columns[kPosition]].ends_with("start"))
+      guess(kEnd, kHeadings[kEnd]);
+    guess(kFrequency, layout.unordered ? kEffectFrequency : kHeadings[kFrequency]);
+    if (layout.unordered && !has(kFrequency)) {  // as from SAIGE
+      guess(kFrequency, "afallele2");
+      layout.frequency_of = kAlt;
+    }
+    layout.may_lack_positions |= layout.unordered;
+  }
+
+  bool has(Key key) const { return layout.columns[key] != kAbsent; }
+
+  TableLayout layout;
+  std::string problem;  // that matters if this is the header
+
+ private:
+  static bool is_among(std::string_view words, std::string_view word) {
+    return !word.empty() &&
+           concat(' ', words, ' ').find(concat(' ', word, ' ')) != std::string::npos;
+  }
+
+  void choose(Key key, const std::string& heading) {
+    auto found = std::find(cells_.begin(), cells_.end(), heading);
+    if (found == cells_.end()) found = std::find(cells_.begin(), cells_.end(), '#' + heading);
+    if (found == cells_.end())
+      problem = concat("no column is named ", quote(heading), ", as --columns says");
+    if (found != cells_.end()) layout.columns[key] = found - cells_.begin();
+  }
+
+  void ambiguous(Key key, std::size_t first, std::size_t second) {
+    static constexpr std::array kOptionNames = {"chrom", "pos", "ref", "alt", "id"};
+    if (key > kId) return;
+    problem = concat("two columns name the ", kKeyNames[key], ", ", quote(cells_[first]), " and ",
+                     quote(cells_[second]), "; keep one, or choose as in --columns ",
+                     kOptionNames[key], '=', cells_[second]);
+  }
+
+  void guess(Key key, std::string_view headings) {
+    split(headings, ' ', [&](std::string_view heading) {
+      const auto found = std::find(plain_.begin(), plain_.end(), heading);
+      if (has(key) || found == plain_.end()) return;
+      layout.columns[key] = found - plain_.begin();
+      const auto again = std::find(found + 1, plain_.end(), heading);
+      if (again != plain_.end()) ambiguous(key, layout.columns[key], again - plain_.begin());
+    });
+  }
+
+  /// As in "hg19_pos" or "POS_b38".
+  void guess_with_build(Key key) {
+    if (has(key)) return;
+    for (std::size_t i = 0; i < plain_.size(); ++i) {
+      std::string rest = plain_[i];
+      split(kBuildNames, ' ', [&](std::string_view build) {
+        if (const std::size_t at = rest.find(build); at != std::string::npos)
+          rest.erase(at, build.size());
+      });
+      if (!is_among(kHeadings[key], rest)) continue;
+      if (has(key)) return ambiguous(key, layout.columns[key], i);
+      layout.columns[key] = i;
+      layout.may_lack_positions = true;
+    }
+  }
+
+  void guess_unordered() {
+    for (const AllelePair& pair : kUnorderedPairs) {
+      const auto before = layout.columns;
+      guess(kRef, pair.first);
+      guess(kAlt, pair.second);
+      if (has(kRef) && has(kAlt)) {
+        layout.unordered = true;
+        layout.frequency_of = pair.effect;
+        return;
+      }
+      layout.columns = before;
+    }
+  }
+
+  const Cells& cells_;
+  Cells plain_;
+};
+
+std::vector<std::pair<Key, std::string>> parse_choices(const std::vector<std::string>& choices) {
+  std::vector<std::pair<Key, std::string>> parsed;
+  for (std::string_view choice : choices) {
+    const std::string name = lower_case(cut(choice, '='));
+    const auto* key =
+        std::find_if(kHeadings.begin(), kHeadings.end(), [&](std::string_view headings) {
+          return concat(' ', headings, ' ').find(concat(' ', name, ' ')) != std::string::npos;
+        });
+    if (key == kHeadings.end() || choice.empty()) {
+      throw UsageError(
+          concat("--columns: ", quote(name),
+                 " is not chrom, pos, ref, alt, id or af, followed by = and a heading"));
+    }
+    parsed.emplace_back(static_cast<Key>(key - kHeadings.begin()), choice);
+  }
+  return parsed;
+}
+
+bool has_alleles_last(const Cells& cells) {
+  return cells.size() >= 6 && is_allele_cell(cells[4]) && is_allele_cell(cells[5]);
+}
+
+/// BED is chromosome, start, end, ID; .bim is chromosome, ID, cM, position; .snp has the ID first.
+std::optional<TableLayout> layout_by_shape(const Cells& cells, const std::string& file) {
+  if (!has_alleles_last(cells)) return std::nullopt;
+  const auto is_named = [&](std::string_view extension) {
+    return base_name(file).find(extension) != std::string_view::npos;
+  };
+  const auto start = parse_position(cells[1]);
+  const auto end = parse_position(cells[2]);
+  const bool like_plink = parse_float(cells[2]) && all_digits(cells[3]) && !is_named(".bed");
+  const bool like_bed = start && end && !is_named(".bim") && !is_named(".snp") &&
+                        (!like_plink || (*end > *start && *end - *start <= cells[4].size()));
+  TableLayout layout;
+  layout.is_bed = like_bed;
+  layout.unordered = !like_bed;
+  const auto is_chromosome = [](const std::string& cell) {
+    return canonical_contig(cell).size() <= 2;
+  };
+  if (like_bed) {
+    layout.columns = {0, 1, 4, 5, 3, 2, kAbsent};
+  } else if (!like_plink) {
+    return std::nullopt;
+  } else if (is_named(".snp") ||
+             (!is_named(".bim") && !is_chromosome(cells[0]) && is_chromosome(cells[1]))) {
+    layout.columns = {1, 3, 4, 5, 0, kAbsent, kAbsent};
+  } else {
+    layout.columns = {0, 3, 5, 4, 1, kAbsent, kAbsent};
+  }
+  return layout;
+}
+
+}  // namespace
+
+bool is_allele_cell(std::string_view cell) {
+  return cell == "0" || cell == "." || (cell.starts_with('<') && cell.ends_with('>')) ||
+         (!cell.empty() && cell.find_first_not_of("ACGTNUacgtnu,/ -DI*") == std::string_view::npos);
+}
+
+TableLayout find_layout(LineReader& lines, const std::vector<std::string>& choices) {
+  const auto chosen = parse_choices(choices);
+  std::string nearest;
+  std::string titles;
+  std::uint64_t bad_row = 0;  // a line that has a row's alleles, but not its numbers
+  Cells cells;
+  for (std::size_t seen = 0; seen < kMaxTitleLines && titles.size() < kMaxHeaderLength;) {
+    const auto line = lines.next_line();
+    if (!line || line->size() > kMaxNameLength) break;
+    seen += !line->starts_with('#');
+    const auto finish = [&](TableLayout layout, char delimiter) {
+      layout.delimiter = delimiter;
+      layout.titles = std::move(titles);
+      layout.last_line = *line;
+      return layout;
+    };
+    for (const char delimiter : line->starts_with("##") ? "" : kDelimiters) {
+      split_cells(*line, delimiter, cells);
+      if (const auto layout =
+              line->starts_with('#') ? std::nullopt : layout_by_shape(cells, lines.name())) {
+        if (bad_row != 0)
+          fail(lines.name(), ": line ", bad_row,
+               ": has no whole numbers for its position, as the rows after it do");
+        return finish(*layout, delimiter);
+      }
+      if (bad_row == 0 && !line->starts_with('#') && has_alleles_last(cells))
+        bad_row = lines.lines();
+      HeaderReader header(cells, chosen);
+      const auto needed = std::span(header.layout.columns).first(kId);
+      const auto missing = std::count(needed.begin(), needed.end(), kAbsent);
+      if (missing <= 1 && !header.problem.empty())
+        fail(lines.name(), ": line ", lines.lines(), ": ", header.problem);
+      if (missing == 0) {
+        header.layout.headings = cells;
+        return finish(header.layout, delimiter);
+      }
+      if (missing <= 2 && nearest.empty()) {
+        const auto key = std::find(needed.begin(), needed.end(), kAbsent) - needed.begin();
+        nearest = concat(" Line ", lines.lines(), " has no ", kKeyNames[key],
+                         " column; --columns can name it.");
+      }
+    }
+    append(titles, *line, '\n');
+  }
+  fail(lines.name(),
+       ": is not a VCF or BCF file, a six-column BED, .bim or .snp file, or a table whose ",
+       "header names the chromosome, position, REF and ALT.", nearest);
+}
+
+}  // namespace snpdex::detail
