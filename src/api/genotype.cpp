@@ -2,7 +2,7 @@
 #include "snpdex/genotype.hpp"
 #include "base/pipeline.hpp"
 #include "call/count_reads.hpp"
-#include "call/site_calls.hpp"
+#include "qc/call_sample.hpp"
 #include "reads/lanes.hpp"
 #include "snpdex/keys/kmer.hpp"
 
@@ -12,7 +12,8 @@ void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
               const GenotypeOptions& options, const std::function<void(const Call&)>& on_call) {
   using namespace detail;
   const IndexFile& file = index.detail_file();
-  const PloidyMap ploidy(options.ploidy, {}, file.meta().contigs);
+  const PloidyMap ploidy(options.ploidy, {},
+                         file.meta().contigs);  // refuses a bad one before the reads
   check_lanes(lanes);
   ScanOptions scan;
   scan.lanes = lanes;
@@ -21,28 +22,25 @@ void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
   Tallies tallies(file);
   count_reads(file, scan, tallies);
 
-  const PanelSites panel(file);
-  Caller caller(0);
-  PanelSite site;
-  SiteCall called;
-  for (std::size_t i = 0; i < panel.size(); ++i) {
-    panel.describe(i, site);
-    caller.call(tallies[i], site.alleles, ploidy.at(site.snp.contig, site.snp.position), called);
-    Call call;
-    call.contig = file.meta().contigs[site.snp.contig].name;
-    call.position = site.snp.position;
-    call.id = site.ids;
-    call.filter = kFilters[static_cast<int>(called.filter)].id;
-    for (int a = 0; a < site.alleles.count; ++a) {
-      call.alleles += base_letter(site.alleles.bases[a]);
-      call.depths.push_back(called.depths[a]);
-    }
-    if (called.filter == Filter::kPass) {
-      call.genotype.assign(called.genotype.begin(), called.genotype.begin() + called.ploidy);
-      call.quality = called.quality;
-    }
-    on_call(call);
-  }
+  CallOptions call_options;
+  call_options.ploidy = options.ploidy;
+  SampleCaller(file, tallies, call_options)
+      .call_range(0, SIZE_MAX, [&](const PanelSite& site, const SiteCall& called) {
+        Call call;
+        call.contig = file.meta().contigs[site.snp.contig].name;
+        call.position = site.snp.position;
+        call.id = site.ids;
+        call.filter = kFilters[static_cast<int>(called.filter)].id;
+        for (int a = 0; a < site.alleles.count; ++a) {
+          call.alleles += base_letter(site.alleles.bases[a]);
+          call.depths.push_back(called.depths[a]);
+        }
+        if (called.filter == Filter::kPass) {
+          call.genotype.assign(called.genotype.begin(), called.genotype.begin() + called.ploidy);
+          call.quality = called.quality;
+        }
+        on_call(call);
+      });
 }
 
 }  // namespace snpdex

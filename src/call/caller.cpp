@@ -85,7 +85,8 @@ void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploi
   if (doubtful && (out.is_heterozygous() || out.depths[0] == out.depth))
     out.quality = std::min(out.quality, kMaxReadEndQuality);
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
-  if (out.filter == Filter::kPass && out.quality < min_quality_) out.filter = Filter::kLowQuality;
+  if (out.filter == Filter::kPass && out.quality < settings_.min_quality)
+    out.filter = Filter::kLowQuality;
 }
 
 /// A chromosome that can be aligned with or without the ALT has it about as often as any does. But
@@ -115,6 +116,39 @@ void Caller::weigh_equivalent_alignments(const SiteTally& tally, const SiteAllel
   out.quality = std::min(out.quality, static_cast<int>(phred(chance)));
 }
 
+double Caller::reads_cost(const SiteTally& tally, const SiteAlleles& alleles,
+                          const Genotype& own) const {
+  double cost = 0;
+  for (int a = 0; a < alleles.count; ++a) {
+    const auto reads = static_cast<double>(tally.count(alleles.bases[a]));
+    cost += own.copies[a] > 0
+                ? reads * own.read_cost[a]
+                : reads * kWrongBaseCost + static_cast<double>(tally.quality_sum(alleles.bases[a]));
+  }
+  return cost;
+}
+
+/// The same, summed over the contaminant's genotypes.
+double Caller::contaminated_cost(const SiteTally& tally, const SiteAlleles& alleles, int ploidy,
+                                 const Genotype& own, const std::vector<Genotype>& all) const {
+  const std::array<double, 4> prior = allele_costs(alleles);
+  double total = 1e300;
+  for (const Genotype& other : all) {
+    Genotype mixed{};
+    double cost = -other.orderings_gain;
+    for (int a = 0; a < alleles.count; ++a) {
+      cost += other.copies[a] * prior[a];
+      mixed.copies[a] = own.copies[a] + other.copies[a];
+      if (mixed.copies[a] > 0)
+        mixed.read_cost[a] =
+            phred(std::lerp(own.copies[a], other.copies[a], settings_.contamination) / ploidy);
+    }
+    cost += reads_cost(tally, alleles, mixed);
+    total = std::min(total, cost) + phred(1 + probability(std::abs(total - cost)));
+  }
+  return total;
+}
+
 void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
   const std::vector<Genotype>& all = genotypes(alleles.count, ploidy);
   out.ploidy = ploidy;
@@ -127,14 +161,12 @@ void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploid
   costs_.resize(all.size());
   posteriors_.resize(all.size());
   for (std::size_t g = 0; g < all.size(); ++g) {
-    double cost = 0;
+    const double cost = settings_.contamination > 0
+                            ? contaminated_cost(tally, alleles, ploidy, all[g], all)
+                            : reads_cost(tally, alleles, all[g]);
     double prior_cost = -all[g].orderings_gain;
     for (int a = 0; a < alleles.count; ++a) {
-      const auto reads = static_cast<double>(out.depths[a]);
       const int copies = all[g].copies[a];
-      cost += copies > 0 ? reads * all[g].read_cost[a]
-                         : reads * kWrongBaseCost +
-                               static_cast<double>(tally.quality_sum(alleles.bases[a]));
       // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
       const double further = std::min(prior[a], commonest + kMaxHomozygoteHandicap - 3.02);
       if (copies > 0) prior_cost += prior[a] + (copies - 1) * further;
@@ -195,7 +227,8 @@ Filter Caller::judge(const SiteTally& tally, const SiteAlleles& alleles, const G
         share > 0 && reads < kMinBalance * share * depth &&
         share * depth - reads > kBalanceDeviations * std::sqrt(depth * share * (1 - share));
     const bool surplus =
-        share == 0 && reads >= kMinSurplusReads && reads > kMaxSurplusShare * depth;
+        share == 0 && reads >= kMinSurplusReads &&
+        reads > std::min(kMaxSurplusShare + settings_.contamination / 2, 0.4) * depth;
     if (lacking || surplus) return Filter::kAlleleBalance;
   }
   return Filter::kPass;

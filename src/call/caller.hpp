@@ -46,9 +46,18 @@ struct SiteCall {
   bool is_heterozygous() const { return genotype[0] != genotype[ploidy - 1]; }
 };
 
+/// Share of a sample's reads from which calls allow for a contaminant. Less changes no confident
+/// call.
+inline constexpr double kMinContamination = 0.02;
+
+struct CallerSettings {
+  int min_quality = 0;
+  double contamination = 0;  ///< The share of reads from one other individual.
+};
+
 class Caller {
  public:
-  explicit Caller(int min_quality) : min_quality_(min_quality) {}
+  explicit Caller(const CallerSettings& settings) : settings_(settings) {}
   void call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out);
 
  private:
@@ -60,12 +69,15 @@ class Caller {
 
   const std::vector<Genotype>& genotypes(int alleles, int ploidy);
   void weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out);
+  double reads_cost(const SiteTally& tally, const SiteAlleles& alleles, const Genotype& own) const;
+  double contaminated_cost(const SiteTally& tally, const SiteAlleles& alleles, int ploidy,
+                           const Genotype& own, const std::vector<Genotype>& all) const;
   void weigh_equivalent_alignments(const SiteTally& tally, const SiteAlleles& alleles,
                                    SiteCall& out);
   Filter judge(const SiteTally& tally, const SiteAlleles& alleles, const Genotype& best,
                const SiteCall& call) const;
 
-  int min_quality_;
+  CallerSettings settings_;
   std::array<std::array<std::vector<Genotype>, 5>, kMaxPloidy + 1> genotypes_;
   std::vector<double> costs_;
   std::vector<double> posteriors_;

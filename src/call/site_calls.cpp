@@ -58,12 +58,15 @@ PanelSites::PanelSites(const IndexFile& index)
 
 Snp PanelSites::snp(std::size_t site) const {
   if (site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
-  return unpack_snp(sites_[site]);
+  const Snp snp = unpack_snp(sites_[site]);
+  if (snp.contig >= index_.meta().contigs.size())
+    fail_damaged(index_.name(), "a site has no contig");
+  return snp;
 }
 
 void PanelSites::describe(std::size_t site, PanelSite& out) const {
   out.snp = snp(site);
-  out.alleles = {1, {out.snp.ref}, {}, (flags_[site] & kInRepeat) != 0};
+  out.alleles = {1, {out.snp.ref}, {}, in_repeat(site)};
   out.ids = ".";
   out.frequencies.clear();
   bool any_frequency = false;

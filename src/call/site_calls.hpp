@@ -42,6 +42,7 @@ class PanelSites {
   explicit PanelSites(const IndexFile& index);
   std::size_t size() const { return sites_.size(); }
   Snp snp(std::size_t site) const;
+  bool in_repeat(std::size_t site) const { return (flags_[site] & kInRepeat) != 0; }
   void describe(std::size_t site, PanelSite& out) const;
 
  private:

@@ -14,9 +14,7 @@ struct GenotypeArguments : ReadArguments {
   std::string summary;
   std::string save_tallies;
   std::vector<std::string> tallies;
-  std::vector<std::string> contig_ploidy;
-  int ploidy = 2;
-  int min_quality = 0;
+  CallOptions call;
   bool verbose = false;
 };
 
@@ -75,7 +73,8 @@ void run_genotype(const GenotypeArguments& arguments) {
   if (!arguments.save_tallies.empty()) tallies_file.emplace(arguments.save_tallies);
 
   const std::unique_ptr<IndexFile> index = open_index(arguments);
-  const PloidyMap ploidy(arguments.ploidy, arguments.contig_ploidy, index->meta().contigs);
+  const PloidyMap ploidy(arguments.call.ploidy, arguments.call.contig_ploidy,
+                         index->meta().contigs);
   for (const std::string& name : ploidy.unmatched) {
     warn(concat("--contig-ploidy: ", index->name(), " has no contig ", quote(name)));
   }
@@ -92,10 +91,12 @@ void run_genotype(const GenotypeArguments& arguments) {
       : scan.lanes.empty()    ? name_from_path(arguments.tallies[0], false)
                               : name_from_path(scan.lanes[0].first, !scan.lanes[0].second.empty());
   if (vcf || summary_file) {
-    const SampleSummary summary =
-        call_sites(*index, tallies, ploidy, {sample, arguments.min_quality, scan.threads},
-                   vcf ? &*vcf : nullptr);
-    if (summary_file) summary_file->write(summary_json(sample, tallies, summary.figures()));
+    CallOptions options = arguments.call;
+    options.threads = scan.threads;
+    const SampleCaller caller(*index, tallies, options);
+    for (const std::string& warning : caller.warnings()) warn(warning);
+    const CallCounts counts = caller.call_all(sample, vcf ? &*vcf : nullptr);
+    if (summary_file) summary_file->write(summary_json(sample, tallies, caller, counts));
   }
   if (tallies_file) tallies.save(*tallies_file);
   if (vcf) vcf->commit();
@@ -119,11 +120,15 @@ Action genotype_command(Options& o) {
   declare_read_options(o, *a);
   o.flag("--dedup", a->scan.deduplicate, "Count each molecule once, by where its ends lie");
   o.topic("Calling");
-  o.number("--ploidy", a->ploidy, 1, kMaxPloidy, "Ploidy [2]");
-  o.list("--contig-ploidy", a->contig_ploidy, "LIST",
+  o.number("--ploidy", a->call.ploidy, 1, kMaxPloidy, "Ploidy [2]");
+  o.choice("--sex", a->call.sex,
+           {{"auto", SexOption::kAuto}, {"male", SexOption::kMale}, {"female", SexOption::kFemale}},
+           "Set the ploidy of X and Y [as --ploidy]");
+  o.list("--contig-ploidy", a->call.contig_ploidy, "LIST",
          "Exceptions, as in X=1,MT=1,X:60001-2699520=2")
       .commas();
-  o.number("--min-gq", a->min_quality, 0, kMaxGenotypeQuality, "Make no call below this GQ [0]");
+  o.number("--min-gq", a->call.min_quality, 0, kMaxGenotypeQuality,
+           "Make no call below this GQ [0]");
   o.topic("Output");
   o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
   o.output_type(a->output_type);

@@ -70,6 +70,18 @@ void note_build(const BuildReport& report, const std::string& index) {
   note(concat(text, ", ", table_name(meta.table), " tables"));
 }
 
+std::vector<std::string> with_listed_files(std::vector<std::string> files,
+                                           const std::string& list) {
+  if (!list.empty()) {
+    LineReader lines{Input(list)};
+    while (const auto line = lines.next_line()) {
+      if (!trim(*line).empty()) files.emplace_back(trim(*line));
+    }
+  }
+  if (files.empty()) throw UsageError("no genotype files given");
+  return files;
+}
+
 void declare_source_options(Options& o, SourceOptions& values) {
   o.columns(values.columns);
   o.choice("--duplicates", values.duplicates,

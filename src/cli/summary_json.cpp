@@ -7,9 +7,13 @@ namespace snpdex::cli {
 using namespace detail;
 
 std::string summary_json(const std::string& sample, const Tallies& tallies,
-                         const SampleFigures& figures) {
+                         const SampleCaller& caller, const CallCounts& counts) {
+  const auto ratio = [](std::uint64_t part, std::uint64_t whole) {
+    return whole == 0 ? Json() : rounded(static_cast<double>(part) / static_cast<double>(whole), 6);
+  };
+  const SexFigures& sex = caller.sex();
   Json no_calls;
-  for (std::size_t i = 1; i < kFilters.size(); ++i) no_calls[kFilters[i].id] = figures.by_filter[i];
+  for (std::size_t i = 1; i < kFilters.size(); ++i) no_calls[kFilters[i].id] = counts.by_filter[i];
   Json fates;
   std::uint64_t unknown = tallies.reads;
   for (std::size_t i = kFateNames.size(); i-- > 0;) {
@@ -21,18 +25,21 @@ std::string summary_json(const std::string& sample, const Tallies& tallies,
                         {"reads", tallies.reads},
                         {"matched_reads", tallies.matched_reads},
                         {"read_fates", fates},
-                        {"sites", figures.sites},
-                        {"called_sites", figures.by_filter[0]},
-                        {"call_rate", rounded(figures.call_rate, 6)},
+                        {"sites", counts.sites},
+                        {"called_sites", counts.by_filter[0]},
+                        {"call_rate", ratio(counts.by_filter[0], counts.sites)},
                         {"no_calls", no_calls},
-                        {"mean_depth", rounded(figures.mean_depth, 6)},
-                        {"heterozygosity", rounded(figures.heterozygosity, 6)},
-                        {"contamination", rounded(figures.contamination, 4)},
-                        {"sex", figures.sex.empty() ? Json() : Json(figures.sex)},
-                        {"x_depth", rounded(figures.x_depth, 6)},
-                        {"y_depth", rounded(figures.y_depth, 6)},
-                        {"depth_histogram", figures.depth_histogram},
-                        {"allele_balance_histogram", figures.balance_histogram}});
+                        {"mean_depth", ratio(counts.depth, counts.sites)},
+                        {"heterozygosity", ratio(counts.heterozygous, counts.multiploid_calls)},
+                        {"contamination", rounded(caller.model().contamination, 4)},
+                        {"sex", sex.sex.empty() ? Json() : Json(sex.sex)},
+                        {"x_depth", rounded(sex.x_depth, 6)},
+                        {"y_depth", rounded(sex.y_depth, 6)},
+                        {"x_copies", rounded(sex.x_copies, 2)},
+                        {"y_copies", rounded(sex.y_copies, 2)},
+                        {"x_heterozygosity", rounded(sex.x_heterozygosity, 6)},
+                        {"depth_histogram", counts.depth_histogram},
+                        {"allele_balance_histogram", counts.balance_histogram}});
 }
 
 }  // namespace snpdex::cli

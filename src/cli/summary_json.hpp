@@ -1,11 +1,11 @@
 // The file that `genotype --summary` writes.
 #pragma once
 
-#include "qc/summary.hpp"
+#include "qc/call_sample.hpp"
 
 namespace snpdex::cli {
 
 std::string summary_json(const std::string& sample, const detail::Tallies& tallies,
-                         const detail::SampleFigures& figures);
+                         const detail::SampleCaller& caller, const detail::CallCounts& counts);
 
 }  // namespace snpdex::cli

@@ -5,109 +5,127 @@
 namespace snpdex::detail {
 namespace {
 
-using Samples = std::span<const CohortSample* const>;
+using Samples = std::vector<const CohortSample*>;
 
 // With fewer, the two samples being compared would pull the estimate their way.
-constexpr std::size_t kMinSamplesForFrequency = 50;
-// Frequencies that are off by an F of 0.125 make strangers look like half-siblings.
-constexpr double kMaxMisfit = 0.04;
+constexpr double kMinSamplesForFrequency = 50;
+// More add nothing but time.
+constexpr std::size_t kMaxSamples = 500;
+// The mean square by which frequencies may miss, over 2pq. Continents differ from the world by up
+// to 0.1.
+constexpr double kMaxMisfit = 0.25;
+// Below this share of the heterozygosity that one frequency for all sites would give, samples are
+// inbred or haploid, and say nothing of how frequencies vary.
+constexpr double kInbred = 0.1;
+constexpr double kUsualSpread = 0.25;
 
-/// Frequencies from another population show as too many homozygotes, or too few. The statistic has
-/// mean F and variance 1 for a genotype that is known for sure.
-bool frequencies_fit(const std::vector<CohortSite>& sites, Samples samples) {
-  double sum = 0;
-  double squares = 0;
-  const std::size_t step = samples.size() / 50 + 1;
-  for (std::size_t s = 0; s < samples.size(); s += step) {
+double alt_share(Evidence evidence) { return 1.0 * evidence.alt / evidence.depth(); }
+
+/// Samples should follow the frequencies with a slope of one, whatever their ploidy or inbreeding.
+/// Frequencies of the other allele, or placeholders, do not.
+bool frequencies_fit(const std::vector<CohortSite>& sites, const Samples& samples) {
+  std::array<double, 10> counts{};
+  std::array<double, 10> residuals{};
+  double expected = 0;
+  for (const CohortSample* sample : samples) {
     for (std::size_t i = 0; i < sites.size(); ++i) {
-      const Evidence evidence = samples[s]->evidence[i];
-      if (sites[i].frequency < 0 || evidence.empty()) continue;
-      const double p = sites[i].frequency;
-      if (p < kRarest || p > 1 - kRarest) continue;
-      const auto chances = posterior(FrequencyPrior{p}.genotypes(), evidence);
-      const double excess = chances[0] * p / (1 - p) - chances[1] + chances[2] * (1 - p) / p;
-      sum += excess;
-      squares += excess * excess;
+      const double p = std::min(sites[i].frequency, 0.999F);
+      if (p < 0 || sample->evidence[i].empty()) continue;
+      ++counts[static_cast<int>(10 * p)];
+      residuals[static_cast<int>(10 * p)] += alt_share(sample->evidence[i]) - p;
+      expected += 2 * p * (1 - p);
     }
   }
-  return std::abs(sum) <= std::max(kMaxMisfit * squares, 4 * std::sqrt(squares));
+  double misfit = 0;
+  for (std::size_t bin = 0; bin < counts.size(); ++bin)
+    misfit += residuals[bin] * residuals[bin] / std::max(counts[bin], 1.0);
+  // Chance alone adds at most a quarter for each bin and copy of a person.
+  return misfit <= kMaxMisfit * expected / 2 + 5 * static_cast<double>(samples.size());
 }
 
-void estimate_frequency(CohortSite& site, const std::vector<Evidence>& evidence) {
-  double p = 0.3;
-  for (int round = 0; round < 8; ++round) {
-    const auto prior = FrequencyPrior{p}.genotypes();
-    double alts = 0.5;
-    for (const Evidence each : evidence) {
-      const auto chances = posterior(prior, each);
-      alts += chances[1] + 2 * chances[2];
+void estimate_frequencies(std::vector<CohortSite>& sites, const Samples& samples) {
+  if (static_cast<double>(samples.size()) < kMinSamplesForFrequency) return;
+  std::vector<std::array<double, 2>> sums(sites.size());  // samples, and their ALT shares
+  for (const CohortSample* sample : samples) {
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      if (sites[i].frequency < 0 && !sample->evidence[i].empty())
+        sums[i] = {sums[i][0] + 1, sums[i][1] + alt_share(sample->evidence[i])};
     }
-    p = alts / static_cast<double>(2 * evidence.size() + 1);
   }
-  site.frequency = static_cast<float>(p);
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    if (sums[i][0] >= kMinSamplesForFrequency)
+      sites[i].frequency = static_cast<float>((sums[i][1] + 0.25) / (sums[i][0] + 0.5));
+  }
 }
 
-/// The genotypes' shares by expectation-maximisation. These come from within samples, so they do
-/// not depend on how the samples are related.
-FrequencyPrior fit_spectrum(const std::vector<std::uint64_t>& counts_by_code) {
-  const std::array<double, 3> start = FrequencyPrior{0.3, 0.3}.genotypes();
-  std::array<double, 3> shares = start;
-  for (int round = 0; round < 300; ++round) {
-    std::array<double, 3> sums = start;  // worth one site
-    double total = 1;
-    for (std::size_t code = 1; code < counts_by_code.size(); ++code) {
-      if (counts_by_code[code] == 0) continue;
-      const auto count = static_cast<double>(counts_by_code[code]);
-      const auto chances = posterior(
-          shares, {static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)});
-      for (int g = 0; g < 3; ++g) sums[g] += count * chances[g];
-      total += count;
+/// From heterozygosity within samples, so it does not depend on how they are related. Tumours and
+/// duplicates can only lower that, so samples well below the highest are left out.
+FrequencyPrior fit_spectrum(const std::vector<CohortSite>& sites, const Samples& samples) {
+  struct Sums {
+    double weight = 0;
+    double heterozygous = 0;
+  };
+  std::vector<Sums> all;
+  double covered = 1;
+  double alts = 0.3;
+  double highest = 0;
+  for (const CohortSample* sample : samples) {
+    Sums& sums = all.emplace_back();
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      const Evidence evidence = sample->evidence[i];
+      if (sites[i].frequency >= 0 || evidence.empty()) continue;
+      ++covered;
+      alts += alt_share(evidence);
+      const double weight = 1 - 1.0 / evidence.depth();
+      sums.weight += weight;
+      if (weight > 0) sums.heterozygous += weight * heterozygosity(evidence, sample->ploidy);
     }
-    for (int g = 0; g < 3; ++g) shares[g] = sums[g] / total;
+    if (sums.weight > 0)
+      highest =
+          std::max(highest, (sums.heterozygous - 2 * std::sqrt(sums.heterozygous)) / sums.weight);
   }
-  return FrequencyPrior::fit(std::clamp(shares[1] / 2 + shares[2], kRarest, 1 - kRarest),
-                             shares[1]);
+  Sums pooled{1, 0.3};
+  for (const Sums& sums : all) {
+    if (sums.heterozygous + 2 * std::sqrt(sums.heterozygous + 1) < 0.8 * highest * sums.weight)
+      continue;
+    pooled = {pooled.weight + sums.weight, pooled.heterozygous + sums.heterozygous};
+  }
+  const double mean = std::clamp(alts / covered, kRarest, 1 - kRarest);
+  const double seen = pooled.heterozygous / pooled.weight;
+  return seen < kInbred * 2 * mean * (1 - mean) ? FrequencyPrior{mean, kUsualSpread}
+                                                : FrequencyPrior::fit(mean, seen);
 }
 
 }  // namespace
 
-std::array<double, 3> posterior(const std::array<double, 3>& prior, Evidence evidence) {
-  std::array<double, 3> chances = evidence.likelihoods();
-  double total = 0;
-  for (int g = 0; g < 3; ++g) total += chances[g] *= prior[g];
-  for (double& chance : chances) chance /= total;
-  return chances;
+double heterozygosity(Evidence evidence, int ploidy) {
+  const double depth = evidence.depth();
+  const double differing =
+      2.0 * evidence.ref_reads() * evidence.alt / (depth * (depth - (evidence.is_call() ? 0 : 1)));
+  // Two reads are of one chromosome one time in `ploidy`.
+  return differing * std::max(ploidy, 2) / (std::max(ploidy, 2) - 1);
 }
 
 bool lacks_reference_calls(const CohortSample& sample) {
-  std::size_t covered = 0;
-  std::size_t without_alt = 0;
+  std::uint32_t covered = 0;
+  std::uint32_t without_alt = 0;
   for (const Evidence evidence : sample.evidence) {
-    covered += !evidence.empty();
-    without_alt += !evidence.empty() && evidence.alt == 0;
+    covered += (evidence.ref | evidence.alt) != 0;
+    without_alt += (evidence.ref != 0) & (evidence.alt == 0);
   }
-  return covered >= 20 && 50 * without_alt < covered;
+  return covered >= 20 && 50.0 * without_alt < covered && sample.ploidy <= 2;
 }
 
-FrequencyModel settle_frequencies(std::vector<CohortSite>& sites, Samples samples) {
-  FrequencyModel model;
-  model.distrusted = !frequencies_fit(sites, samples);
-  std::vector<std::uint64_t> counts_by_code(Evidence::kCodes);
-  std::vector<Evidence> covering;
-  for (std::size_t i = 0; i < sites.size(); ++i) {
-    if (model.distrusted) sites[i].frequency = -1;
-    if (sites[i].frequency >= 0) continue;
-    covering.clear();
-    for (const CohortSample* sample : samples) {
-      if (!sample->evidence[i].empty()) covering.push_back(sample->evidence[i]);
-    }
-    if (covering.size() >= kMinSamplesForFrequency) {
-      estimate_frequency(sites[i], covering);
-    } else {
-      for (const Evidence evidence : covering) ++counts_by_code[evidence.code()];
-    }
+FrequencyModel settle_frequencies(Cohort& cohort) {
+  Samples samples;
+  for (std::size_t s = 0; s < cohort.samples.size(); s += cohort.samples.size() / kMaxSamples + 1) {
+    if (!lacks_reference_calls(cohort.samples[s])) samples.push_back(&cohort.samples[s]);
   }
-  model.spectrum = fit_spectrum(counts_by_code);
+  FrequencyModel model;
+  model.distrusted = !frequencies_fit(cohort.sites, samples);
+  for (CohortSite& site : cohort.sites) site.frequency = model.distrusted ? -1 : site.frequency;
+  estimate_frequencies(cohort.sites, samples);
+  model.spectrum = fit_spectrum(cohort.sites, samples);
   return model;
 }
 

@@ -10,25 +10,45 @@
 namespace snpdex::detail {
 namespace {
 
-/// The first column whose heading starts with one of the words, or else npos.
-std::size_t find_heading(const Cells& cells, std::initializer_list<std::string_view> words) {
+/// The columns headed by one of the words, alone or followed by ID, name or the like; not
+/// "patient_age".
+std::vector<std::size_t> find_headings(const Cells& cells,
+                                       std::initializer_list<std::string_view> words) {
+  std::vector<std::size_t> found;
   for (std::size_t i = 0; i < cells.size(); ++i) {
+    const std::string heading = plain_heading(cells[i]);
     for (const std::string_view word : words) {
-      const std::string heading = lower_case(cells[i]);
-      if (heading.starts_with(word) || heading.starts_with(concat('#', word))) return i;
+      for (const char* ending :
+           {"", "s", "id", "ids", "name", "identifier", "number", "no", "nr", "code", "label"}) {
+        if (heading == concat(word, ending)) found.push_back(i);
+      }
     }
   }
-  return std::string::npos;
+  return found;
+}
+
+/// Spreadsheets put no-break spaces where people typed spaces.
+std::string with_plain_spaces(std::string text) {
+  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\xaf", "  "}) {
+    for (std::size_t at; (at = text.find(space)) != std::string::npos;)
+      text.replace(at, space.size(), " ");
+  }
+  return text;
+}
+
+bool is_unknown(const std::string& person) {
+  const std::string plain = lower_case(person);
+  return is_missing(person) || plain == "na" || plain == "unknown" || plain == "-" || plain == "?";
 }
 
 }  // namespace
 
 Identities::Identities(const std::string& path, const Cohort& cohort)
-    : persons_(cohort.samples.size()) {
+    : persons(cohort.samples.size()) {
   StringMap<std::vector<std::size_t>> by_name;
   for (std::size_t s = 0; s < cohort.samples.size(); ++s) {
     const CohortSample& sample = cohort.samples[s];
-    by_name[sample.name].push_back(s);
+    by_name[with_plain_spaces(sample.name)].push_back(s);
     if (sample.label != sample.name) by_name[sample.label].push_back(s);
   }
   LineReader lines{Input(path)};
@@ -40,54 +60,67 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
   char delimiter = 0;
   std::uint64_t stray_line =
       0;  // a line that is neither header nor row; a title, if a header follows
+  std::size_t rows = 0;
   Cells cells;
   while (const auto line = lines.next_line()) {
-    if (line->find_first_not_of("\t,; \"") == std::string_view::npos) continue;
+    if (is_blank_row(*line)) continue;
     bool is_header = false;
-    for (const char trial : std::string_view(delimiter == 0 ? "\t,;| " : "")) {
+    for (const char trial : delimiter == 0 ? kDelimiters : "") {
       split_cells(*line, trial, cells);
       if (cells.size() < 2) continue;
-      const std::size_t sample = find_heading(cells, {"sample"});
-      const std::size_t person =
-          find_heading(cells, {"person", "individual", "subject", "donor", "patient"});
-      is_header = !by_name.contains(cells[0]) && std::max(sample, person) != std::string::npos;
-      if (is_header)
-        std::tie(sample_column, person_column, stray_line) = std::tuple(sample, person, 0);
+      const auto sample = find_headings(cells, {"sample"});
+      const auto person = find_headings(
+          cells, {"person", "individual", "subject", "donor", "patient", "participant"});
+      is_header = !by_name.contains(cells[0]) && !sample.empty() && !person.empty();
+      if (is_header) {
+        std::tie(sample_column, person_column, stray_line) = std::tuple(sample[0], person[0], 0);
+        if (person.size() > 1) {
+          warnings.push_back(concat(
+              lines.name(), ": both ", quote(cells[person[0]]), " and ", quote(cells[person[1]]),
+              " could name the person. The first is used; rename or remove it if that is wrong."));
+        }
+      }
       if (is_header || by_name.contains(cells[0])) {
         delimiter = trial;
         break;
       }
     }
-    if (is_header || line->starts_with('#')) continue;
+    if (is_header ||
+        (line->starts_with('#') && !by_name.contains(line->substr(0, line->find(delimiter)))))
+      continue;
     if (delimiter == 0) {
       if (stray_line == 0) stray_line = lines.lines();
       continue;
     }
     if (!split_cells(*line, delimiter, cells)) refuse("a quotation mark is never closed");
     cells.resize(std::max({cells.size(), sample_column + 1, person_column + 1}));
-    const auto found = by_name.find(cells[sample_column]);
+    const auto found = by_name.find(with_plain_spaces(cells[sample_column]));
+    const std::string person =
+        is_unknown(cells[person_column]) ? "" : with_plain_spaces(cells[person_column]);
+    ++rows;
     if (found == by_name.end())
       refuse("sample ", quote(cells[sample_column]), " is in none of the VCF files");
     for (const std::size_t s : found->second) {
-      if (!persons_[s].empty() && persons_[s] != cells[person_column]) {
-        refuse("sample ", quote(found->first), " was already given to ", quote(persons_[s]));
-      }
-      persons_[s] = cells[person_column];
+      if (person.empty()) continue;
+      if (!persons[s].empty() && persons[s] != person)
+        refuse("sample ", quote(found->first), " was already given to ", quote(persons[s]));
+      persons[s] = person;
     }
   }
   if (stray_line != 0 || delimiter == 0) {
     fail(lines.name(), ": line ", std::max<std::uint64_t>(stray_line, 1), ": is neither a header ",
          "with 'sample' and 'person' nor a sample of the VCF files followed by a person");
   }
-  if (std::all_of(persons_.begin(), persons_.end(), [](auto& person) { return person.empty(); })) {
-    fail(lines.name(), ": names no person, so no swap could be found");
+  if (std::all_of(persons.begin(), persons.end(), [](auto& person) { return person.empty(); })) {
+    warnings.push_back(concat(lines.name(), ": names no person, so no swap could be found"));
+    if (rows == 0) fail(warnings.back());
   }
 }
 
 Identities::Check Identities::check(std::size_t a, std::size_t b, const PairResult& result) const {
-  if (persons_[a].empty() || persons_[b].empty()) return {".", "."};
+  if (persons[a].empty() || persons[b].empty()) return {".", "."};
   const bool same = result.verdict == Verdict::kSame;
-  const bool expected = persons_[a] == persons_[b];
+  const bool expected = persons[a] == persons[b];
   return {expected ? "same" : "different", !same && !result.different ? "unconfirmed"
                                            : same == expected         ? "ok"
                                                                       : "swap"};

@@ -1,11 +1,10 @@
 // Which samples should be the same person, and whether they are.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "compare/kinship.hpp"
+#include "compare/verdict.hpp"
 
 namespace snpdex::detail {
 
@@ -20,8 +19,8 @@ class Identities {
   };
   Check check(std::size_t a, std::size_t b, const PairResult& result) const;
 
- private:
-  std::vector<std::string> persons_;  // by sample; empty if unknown
+  std::vector<std::string> persons;  ///< By sample; empty if unknown.
+  std::vector<std::string> warnings;
 };
 
 }  // namespace snpdex::detail

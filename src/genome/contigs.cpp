@@ -113,6 +113,15 @@ std::string_view human_build(const Contig& contig) {
   return contig.length == chromosome->grch38 ? "GRCh38" : "";
 }
 
+std::vector<Region> pseudoautosomal_regions(const Contig& contig) {
+  const std::string which = concat(human_build(contig), canonical_contig(contig.name));
+  if (which == "GRCh37x") return {{60'001, 2'699'520}, {154'931'044, 155'260'560}};
+  if (which == "GRCh37y") return {{10'001, 2'649'520}, {59'034'050, 59'363'566}};
+  if (which == "GRCh38x") return {{10'001, 2'781'479}, {155'701'383, 156'030'895}};
+  if (which == "GRCh38y") return {{10'001, 2'781'479}, {56'887'903, 57'217'415}};
+  return {};
+}
+
 std::uint32_t ContigSet::add(Contig contig) {
   const auto number = static_cast<std::uint32_t>(contigs_.size());
   exact_.emplace(contig.name, number);

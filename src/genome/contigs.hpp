@@ -32,6 +32,14 @@ std::uint64_t implied_length(std::string_view name, std::string_view reference_l
 /// "GRCh38" if that build's chromosome of this name has this length; otherwise empty.
 std::string_view human_build(const Contig& contig);
 
+struct Region {
+  std::uint64_t first;  ///< From 1.
+  std::uint64_t last;
+};
+
+/// Of X or Y of GRCh37 or GRCh38. None for any other contig.
+std::vector<Region> pseudoautosomal_regions(const Contig& contig);
+
 class ContigSet {
  public:
   const std::vector<Contig>& all() const { return contigs_; }

@@ -1,19 +1,50 @@
-// Calling every site of a sample, for its VCF and its summary in one pass.
+// Calling a sample: first what all its sites say together, then each site in that light.
 #pragma once
 
+#include <functional>
+
+#include "qc/read_model.hpp"
+#include "qc/sex.hpp"
 #include "qc/summary.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::detail {
 
 struct CallOptions {
-  std::string sample;
+  int ploidy = 2;
+  std::vector<std::string> contig_ploidy;  ///< As for PloidyMap. They overrule `sex`.
+  SexOption sex = SexOption::kIgnore;
   int min_quality = 0;
   int threads = 1;
 };
 
-/// Writes no records if `writer` is null. The caller commits the file.
-SampleSummary call_sites(const IndexFile& index, const Tallies& tallies, const PloidyMap& ploidy,
-                         const CallOptions& options, VcfWriter* writer);
+class SampleCaller {
+ public:
+  SampleCaller(const IndexFile& index, const Tallies& tallies, const CallOptions& options);
+
+  /// Writes no records if `writer` is null. The caller commits the file.
+  CallCounts call_all(const std::string& sample, VcfWriter* writer) const;
+  /// Calls the sites from `begin` to before `end`, in order.
+  void call_range(std::size_t begin, std::size_t end,
+                  const std::function<void(const PanelSite&, const SiteCall&)>& visit) const;
+
+  const SexFigures& sex() const { return sex_; }
+  const ReadModel& model() const { return model_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  PloidyMap choose_ploidy();
+  void fit_model();
+
+  const IndexFile& index_;
+  const Tallies& tallies_;
+  CallOptions options_;
+  PanelSites panel_;
+  std::vector<std::string> warnings_;
+  SexFigures sex_;
+  PloidyMap ploidy_;
+  ReadModel model_;
+  CallerSettings settings_;
+};
 
 }  // namespace snpdex::detail

@@ -1,4 +1,4 @@
-// Between BCF and VCF text, without the losses of htslib's own conversion.
+// From VCF text to BCF, without the losses of htslib's own conversion.
 #pragma once
 
 #include <memory>
@@ -8,9 +8,6 @@
 #include "stream/decoders.hpp"
 
 namespace snpdex::detail {
-
-/// Floats get the shortest digits that read back as the same value, where htslib keeps six.
-std::unique_ptr<ByteSource> open_bcf_as_text(Input input);
 
 /// Turns VCF lines into the records of a BCF file. Contigs and tags that the header lacks are
 /// added to it as they appear, so the header must be fetched last.

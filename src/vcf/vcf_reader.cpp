@@ -1,6 +1,6 @@
 #include "vcf/vcf_reader.hpp"
 
-#include "vcf/bcf.hpp"
+#include "vcf/bcf_reader.hpp"
 
 namespace snpdex::detail {
 

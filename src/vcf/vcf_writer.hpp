@@ -45,6 +45,9 @@ class TableWriter {
     writer_.encode(text);
     writer_.write(text);
   }
+  /// `write` in two steps, of which any thread can do the first.
+  void encode(std::string& text) const { writer_.encode(text); }
+  void write_encoded(std::string_view bytes) { writer_.write(bytes); }
   void commit() {
     writer_.finish();
     writer_.commit();

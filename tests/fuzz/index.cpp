@@ -28,7 +28,7 @@ void use(const std::string& path) {
     options.lanes = {{fixture("reads.fq.gz")}};
     count_reads(file, options, tallies);
     VcfWriter writer("/dev/null", VcfType::kText);
-    call_sites(file, tallies, PloidyMap(2, {}, file.meta().contigs), {}, &writer).figures();
+    SampleCaller(file, tallies, {}).call_all("s", &writer);
   });
 }
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "annotate/annotate_file.hpp"
-#include "compare/kinship.hpp"
+#include "compare/verdict.hpp"
 #include "harness.hpp"
 #include "index/build/build.hpp"
 
@@ -33,7 +33,10 @@ void run(std::string_view input) {
   accepted([&] {
     Cohort cohort = load_cohort({file.path()}, 1);
     if (cohort.samples.size() < 2 || cohort.samples.size() > 20) return;
-    const PairResult pair = KinshipModel(cohort, 1).compare(0, 1);
+    const KinshipModel model(cohort);
+    std::array<Profile, 2> profiles;
+    for (const int s : {0, 1}) profiles[s].fill(cohort, model.columns(), s);
+    const PairResult pair = model.compare(profiles[0], profiles[1]);
     if (!std::isfinite(pair.llr + pair.kinship.value_or(0))) std::abort();
   });
 }

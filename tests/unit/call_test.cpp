@@ -12,7 +12,8 @@ SiteCall call(std::array<std::uint64_t, 4> reads, double frequency = 0.5, int pl
   for (int base = 0; base < 4; ++base)
     tally.bases[base] = SiteTally::packed(reads[base], 35 * reads[base]);
   SiteCall out;
-  Caller(0).call(tally, {alleles, {0, 1, 2}, {0, frequency, frequency}, false}, ploidy, out);
+  Caller(CallerSettings{})
+      .call(tally, {alleles, {0, 1, 2}, {0, frequency, frequency}, false}, ploidy, out);
   return out;
 }
 

@@ -1,0 +1,106 @@
+#include "compare/ancestry.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "snpdex/keys/kmer.hpp"
+#include "vcf/vcf_reader.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Continents are told apart by about a hundred common SNPs, and shares gain little past a few
+// thousand.
+constexpr std::size_t kMinSites = 100;
+constexpr std::size_t kMaxSites = 3000;
+constexpr double kRarest = 0.005;
+constexpr int kRounds = 150;
+
+}  // namespace
+
+Ancestry::Ancestry(const std::string& path, const Cohort& cohort) {
+  VcfReader reader(path);
+  StringMap<std::size_t> numbers;
+  for (const FieldDefinition& field : reader.header().info) {
+    if (!field.id.ends_with("_AF") || field.id == "PANEL_AF") continue;
+    numbers[field.id] = populations_.size();
+    populations_.push_back(field.id.substr(0, field.id.size() - 3));
+  }
+  if (populations_.size() < 2)
+    fail(reader.name(),
+         ": needs an INFO field such as EUR_AF for each of at least two populations");
+  std::vector<double> values;
+  reader.for_each([&](const VcfRecord& record) {
+    if (record.ref.size() != 1 || record.alts.size() != 1 || record.alts[0].size() != 1) return;
+    const auto contig = cohort.contigs.find(canonical_contig(record.contig));
+    const auto site = contig != cohort.contigs.end()
+                          ? cohort.numbers.find(contig->second << 34 | record.position)
+                          : std::nullopt;
+    if (!site) return;
+    const CohortSite::Reading reading =
+        cohort.sites[*site].read(base_code(record.ref[0]), base_code(record.alts[0][0]));
+    values.assign(populations_.size(), -1);
+    record.for_each_info([&](const InfoEntry& entry) {
+      if (const auto number = numbers.find(entry.key); number != numbers.end())
+        values[number->second] = parse_float(entry.value).value_or(-1);
+    });
+    if (!reading.fits ||
+        !std::all_of(values.begin(), values.end(), [](double p) { return p >= 0 && p <= 1; }))
+      return;
+    sites_.push_back(*site);
+    for (const double p : values)
+      frequencies_.push_back(std::clamp(reading.swapped ? 1 - p : p, kRarest, 1 - kRarest));
+  });
+  if (sites_.size() < kMinSites) {
+    fail(reader.name(), ": shares only ", sites_.size(),
+         " sites with the samples, and ancestry needs ", kMinSites,
+         ". Is it for the same genome build?");
+  }
+}
+
+Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
+  struct Alleles {
+    const double* frequencies;
+    double ref;
+    double alt;
+  };
+  const std::size_t count = populations_.size();
+  std::vector<Alleles> seen;
+  for (std::size_t i = 0; i < sites_.size(); ++i) {
+    const Evidence evidence = sample.evidence[sites_[i]];
+    if (evidence.empty()) continue;
+    // One read shows one chromosome, and many show two.
+    const double chromosomes = 2.0 * evidence.depth() / (evidence.depth() + 1);
+    seen.push_back({&frequencies_[i * count], chromosomes * evidence.ref_reads() / evidence.depth(),
+                    chromosomes * evidence.alt / evidence.depth()});
+  }
+  if (seen.size() < kMinSites) return {};
+  std::vector<double> logs(count);
+  for (const Alleles& site : seen) {
+    for (std::size_t p = 0; p < count; ++p)
+      logs[p] +=
+          site.alt * std::log(site.frequencies[p]) + site.ref * std::log1p(-site.frequencies[p]);
+  }
+  std::vector<double> shares(count, 1.0 / static_cast<double>(count));
+  for (int round = 0; round < kRounds; ++round) {
+    std::vector<double> gains(count);
+    double total = 0;
+    for (std::size_t i = 0; i < seen.size(); i += seen.size() / kMaxSites + 1) {
+      const double mixed =
+          std::inner_product(shares.begin(), shares.end(), seen[i].frequencies, 0.0);
+      const double by_alt = seen[i].alt / mixed;
+      const double by_ref = seen[i].ref / (1 - mixed);
+      for (std::size_t p = 0; p < count; ++p)
+        gains[p] += by_ref + (by_alt - by_ref) * seen[i].frequencies[p];
+      total += seen[i].ref + seen[i].alt;
+    }
+    // Populations differ little, so plain expectation-maximisation creeps; five of its steps at
+    // once are stable.
+    for (std::size_t p = 0; p < count; ++p) shares[p] *= std::pow(gains[p] / total, 5);
+    total = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (double& share : shares) share /= total;
+  }
+  return {std::max_element(logs.begin(), logs.end()) - logs.begin(), shares};
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,181 @@
+#include "compare/mismatch.hpp"
+
+#include <cmath>
+
+#include "keys/dispatch.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Stretches of the genome whose scatter shows how far linkage inflates the variance.
+constexpr std::size_t kStretches = 16;
+// The least heterozygosity of any human population, over that expected from the world's
+// frequencies.
+constexpr double kLeastByAncestry = 0.72;
+// Ratios of two samples' heterozygosity: ancestry explains the first, and only a loss the second.
+constexpr double kUsualRatio = 1.15;
+constexpr double kLossRatio = 1.35;
+constexpr double kInbred = 0.12;
+
+struct Sums {
+  double mismatch = 0;
+  double weight = 0;
+  std::array<double, 2> differing{};  // each sample's own, where the other has weight
+  std::array<double, 2> pair_weight{};
+
+  void add(const Sums& other) {
+    mismatch += other.mismatch;
+    weight += other.weight;
+    for (const int i : {0, 1})
+      differing[i] += other.differing[i], pair_weight[i] += other.pair_weight[i];
+  }
+  double rate() const { return mismatch / std::max(weight, 1.0); }
+  double heterozygosity() const {
+    return (differing[0] + differing[1]) / std::max(pair_weight[0] + pair_weight[1], 1.0);
+  }
+};
+
+Sums sum_columns(const Profile& a, const Profile& b, std::size_t begin, std::size_t end) {
+  constexpr std::size_t kChunk = std::size_t{1} << 16;  // keeps the sums within 32 bits
+  Sums total;
+  for (; begin < end; begin += kChunk) {
+    std::array<std::int32_t, 7> s{};
+    for (std::size_t i = begin; i < std::min(end, begin + kChunk); ++i) {
+      const std::int16_t a_ref = a.ref_share[i],
+                         a_alt = a.alt_share[i];  // NOLINT(readability-isolate-declaration)
+      const std::int16_t b_ref = b.ref_share[i],
+                         b_alt = b.alt_share[i];  // NOLINT(readability-isolate-declaration)
+      const auto a_weight = static_cast<std::int16_t>(a_ref + a_alt);
+      const auto b_weight = static_cast<std::int16_t>(b_ref + b_alt);
+      s[0] += a_ref * b_alt;
+      s[1] += a_alt * b_ref;
+      s[2] += a_weight * b_weight;
+      s[3] += std::int16_t{a.differing[i]} * b_weight;
+      s[4] += std::int16_t{b.differing[i]} * a_weight;
+      s[5] += std::int16_t{a.pair_weight[i]} * b_weight;
+      s[6] += std::int16_t{b.pair_weight[i]} * a_weight;
+    }
+    total.add({1.0 * s[0] + s[1], 1.0 * s[2], {1.0 * s[3], 1.0 * s[4]}, {1.0 * s[5], 1.0 * s[6]}});
+  }
+  return total;
+}
+
+struct Heterozygosity {
+  double value = 0;
+  double relative_variance = 1;
+};
+
+Heterozygosity own_heterozygosity(const Profile& own, const Profile& other, double differing,
+                                  double pair_weight) {
+  // A shallow sample's sites are a random draw, so all of this one's may be used.
+  const bool all_sites = other.figures.shallow;
+  if (all_sites)
+    std::tie(differing, pair_weight) = std::pair(own.total_differing, own.total_pair_weight);
+  if (pair_weight == 0) return {};
+  const double mixed = own.figures.model.contamination.value_or(0);
+  const double value = differing / pair_weight / (1 + 2 * mixed * (1 - mixed));
+  const double mean_weight = own.total_pair_weight / own.paired_sites;
+  const double sites =
+      pair_weight / mean_weight / (all_sites ? 1 : other.mean_weight * Profile::kFullWeight);
+  // Two reads of a heterozygote differ half the time, which doubles the variance; many always show
+  // it.
+  return {value,
+          (all_sites ? 0.6 : 0) / (sites * std::max(value, 0.02)) +
+              1.5 * (1 - mean_weight / Profile::kFullWeight) / (sites * std::max(value, 0.02))};
+}
+
+/// The variance of the kinship that the stretches' scatter shows.
+double scatter(const std::array<Sums, kStretches>& stretches, const Sums& all,
+               double heterozygosity) {
+  double squares = 0;
+  for (const Sums& stretch : stretches) {
+    const double local = all.heterozygosity() > heterozygosity / 2
+                             ? stretch.heterozygosity() / all.heterozygosity()
+                             : 1;
+    const double residual =
+        (stretch.rate() - all.rate() * local) * stretch.weight / all.weight / heterozygosity;
+    squares += residual * residual;
+  }
+  return squares;
+}
+
+}  // namespace
+
+std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile& b,
+                                                const Columns& columns, double independent,
+                                                Simd simd) {
+  std::array<Sums, kStretches> stretches;
+  Sums all;
+  run_compiled_for(simd, [&] {
+    const std::size_t blocks = columns.size() / Columns::kBlock;
+    for (std::size_t i = 0; i < kStretches; ++i) {
+      all.add(stretches[i] = sum_columns(a, b, blocks * i / kStretches * Columns::kBlock,
+                                         blocks * (i + 1) / kStretches * Columns::kBlock));
+    }
+  });
+  if (all.weight == 0) return std::nullopt;
+  const double reliability = a.mean_weight * b.mean_weight;
+  const double sites =
+      independent * all.weight / (reliability * Profile::kFullWeight * Profile::kFullWeight);
+
+  Heterozygosity high = own_heterozygosity(a, b, all.differing[0], all.pair_weight[0]);
+  Heterozygosity low = own_heterozygosity(b, a, all.differing[1], all.pair_weight[1]);
+  if (low.value > high.value) std::swap(low, high);
+  const double noise = std::sqrt(high.relative_variance + low.relative_variance);
+  const double ratio = high.value / std::max(low.value, 1e-6) / (1 + 2 * noise);
+  const double trust_in_high = std::clamp(low.relative_variance + 1e-3, 0.0, 1.0) /
+                               (low.relative_variance + high.relative_variance + 2e-3);
+  const double share =
+      std::lerp(std::min(trust_in_high, 1.0), 1.0,
+                std::clamp((ratio - kUsualRatio) / (kLossRatio - kUsualRatio), 0.0, 1.0));
+  Heterozygosity least{
+      std::lerp(low.value, high.value, share),
+      share * share * high.relative_variance + (1 - share) * (1 - share) * low.relative_variance};
+  Heterozygosity most = least;
+
+  const std::optional<double> known =
+      (a.figures.sites < b.figures.sites ? a : b).expected_heterozygosity;
+  const double expected = known.value_or(columns.spectrum.genotypes()[1]);
+  const bool measured = least.relative_variance < 0.02;
+  MismatchKinship out{};
+  out.inbred = high.relative_variance < 0.2 && high.value < kInbred * expected;
+  out.guessed = !known && (out.inbred || !measured);
+  const auto may_understate = [](const SampleFigures& sample) {
+    return sample.shallow || (sample.ploidy == 2 && sample.model.is_imbalanced());
+  };
+  const bool too_low =
+      least.value < kLeastByAncestry * expected * (1 - 2 * std::sqrt(least.relative_variance));
+  if (out.inbred || !measured || (known && too_low)) least = {kLeastByAncestry * expected, 0};
+  if (out.inbred || !measured ||
+      (known && (too_low || (may_understate(a.figures) && may_understate(b.figures))))) {
+    const bool higher =
+        measured && most.value > expected * (1 + 2 * std::sqrt(most.relative_variance));
+    if (!higher) most = {expected, 0};
+  }
+
+  const double own_a = 1 - a.figures.model.contamination.value_or(0);
+  const double own_b = 1 - b.figures.model.contamination.value_or(0);
+  // A polyploid's kinship with itself is 1 / ploidy; it is scaled to a diploid's.
+  const double polyploid = std::max(std::min(a.figures.ploidy, b.figures.ploidy), 2) / 2.0;
+  const double scale = polyploid / (own_a * own_b);
+  const auto estimate = [&](Heterozygosity h) {
+    const double value = std::max(h.value, 1e-4);
+    // Sampling the genotypes, and then the reads. Inbred lines have one chromosome to draw from.
+    const double by_chance =
+        (out.inbred ? 0.6 : 0.36 / polyploid + 0.3 * (1 - reliability)) / (sites * value);
+    const double rate = all.rate() / value;
+    return KinshipEstimate{
+        scale * (1 - rate),
+        scale * scale * (by_chance + std::min(rate * rate, 1.0) * h.relative_variance)};
+  };
+  out.least = estimate(least);
+  out.most = estimate(most);
+  out.least.variance = std::max(
+      out.least.variance, scale * scale * scatter(stretches, all, std::max(least.value, 1e-4)));
+  out.best = out.least.variance < out.most.variance / 2 ? out.least.value : out.most.value;
+  out.heterozygosity = most.value;
+  out.by_contamination = (own_a * (1 - own_b) + own_b * (1 - own_a)) / (2 * own_a * own_b);
+  return out;
+}
+
+}  // namespace snpdex::detail

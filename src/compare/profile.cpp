@@ -1,0 +1,227 @@
+#include "compare/profile.hpp"
+
+#include <cmath>
+#include <unordered_map>
+
+namespace snpdex::detail {
+namespace {
+
+// Sites within a kilobase are inherited together and count as one.
+constexpr unsigned kWindowBits = 10;
+// At rarer sites, sequencing errors would rival the alleles in the mismatch rate.
+constexpr double kCommon = 0.03;
+// No genotype is ever ruled out, since sites also go wrong as a whole.
+constexpr double kFloor = 0.002;
+constexpr double kBeyondDoubt = 0.05;
+
+/// What one value of Evidence means in one sample.
+struct Meaning {
+  enum Mark : std::uint8_t {
+    kCovered = 1,
+    kOnlyRef = 2,
+    kOnlyAlt = 4,
+    kOneAllele = 8,
+    kBothAlleles = 16
+  };
+
+  Meaning() = default;
+  Meaning(Evidence evidence, const SampleFigures& sample) {
+    const int ref = evidence.ref_reads();
+    const double depth = evidence.depth();
+    std::array<double, 3> chances = sample.model.likelihoods(ref, evidence.alt);
+    const double largest = *std::max_element(chances.begin(), chances.end());
+    for (int g = 0; g < 3; ++g)
+      likelihoods[g] = static_cast<float>(chances[g] = std::max(chances[g] / largest, kFloor));
+    const double weight = std::round(Profile::kFullWeight * depth / (depth + 1));
+    alt_share = static_cast<std::uint8_t>(std::lround(weight * evidence.alt / depth));
+    ref_share = static_cast<std::uint8_t>(weight - alt_share);
+    if (depth >= 2) {
+      pair_weight =
+          static_cast<std::uint8_t>(std::lround(Profile::kFullWeight * (depth - 1) / (depth + 1)));
+      differing = static_cast<std::uint8_t>(
+          std::lround(pair_weight * heterozygosity(evidence, sample.ploidy)));
+    }
+    const int minor = std::min<int>(ref, evidence.alt);
+    marks = kCovered | (depth >= 8 && minor == 0 ? kOneAllele : 0) |
+            (std::max(chances[0], chances[2]) < kBeyondDoubt ? kBothAlleles : 0);
+    // Ancestry alone must not hide every homozygote, so up to a third of lost heterozygotes is let
+    // pass.
+    const double if_heterozygous =
+        chances[1] -
+        (minor == 0 && sample.model.weights[0] < 0.3 ? sample.model.weights[0] / 2 : 0);
+    if (if_heterozygous < kBeyondDoubt || (minor == 0 && sample.model.weights[0] > 0.9))
+      marks |= chances[0] > chances[2] ? kOnlyRef : kOnlyAlt;
+  }
+
+  std::array<float, 3> likelihoods{1, 1, 1};
+  std::uint8_t ref_share = 0;
+  std::uint8_t alt_share = 0;
+  std::uint8_t pair_weight = 0;
+  std::uint8_t differing = 0;
+  std::uint8_t marks = 0;
+};
+
+SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
+                         const CohortSample& sample, std::vector<std::uint32_t>& counts) {
+  SampleFigures figures;
+  figures.ploidy = sample.ploidy;
+  figures.variants_only = lacks_reference_calls(sample);
+  counts.assign(Evidence::kCodes, 0);
+  for (const Evidence evidence : sample.evidence) ++counts[evidence.code()];
+  double read_sites = 0;
+  double reads = 0;
+  double deep = 0;
+  double weight = 0;
+  double differing = 0;
+  for (std::size_t code = 1; code < counts.size(); ++code) {
+    if (counts[code] == 0) continue;
+    const Evidence evidence{static_cast<std::uint8_t>(code >> 6),
+                            static_cast<std::uint8_t>(code & 63)};
+    const double count = counts[code];
+    figures.sites += counts[code];
+    read_sites += evidence.is_call() ? 0 : count;
+    reads += evidence.is_call() ? 0 : count * evidence.depth();
+    deep += evidence.depth() >= 5 ? count : 0;
+    if (evidence.depth() < 2) continue;
+    weight += count;
+    differing += count * heterozygosity(evidence, sample.ploidy);
+  }
+  figures.shallow = 2 * deep < static_cast<double>(figures.sites);
+  if (read_sites > 0) figures.mean_depth = reads / read_sites;
+  if (weight > 0) figures.heterozygosity = differing / weight;
+  FitOptions options{std::max(sample.ploidy, 2), 0.002, spectrum, true};
+  figures.model.error = options.error;
+  if (figures.variants_only) return figures;
+
+  DepthHistogram histogram(Evidence::kMaxDepth);
+  constexpr std::size_t kModelSites = 5000;
+  const std::size_t step = figures.shallow ? 1 : figures.sites / kModelSites + 1;
+  for (std::size_t i = 0; i < sample.evidence.size(); i += step) {
+    histogram.add(sample.evidence[i].ref_reads(), sample.evidence[i].alt,
+                  cohort.sites[i].frequency);
+  }
+  figures.model = fit_read_model(histogram, options);
+  if (read_sites == 0) figures.model.contamination.reset();
+  // A polyploid's heterozygotes have every share.
+  if (sample.ploidy > 2) figures.model.weights = {0, 0, 0.05, 0.15, 0.35, 0.15, 0.3};
+  return figures;
+}
+
+}  // namespace
+
+Basis::Basis(const FrequencyPrior& frequency, int ploidy)
+    : prior{frequency.draws(0, ploidy), 0, frequency.draws(ploidy, 0)} {
+  for (const int g : {0, 2}) prior[g] = std::max(prior[g], kRarest * kRarest);
+  prior[1] = 1 - prior[0] - prior[2];
+  const double mean = prior[1] + 2 * prior[2];
+  f1 = {-mean, 1 - mean, 2 - mean};
+  f2 = {1 / prior[0], -2 / prior[1], 1 / prior[2]};  // a second difference: blind to 1 and to g
+  for (std::array<double, 3>* f : {&f1, &f2}) {
+    double squares = 0;
+    for (int g = 0; g < 3; ++g) squares += prior[g] * (*f)[g] * (*f)[g];
+    for (double& value : *f) value /= std::sqrt(squares);
+  }
+}
+
+Columns::Column Columns::describe(const Basis& basis) {
+  Column column{};
+  std::copy_n(basis.prior.begin(), 3, column.prior.begin());
+  std::copy_n(basis.f1.begin(), 3, column.f1.begin());
+  std::copy_n(basis.f2.begin(), 3, column.f2.begin());
+  return column;
+}
+
+Columns::Columns(const Cohort& cohort, const FrequencyPrior& fitted) : spectrum(fitted) {
+  for (const bool known : {true, false}) {
+    for (std::uint32_t site = 0; site < cohort.sites.size(); ++site) {
+      if ((cohort.sites[site].frequency >= 0) != known) continue;
+      int covering = 0;
+      for (std::size_t s = 0; s < cohort.samples.size() && covering < 2; ++s)
+        covering += !cohort.samples[s].evidence[site].empty();
+      if (covering == 2) sites.push_back(site);
+    }
+    sites.resize((sites.size() + kBlock - 1) / kBlock * kBlock, kPadding);
+    if (known) with_frequency = sites.size();
+  }
+  std::unordered_map<std::uint64_t, std::uint32_t> windows;
+  for (const std::uint32_t site : sites) {
+    const float p = site == kPadding ? -1 : cohort.sites[site].frequency;
+    Column& column = about.emplace_back(describe(
+        {p < 0 ? spectrum : FrequencyPrior{std::clamp<double>(p, kRarest, 1 - kRarest)}, 2}));
+    column.frequency = p;
+    column.is_common = p < 0 || std::min(p, 1 - p) >= kCommon;
+    column.window = windows
+                        .try_emplace(site == kPadding ? 0 : cohort.sites[site].locus >> kWindowBits,
+                                     windows.size())
+                        .first->second;
+  }
+}
+
+void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t number) {
+  const CohortSample& sample = cohort.samples[number];
+  std::vector<std::uint32_t> counts;
+  figures = fit_sample(cohort, columns.spectrum, sample, counts);
+  std::vector<Meaning> meanings(Evidence::kCodes);
+  for (std::size_t code = 1; code < counts.size(); ++code) {
+    if (counts[code] > 0)
+      meanings[code] = {
+          {static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)}, figures};
+  }
+  for (auto* values : {&u1, &u2}) values->assign(columns.size(), 0);
+  for (auto* values : {&ref_share, &alt_share, &pair_weight, &differing})
+    values->assign(columns.size(), 0);
+  const std::array planes = {&covered, &only_ref, &only_alt, &one_allele, &both_alleles};
+  for (auto* bits : planes) bits->assign(columns.size() / 64, 0);
+  windows.assign(columns.size() / 64, 0);
+
+  std::array<std::uint64_t, 5>
+      sums{};  // weight, pair weight, differing, paired sites, common sites
+  double expected = 0;
+  double with_frequency = 0;
+  for (std::size_t block = 0; block < columns.size(); block += 64) {
+    std::array<std::uint64_t, 5> bits{};
+    for (std::size_t i = block; i < block + 64 && columns.sites[i] != Columns::kPadding; ++i) {
+      const Evidence evidence = sample.evidence[columns.sites[i]];
+      if (evidence.empty()) continue;
+      const Meaning& meaning = meanings[evidence.code()];
+      const Columns::Column& column = columns.about[i];
+      const auto expect = [&](const Columns::Column& basis) {
+        std::array<float, 3> chances;
+        for (int g = 0; g < 3; ++g) chances[g] = basis.prior[g] * meaning.likelihoods[g];
+        const float scale = 1 / (chances[0] + chances[1] + chances[2]);
+        u1[i] = scale *
+                (chances[0] * basis.f1[0] + chances[1] * basis.f1[1] + chances[2] * basis.f1[2]);
+        u2[i] = scale *
+                (chances[0] * basis.f2[0] + chances[1] * basis.f2[1] + chances[2] * basis.f2[2]);
+      };
+      if (sample.ploidy <= 2) {
+        expect(column);
+      } else {
+        const FrequencyPrior known{std::clamp<double>(column.frequency, kRarest, 1 - kRarest)};
+        expect(Columns::describe({column.frequency < 0 ? columns.spectrum : known, sample.ploidy}));
+      }
+      for (std::size_t plane = 0; plane < bits.size(); ++plane)
+        bits[plane] |= std::uint64_t{meaning.marks >> plane & 1U} << i % 64;
+      windows[column.window / 64] |= std::uint64_t{1} << column.window % 64;
+      if (!column.is_common) continue;
+      std::tie(ref_share[i], alt_share[i], pair_weight[i], differing[i]) =
+          std::tie(meaning.ref_share, meaning.alt_share, meaning.pair_weight, meaning.differing);
+      sums = {sums[0] + meaning.ref_share + meaning.alt_share, sums[1] + meaning.pair_weight,
+              sums[2] + meaning.differing, sums[3] + (meaning.pair_weight > 0), sums[4] + 1};
+      if (column.frequency < 0) continue;
+      ++with_frequency;
+      expected += column.prior[1];
+    }
+    for (std::size_t plane = 0; plane < bits.size(); ++plane)
+      (*planes[plane])[block / 64] = bits[plane];
+  }
+  const double common = std::max<double>(static_cast<double>(sums[4]), 1);
+  mean_weight = static_cast<double>(sums[0]) / kFullWeight / common;
+  total_pair_weight = static_cast<double>(sums[1]);
+  total_differing = static_cast<double>(sums[2]);
+  paired_sites = static_cast<double>(sums[3]);
+  expected_heterozygosity =
+      with_frequency > 0.9 * common ? std::optional(expected / with_frequency) : std::nullopt;
+}
+
+}  // namespace snpdex::detail

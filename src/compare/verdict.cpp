@@ -1,0 +1,169 @@
+#include "compare/verdict.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+#include "compare/mismatch.hpp"
+#include "keys/dispatch.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+using Bits = std::vector<std::uint64_t>;
+using LogLikelihoods = std::array<double, kRelationships>;
+
+// A verdict needs this margin in log10 over the others, so that fewer than 1 in 10^4 are wrong.
+constexpr double kDecisive = 4;
+// "Unrelated" rules out first-degree relatives; of the second degree, it only has to be likelier.
+constexpr double kOverSecondDegree = 1;
+constexpr double kForDegree = 2;
+// A few windows cannot tell a person from a relative who shares both haplotypes there.
+constexpr std::uint64_t kMinWindows = 20;
+
+/// The kinship of a degree, and its standard deviation between such pairs of people.
+struct Expected {
+  double mean;
+  double spread;
+};
+constexpr Expected kStranger{0, 0.012};
+constexpr Expected kSecond{0.125, 0.022};
+constexpr Expected kFirst{0.25, 0.025};
+// Siblings stay below the first. Sister lines stay below the second, where one line has 1.
+constexpr double kLeastForSame = 0.4;
+constexpr double kLeastForSameLine = 0.9;
+// The share of each one's heterozygotes that the other may lack. Siblings lack a third or more.
+constexpr double kMaxLostByBoth = 0.15;
+
+double count_both(const Bits& a, const Bits& b) {
+  std::uint64_t count = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) count += std::popcount(a[i] & b[i]);
+  return static_cast<double>(count);
+}
+
+double log_density(double distance, const KinshipEstimate& estimate, double spread) {
+  const double variance = estimate.variance + spread * spread;
+  return -(distance * distance / variance + std::log(variance)) / 2 / std::numbers::ln10;
+}
+
+/// Of the kinship as strangers, and as relatives of the second and of the first degree.
+std::array<double, 3> degree_scores(const KinshipEstimate& estimate, const MismatchKinship& kinship,
+                                    double allowed_to_strangers) {
+  const double scale = kinship.inbred ? 2 : 1;
+  const double value = std::max(estimate.value, -3 * std::sqrt(estimate.variance));
+  return {log_density(std::max(value - allowed_to_strangers, 0.0), estimate, kStranger.spread),
+          log_density(value - scale * kSecond.mean, estimate, scale * kSecond.spread),
+          log_density(std::max(scale * kFirst.mean - value, 0.0), estimate, scale * kFirst.spread)};
+}
+
+bool shows_relatives(const MismatchKinship& kinship) {
+  const auto [strangers, second, first] =
+      degree_scores(kinship.least, kinship, kinship.by_contamination);
+  return !kinship.guessed && std::max(first, second) - strangers >= kDecisive;
+}
+
+bool rules_out_relatives(const MismatchKinship& kinship) {
+  const auto [strangers, second, first] = degree_scores(kinship.most, kinship, 0);
+  return strangers - first >= kDecisive &&
+         (kinship.inbred || strangers - second >= kOverSecondDegree);
+}
+
+/// A tumour loses its patient's alleles, but gains none. Relatives each have alleles that the other
+/// lacks.
+bool both_lack_alleles(const Profile& a, const Profile& b) {
+  if (a.figures.model.is_imbalanced() || b.figures.model.is_imbalanced()) return false;
+  const double shared = count_both(a.both_alleles, b.both_alleles);
+  const double lost =
+      std::min(count_both(a.both_alleles, b.one_allele), count_both(b.both_alleles, a.one_allele));
+  return lost >= 5 && lost > kMaxLostByBoth * (lost + shared);
+}
+
+Degree find_degree(const Profile& a, const Profile& b, const MismatchKinship& kinship,
+                   const PairResult& result, const LogLikelihoods& log) {
+  if (kinship.inbred || std::max(a.figures.ploidy, b.figures.ploidy) > 2) return Degree::kUnknown;
+  const auto first_over_second = [&](const KinshipEstimate& estimate) {
+    const auto scores = degree_scores(estimate, kinship, 0);
+    return scores[2] - scores[1];
+  };
+  if (first_over_second(kinship.most) <= -kForDegree) return Degree::kSecond;
+  if (first_over_second(kinship.least) < kForDegree) return Degree::kUnknown;
+  // Siblings are opposite homozygotes a quarter as often as strangers, and a parent and child
+  // never.
+  const double h = kinship.heterozygosity;
+  const auto opposite = static_cast<double>(result.ibs0);
+  const double homozygous =
+      opposite + count_both(a.only_ref, b.only_ref) + count_both(a.only_alt, b.only_alt);
+  const double if_siblings = homozygous * h * h / 2 / (1 - 2 * h + 1.5 * h * h) / 5;
+  if (if_siblings >= 12)
+    return opposite < if_siblings / 3 ? Degree::kParentChild : Degree::kSiblings;
+  const double margin = log[kParentChild] - log[kSiblings];
+  return std::abs(margin) < kDecisive ? Degree::kFirst
+         : margin > 0                 ? Degree::kParentChild
+                                      : Degree::kSiblings;
+}
+
+}  // namespace
+
+KinshipModel::KinshipModel(Cohort& cohort)
+    : frequencies_(settle_frequencies(cohort)),
+      columns_(cohort, frequencies_.spectrum),
+      likelihoods_(columns_) {}
+
+PairResult KinshipModel::compare(const Profile& a, const Profile& b) const {
+  PairResult result;
+  double windows = 0;
+  run_compiled_for(simd_, [&] {
+    result.sites = static_cast<std::uint64_t>(count_both(a.covered, b.covered));
+    result.ibs0 = static_cast<std::uint64_t>(count_both(a.only_ref, b.only_alt) +
+                                             count_both(a.only_alt, b.only_ref));
+    windows = count_both(a.windows, b.windows);
+  });
+  if (result.sites == 0) return result;
+  const double independent = std::min(windows / static_cast<double>(result.sites), 1.0);
+  const std::optional<MismatchKinship> kinship =
+      mismatch_kinship(a, b, columns_, independent, simd_);
+  // Where a file lists only variants, the shared sites are those at which anyone looks related.
+  const bool can_weigh = kinship && !a.figures.variants_only && !b.figures.variants_only;
+  const bool strangers = can_weigh && rules_out_relatives(*kinship);
+  LogLikelihoods log = likelihoods_.of(a, b, !strangers);
+  for (double& value : log) value *= independent;
+  result.llr = log[kOnePerson] - log[kStrangers];
+  if (kinship) result.kinship = std::clamp(kinship->best / (kinship->inbred ? 2 : 1), -0.5, 0.5);
+  if (windows < kMinWindows || result.sites < kMinWindows) return result;
+  if (strangers) {
+    result.different = result.llr <= -kDecisive || (kinship->inbred && !kinship->guessed);
+    if (result.different) result.verdict = Verdict::kUnrelated;
+    return result;
+  }
+
+  const double first_degree = std::max(log[kParentChild], log[kSiblings]);
+  const double over_two_people =
+      log[kOnePerson] - std::max({first_degree, log[kSecondDegree], log[kStrangers]});
+  result.different = over_two_people <= -kDecisive;
+  bool may_be_same = true;
+  if (can_weigh &&
+      kinship->inbred) {  // the likelihoods take homozygosity for a loss, and are too lenient
+    const double mismatches = (1 - kinship->most.value) * kinship->heterozygosity *
+                              std::min<double>(windows, static_cast<double>(result.sites));
+    may_be_same = kinship->most.value >= kLeastForSameLine;
+    result.different = kinship->most.value < 2 * kLeastForSame && mismatches >= 10;
+  } else if (can_weigh) {
+    may_be_same = kinship->most.value + 2 * std::sqrt(kinship->most.variance) >= kLeastForSame &&
+                  !both_lack_alleles(a, b);
+  }
+  if (over_two_people >= kDecisive && may_be_same) {
+    result.verdict = Verdict::kSame;
+  } else if (can_weigh && result.different && shows_relatives(*kinship)) {
+    result.verdict = Verdict::kRelated;
+    result.degree = find_degree(a, b, *kinship, result, log);
+  } else if (log[kStrangers] - std::max(log[kOnePerson], first_degree) >= kDecisive &&
+             log[kStrangers] - log[kSecondDegree] >= kOverSecondDegree &&
+             (!can_weigh || kinship->least.value < kSecond.mean)) {
+    // On a small panel the frequencies add power, and wrong ones can only make strangers look
+    // related.
+    result.verdict = Verdict::kUnrelated;
+  }
+  return result;
+}
+
+}  // namespace snpdex::detail

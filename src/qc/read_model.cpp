@@ -1,0 +1,333 @@
+#include "qc/read_model.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace snpdex::detail {
+namespace {
+
+constexpr std::array kBinEdges = {0.02, 0.07, 0.15, 0.27, 0.38};
+constexpr std::size_t kUnknown = DepthHistogram::kBins - 1;
+// Pairs of reads at one site, in all. Fewer leave the estimate uncertain by several points.
+constexpr double kMinReadPairs = 10'000;
+// Some sites show wrong reads in every sample, as beside a homopolymer. Without room for these,
+// a panel of rare alleles would take each for a contaminant's.
+constexpr double kNoisySites = 0.02;
+constexpr std::array kNoiseRates = {0.03, 0.08, 0.2};
+// Gains in log likelihood: to report contamination at all, and to let it change calls.
+constexpr double kNoticeable = 2;
+constexpr double kSure = 10;
+// Sites' worth of belief that heterozygotes are balanced, so that a few reads cannot say otherwise.
+constexpr double kBalancedSites = 5;
+
+constexpr std::size_t kParts = ReadModel::kShares.size();
+using Weights = std::array<double, kParts>;
+
+/// share^alt · (1 − share)^ref, from tables.
+class ReadChances {
+ public:
+  ReadChances(double share, double error, std::uint32_t max_depth)
+      : powers_(max_depth + 1, {1, 1}) {
+    const double alt = share * (1 - error) + (1 - share) * error;
+    for (std::size_t i = 1; i < powers_.size(); ++i) {
+      powers_[i] = {std::max(powers_[i - 1][0] * (1 - alt), 1e-140),
+                    std::max(powers_[i - 1][1] * alt, 1e-140)};
+    }
+  }
+  double operator()(std::uint32_t ref, std::uint32_t alt) const {
+    return powers_[ref][0] * powers_[alt][1];
+  }
+
+ private:
+  std::vector<std::array<double, 2>> powers_;
+};
+
+double choose(int n, int k) { return k == 0 ? 1 : choose(n - 1, k - 1) * n / k; }
+
+/// The likelihood is linear in the weights, which expectation-maximisation then finds.
+class Fitter {
+ public:
+  Fitter(const DepthHistogram& sites, const FitOptions& options)
+      : sites_(sites), options_(options), ploidy_(options.ploidy) {
+    for (const auto& row : sites.rows()) max_depth_ = std::max({max_depth_, row.ref, row.alt});
+    const FrequencyPrior spectrum = options.spectrum ? *options.spectrum : own_spectrum();
+    for (std::size_t bin = 0; bin < DepthHistogram::kBins; ++bin) {
+      const FrequencyPrior prior =
+          bin == kUnknown ? spectrum : FrequencyPrior{sites.frequency(bin)};
+      for (int own = 0; own <= ploidy_; ++own) {
+        for (int other = 0; other <= ploidy_; ++other) {
+          priors_[bin].push_back(choose(ploidy_, own) * choose(ploidy_, other) *
+                                 prior.draws(own + other, 2 * ploidy_ - own - other));
+        }
+      }
+    }
+  }
+
+  /// The log likelihood with the best weights, which it leaves in `weights`.
+  double evaluate(double contamination, Weights& weights) {
+    build_cells(contamination);
+    // Each start is the same, so that likelihoods can be compared without full convergence.
+    weights.fill(ploidy_ == 2 ? 0.02 : 0);
+    weights.back() = ploidy_ == 2 ? 0.88 : ploidy_ == 1 ? 0.5 : 1;
+    if (ploidy_ == 1) weights[0] = 0.5;
+    for (int round = 0; round < (options_.quick ? 40 : 100) && ploidy_ <= 2; ++round) {
+      Weights sums{};
+      for (const Cell& cell : cells_) {
+        const double scale = cell.count / chance(cell, weights);
+        for (std::size_t part = 0; part < kParts; ++part) sums[part] += scale * cell.parts[part];
+      }
+      for (std::size_t part = 0; part < kParts; ++part) sums[part] *= weights[part];
+      if (ploidy_ == 2) sums.back() += kBalancedSites;
+      const double total = std::max(std::accumulate(sums.begin(), sums.end(), 0.0), 1e-300);
+      double moved = 0;
+      for (std::size_t part = 0; part < kParts; ++part)
+        moved += std::abs(std::exchange(weights[part], sums[part] / total) - sums[part] / total);
+      if (moved < (options_.quick ? 4e-3 : 2e-4)) break;
+    }
+    double total = 0;
+    for (const Cell& cell : cells_) total += cell.count * std::log(chance(cell, weights));
+    return total;
+  }
+
+ private:
+  struct Cell {
+    double count;
+    double fixed;  // the chance that does not depend on the weights
+    Weights parts;
+  };
+
+  static double chance(const Cell& cell, const Weights& weights) {
+    return std::inner_product(weights.begin(), weights.end(), cell.parts.begin(),
+                              cell.fixed + 1e-300);
+  }
+
+  FrequencyPrior own_spectrum() const {
+    double sites = 1;
+    double alt_share = 0.3;
+    double deep = 1;
+    double heterozygous = 0.3;
+    for (const auto& [ref, alt, counts] : sites_.rows()) {
+      const double depth = ref + alt;
+      sites += counts[kUnknown];
+      alt_share += counts[kUnknown] * (alt / depth);
+      if (depth < 2) continue;
+      deep += counts[kUnknown];
+      // Where reads are few, pairs of them tell; where they are many, a contaminant's must not
+      // count.
+      heterozygous += counts[kUnknown] * (depth < 12 ? 4.0 * ref * alt / (depth * (depth - 1))
+                                                     : 5 * std::min(ref, alt) > depth);
+    }
+    return ploidy_ == 2 ? FrequencyPrior::fit(alt_share / sites, heterozygous / deep)
+                        : FrequencyPrior{std::clamp(alt_share / sites, 0.001, 0.999), 0.2};
+  }
+
+  void build_cells(double contamination) {
+    // The sample's own ALT share: each genotype's, and then both sides of each imbalance.
+    std::vector<double> own_shares;
+    for (int own = 0; own <= ploidy_; ++own) own_shares.push_back(1.0 * own / ploidy_);
+    for (std::size_t part = 0; part + 1 < kParts && ploidy_ == 2; ++part) {
+      own_shares.insert(own_shares.end(), {ReadModel::kShares[part], 1 - ReadModel::kShares[part]});
+    }
+    const std::size_t genotypes = ploidy_ + 1;
+    const std::size_t others = contamination > 0 ? genotypes : 1;
+    std::vector<ReadChances> tables;
+    for (const double own : own_shares) {
+      for (std::size_t other = 0; other < others; ++other) {
+        tables.emplace_back(
+            (1 - contamination) * own + contamination * static_cast<double>(other) / ploidy_,
+            options_.error, max_depth_);
+      }
+    }
+    std::vector<ReadChances> noise;
+    noise.reserve(kNoiseRates.size());
+    for (const double rate : kNoiseRates) noise.emplace_back(rate, 0, max_depth_);
+    std::vector<double> chances(tables.size());
+    cells_.clear();
+    for (const auto& row : sites_.rows()) {
+      for (std::size_t i = 0; i < tables.size(); ++i) chances[i] = tables[i](row.ref, row.alt);
+      std::array<double, 2> if_noisy{};
+      for (const ReadChances& rate : noise)
+        if_noisy = {if_noisy[0] + rate(row.ref, row.alt), if_noisy[1] + rate(row.alt, row.ref)};
+      for (std::size_t bin = 0; bin < DepthHistogram::kBins; ++bin) {
+        if (row.sites[bin] > 0)
+          cells_.push_back(make_cell(row.sites[bin], priors_[bin], chances, others, if_noisy));
+      }
+    }
+  }
+
+  Cell make_cell(double count, const std::vector<double>& prior, const std::vector<double>& chances,
+                 std::size_t others, const std::array<double, 2>& if_noisy) const {
+    const std::size_t genotypes = ploidy_ + 1;
+    const auto given = [&](std::size_t share, std::size_t own) {
+      double sum = 0;
+      for (std::size_t other = 0; other < genotypes; ++other)
+        sum +=
+            prior[own * genotypes + other] * chances[share * others + std::min(other, others - 1)];
+      return sum;
+    };
+    const auto marginal = [&](std::size_t own) {
+      return std::accumulate(&prior[own * genotypes], &prior[own * genotypes] + genotypes, 0.0);
+    };
+    Cell cell{count,
+              kNoisySites / kNoiseRates.size() *
+                  (marginal(0) * if_noisy[0] + marginal(ploidy_) * if_noisy[1]),
+              {}};
+    if (ploidy_ == 1) {  // a second strain may be a close relative, so the share of sites where it
+                         // differs is free
+      cell.parts[0] = (1 - kNoisySites) * (marginal(0) * chances[0] + marginal(1) * chances.back());
+      cell.parts.back() = (1 - kNoisySites) * (chances[others - 1] + chances[others]) / 2;
+      return cell;
+    }
+    cell.fixed += (1 - kNoisySites) * (given(0, 0) + given(ploidy_, ploidy_));
+    for (std::size_t own = 1; own + 1 < genotypes; ++own) cell.parts.back() += given(own, own);
+    for (std::size_t part = 0; part + 1 < kParts && ploidy_ == 2; ++part) {
+      cell.parts[part] = (given(genotypes + 2 * part, 1) + given(genotypes + 2 * part + 1, 1)) / 2;
+    }
+    return cell;
+  }
+
+  const DepthHistogram& sites_;
+  const FitOptions& options_;
+  int ploidy_;
+  std::uint32_t max_depth_ = 0;
+  std::array<std::vector<double>, DepthHistogram::kBins>
+      priors_;  // by own genotype, then the other's
+  std::vector<Cell> cells_;
+};
+
+/// Whether homozygotes are so clean that a search for contamination can be saved.
+bool looks_clean(const DepthHistogram& sites) {
+  double reads = 0;
+  double minor = 0;
+  for (const auto& [ref, alt, counts] : sites.rows()) {
+    if (ref + alt < 12 || 5 * std::min(ref, alt) > ref + alt) continue;
+    const double count = std::accumulate(counts.begin(), counts.end(), 0.0);
+    reads += count * (ref + alt);
+    minor += count * std::min(ref, alt);
+  }
+  return reads > 2000 && minor < 0.004 * reads;
+}
+
+}  // namespace
+
+DepthHistogram::DepthHistogram(std::uint32_t max_depth)
+    : max_depth_(max_depth), row_numbers_((max_depth + 1) * (max_depth + 1)) {}
+
+void DepthHistogram::add(std::uint64_t ref, std::uint64_t alt, double frequency) {
+  const std::uint64_t depth = ref + alt;
+  if (depth == 0) return;
+  if (frequency > 0.5) {
+    std::swap(ref, alt);
+    frequency = std::max(1 - frequency, 0.0);
+  }
+  if (depth > max_depth_) {
+    alt = (alt * max_depth_ + depth / 2) / depth;
+    ref = max_depth_ - alt;
+  }
+  std::size_t bin = frequency < 0 ? kUnknown : 0;
+  for (const double edge : kBinEdges) bin += frequency > edge;
+  std::uint16_t& number = row_numbers_[ref * (max_depth_ + 1) + alt];
+  if (number == 0) {
+    rows_.push_back({static_cast<std::uint32_t>(ref), static_cast<std::uint32_t>(alt), {}});
+    number = static_cast<std::uint16_t>(rows_.size());
+  }
+  ++rows_[number - 1].sites[bin];
+  frequency_sums_[bin] += frequency;
+  ++counts_[bin];
+}
+
+double DepthHistogram::frequency(std::size_t bin) const {
+  return std::max(frequency_sums_[bin] / std::max(counts_[bin], 1.0), 0.001);
+}
+
+bool ReadModel::is_imbalanced() const {
+  double seen = 0;
+  double evenness = 0;
+  for (std::size_t part = 1; part < kParts; ++part) {
+    seen += weights[part];
+    evenness += weights[part] * 4 * kShares[part] * (1 - kShares[part]);
+  }
+  return evenness < 0.88 * seen && seen > 0.05;
+}
+
+std::array<double, 3> ReadModel::likelihoods(int ref, int alt) const {
+  const auto power = [](double base, int exponent) {
+    double result = 1;
+    for (; exponent > 0; exponent >>= 1, base *= base) result *= (exponent & 1) != 0 ? base : 1;
+    return result;
+  };
+  const auto plain = [&](double share) {
+    const double seen = share * (1 - error) + (1 - share) * error;
+    return power(1 - seen, ref) * power(seen, alt);
+  };
+  const double mixed = contamination.value_or(0);
+  const auto chance = [&](double own) {
+    const double share = (1 - mixed) * own;
+    return mixed == 0 ? plain(own)
+                      : (plain(share) + plain(share + mixed / 2) + plain(share + mixed)) / 3;
+  };
+  std::array<double, 3> chances = {(1 - kNoisySites) * chance(0), 0, (1 - kNoisySites) * chance(1)};
+  for (const double rate : kNoiseRates) {
+    chances[0] += kNoisySites / kNoiseRates.size() * plain(rate);
+    chances[2] += kNoisySites / kNoiseRates.size() * plain(1 - rate);
+  }
+  for (std::size_t part = 0; part < kParts; ++part) {
+    if (weights[part] > 1e-4)
+      chances[1] += weights[part] * (chance(kShares[part]) + chance(1 - kShares[part])) / 2;
+  }
+  return chances;
+}
+
+ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options) {
+  ReadModel model;
+  model.error = options.error;
+  double read_pairs = 0;
+  for (const auto& [ref, alt, counts] : sites.rows()) {
+    const double depth = std::min(ref + alt, 20U);  // many sites, not one deep one
+    read_pairs += std::accumulate(counts.begin(), counts.end(), 0.0) * depth * (depth - 1) / 2;
+  }
+  Fitter fitter(sites, options);
+  const double clean = fitter.evaluate(0, model.weights);
+  if (read_pairs < kMinReadPairs) return model;
+  model.contamination = 0;
+  if (options.quick && looks_clean(sites)) return model;
+
+  // The likelihood may have a second peak where imbalance passes for contamination, so a grid comes
+  // first.
+  static constexpr std::array kGrid = {0.0, 0.004, 0.015, 0.04, 0.08, 0.14, 0.22, 0.32, 0.42, 0.5};
+  double best = 0;
+  double best_value = clean;
+  Weights best_weights = model.weights;
+  const auto improves = [&](double trial) {
+    Weights weights;
+    const double value = fitter.evaluate(trial, weights);
+    if (value <= best_value) return value - best_value;
+    best = trial;
+    best_weights = weights;
+    return value - std::exchange(best_value, value);
+  };
+  for (std::size_t i = 1; i < kGrid.size(); ++i) {
+    if (improves(kGrid[i]) < -read_pairs / 100 - 50 && options.ploidy > 1) break;
+  }
+  const auto* at = std::find(kGrid.begin(), kGrid.end(), best);
+  double low = at[at == kGrid.begin() ? 0 : -1];
+  double high = at[at + 1 == kGrid.end() ? 0 : 1];
+  while (high - low > (options.quick ? 5e-3 : 4e-4) + best / 50) {  // golden-section search
+    const double before = best;
+    const bool above = high - best > best - low;
+    const double trial = best + 0.382 * ((above ? high : low) - best);
+    if (improves(trial) > 0) {
+      (above ? low : high) = before;
+    } else {
+      (above ? high : low) = trial;
+    }
+  }
+  if (best_value - clean < (options.ploidy == 1 ? kSure : kNoticeable)) return model;
+  model.contamination = best;
+  model.surely_contaminated = best_value - clean >= kSure;
+  model.weights = best_weights;
+  return model;
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,72 @@
+// How a sample's reads follow from its genotypes: contamination, and the balance of its
+// heterozygotes.
+//
+// A contaminant shows as a few reads of the other allele at homozygous sites, more often where that
+// allele is common. Loss of heterozygosity, copy-number changes and PCR duplicates can move a
+// heterozygote's reads to any share, but leave homozygotes clean. So the heterozygotes' shares are
+// fitted freely, and only what they cannot explain is contamination.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "base/frequency.hpp"
+
+namespace snpdex::detail {
+
+/// Biallelic sites, counted by their depths and roughly by their frequency.
+class DepthHistogram {
+ public:
+  static constexpr std::size_t kBins = 7;  ///< The last is for unknown frequencies.
+
+  /// Deeper sites are scaled down to `max_depth`: beyond it, biases outweigh sampling noise.
+  explicit DepthHistogram(std::uint32_t max_depth);
+  /// `frequency` is the ALT's, or negative.
+  void add(std::uint64_t ref, std::uint64_t alt, double frequency);
+
+  struct Row {
+    std::uint32_t ref;
+    std::uint32_t alt;
+    std::array<std::uint32_t, kBins> sites;
+  };
+  const std::vector<Row>& rows() const { return rows_; }
+  double frequency(std::size_t bin) const;
+
+ private:
+  std::uint32_t max_depth_;
+  std::vector<std::uint16_t> row_numbers_;  // by ref and alt; from 1
+  std::vector<Row> rows_;
+  std::array<double, kBins> frequency_sums_{};
+  std::array<double, kBins> counts_{};
+};
+
+struct ReadModel {
+  /// The minor allele's share of a heterozygote's reads.
+  static constexpr std::array kShares = {0.0, 0.05, 0.1, 0.18, 0.28, 0.38, 0.5};
+
+  std::optional<double> contamination;  ///< Empty if there are too few reads to tell.
+  bool surely_contaminated = false;
+  /// By kShares. The first is also what inbreeding, or frequencies of another population, look
+  /// like.
+  std::array<double, kShares.size()> weights{0, 0, 0, 0, 0, 0, 1};
+  double error = 0;
+
+  /// Whether heterozygotes that show both alleles do so far from evenly.
+  bool is_imbalanced() const;
+  /// The chances of these reads from a site with no ALT, both alleles, or no REF.
+  std::array<double, 3> likelihoods(int ref, int alt) const;
+};
+
+struct FitOptions {
+  int ploidy = 2;
+  double error = 0.002;  ///< The chance that a read shows one given wrong base.
+  /// For sites without a frequency. If empty, it is fitted to the sample's own heterozygosity.
+  std::optional<FrequencyPrior> spectrum{};
+  bool quick = false;  ///< Contamination below 1% may be given as 0.
+};
+
+ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options);
+
+}  // namespace snpdex::detail

@@ -1,0 +1,29 @@
+// The copies of X and Y, from depth and from heterozygosity.
+#pragma once
+
+#include "call/site_calls.hpp"
+
+namespace snpdex::detail {
+
+enum class Chromosome { kAutosome, kX, kY, kMitochondrion };
+Chromosome chromosome_kind(std::string_view contig);
+
+enum class SexOption { kIgnore, kAuto, kMale, kFemale };
+
+/// All from sites outside repeats and the pseudoautosomal regions.
+struct SexFigures {
+  std::string_view sex;  ///< male, female or unknown. Empty if the panel cannot show it.
+  std::optional<double> x_depth;
+  std::optional<double> y_depth;
+  std::optional<double> x_copies;  ///< Taking the autosomes to have two.
+  std::optional<double> y_copies;
+  std::optional<double> x_heterozygosity;
+};
+
+SexFigures measure_sex(const IndexFile& index, const Tallies& tallies);
+
+/// Rules for a PloidyMap. Sets `warning` if the sex or the pseudoautosomal regions are not known.
+std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& figures,
+                                          const ContigSet& contigs, std::string& warning);
+
+}  // namespace snpdex::detail
