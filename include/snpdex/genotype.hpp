@@ -31,6 +31,8 @@ struct Call {
   std::vector<int> genotype;  ///< Indexes into `alleles`. Empty if there is no call.
   int quality = 0;
   std::vector<std::uint64_t> depths;  ///< For each allele.
+  /// The alleles as in VCF. In `alleles`, those of an indel site are each '.'.
+  std::vector<std::string> spelled_alleles{};
 };
 
 /// Streams the reads, and then calls `on_call` for every site in reference order, on this thread.

@@ -60,6 +60,7 @@ void AnnotationPlan::add_fields(std::string_view choice) {
       found = true;
     }
     for (std::size_t f = 0; f < stored.size(); ++f) {
+      if (stored[f].definition.id == kSpellingField) continue;
       if (known.size() < 300) append(known, ' ', i + 1, ':', stored[f].definition.id);
       if (stored[f].definition.id != name || (only != 0 && only != i + 1)) continue;
       add_field(i, f, renamed.empty() ? name : renamed);

@@ -31,8 +31,9 @@ void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
         call.position = site.snp.position;
         call.id = site.ids;
         call.filter = kFilters[static_cast<int>(called.filter)].id;
-        for (int a = 0; a < site.alleles.count; ++a) {
-          call.alleles += base_letter(site.alleles.bases[a]);
+        call.spelled_alleles = site.spelled;
+        for (std::size_t a = 0; a < site.spelled.size(); ++a) {
+          call.alleles += site.alleles.count > 1 ? site.spelled[a][0] : '.';
           call.depths.push_back(called.depths[a]);
         }
         if (called.filter == Filter::kPass) {

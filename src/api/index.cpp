@@ -15,7 +15,7 @@ Variant to_variant(const Metadata& meta, std::uint32_t contig, const VariantReco
   if (!record.ids.empty()) split(record.ids, ';', [&](auto id) { variant.ids.emplace_back(id); });
   for (std::size_t i = 0; i < meta.fields.size(); ++i) {
     const FieldDefinition& field = meta.fields[i].definition;
-    if (!record.values[i].empty())
+    if (!record.values[i].empty() && field.id != kSpellingField)
       variant.fields[field.id] = field.is_flag() ? "" : record.values[i];
   }
   return variant;

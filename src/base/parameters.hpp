@@ -42,6 +42,16 @@ inline constexpr unsigned kMaxLoci = 16;
 /// of 100 bases or more holds one of the two sides whole.
 inline constexpr int kContextLength = 48;
 
+/// Bases of the further seeds of a sensitive index: bwa mem's least, which a human genome repeats
+/// by chance one time in fifty. Odd, so that the middle base picks the strand.
+inline constexpr int kShortSeedLength = 19;
+/// Bases from a site within which every k-mer is such a seed.
+inline constexpr int kShortSeedReach = 80;
+/// Bases that a genotyped indel may add or remove: a third of a short read.
+inline constexpr std::size_t kMaxIndelLength = 50;
+/// ALTs of one indel site that are genotyped; the genotypes grow with their square.
+inline constexpr std::size_t kMaxIndelAlts = 14;
+
 // ---- Seeding: building. These change what a new index holds, but not how one is read. ----
 
 /// Mismatches in kContextLength bases, past which a read of one locus cannot pass for the other's.
@@ -149,6 +159,9 @@ inline constexpr int kMinAligned = 30;
 /// that if an end had to be clipped.
 inline constexpr int kMaxCostPerTenBases = 24;
 inline constexpr int kMaxClippedCostPerTenBases = 12;
+/// The same two with a sensitive index: 15% and 10%, as between strains of a bacterium.
+inline constexpr int kMaxSensitiveCostPerTenBases = 45;
+inline constexpr int kMaxSensitiveClippedCostPerTenBases = 30;
 /// Cost above which a match without supporting seeds is taken for a read of another repeat copy.
 inline constexpr int kMaxUnsupportedCost = 3 * kMismatchCost;
 /// Mismatches, beyond its listed seeds, that a read without a unique seed may have to be aligned.
@@ -160,6 +173,36 @@ inline constexpr int kUngappedMargin = 10;
 /// Unique seeds that a segment is credited with where all seeds nearby are known to be unique:
 /// about as many as fit in 100 bases without overlap.
 inline constexpr int kUniqueSequenceSupport = 3;
+
+// ---- Indels ----
+
+/// Bases of a read on each side of an indel's repeat that are compared with its alleles: enough to
+/// hold the read in place, and few enough to hold few other differences.
+inline constexpr int kIndelFlank = 14;
+/// Bases of a repeat that are followed. A short read cannot span more, and the stored flank ends
+/// soon after.
+inline constexpr int kMaxRepeatSpan = 110;
+/// Cost of a panel SNP's ALT in that comparison: it only breaks ties.
+inline constexpr int kSnpAltCost = 4;
+/// Cost of a gap there, and of each base in it. Long reads have an indel error every few hundred
+/// bases.
+inline constexpr int kLongReadGapOpen = 12;
+inline constexpr int kRealignGapExtend = 4;
+/// Cost by which a read must prefer one allele to count: one base of fair quality.
+inline constexpr int kMinAlleleMargin = 10;
+/// Cost of slipping by one unit in a repeat of no length, what each base of the repeat takes off
+/// it, and the least. Short reads slip about 1% of the time in a homopolymer of 12, and HiFi reads
+/// in one of 5.
+inline constexpr int kSlipCost = 40;
+inline constexpr int kLongReadSlipCost = 24;
+inline constexpr double kSlipCostPerBase = 1.5;
+inline constexpr int kMinSlipCost = 10;
+inline constexpr int kMinLongReadSlipCost = 7;
+/// Each further unit of a slip is this much rarer.
+inline constexpr double kFurtherSlip = 0.3;
+/// The frequency of an indel without an AF, and that of all unlisted alleles in a repeat.
+inline constexpr double kUnknownIndelFrequency = 0.1;
+inline constexpr double kUnlistedAlleleFrequency = 0.0005;
 
 // ---- Protocols ----
 
@@ -198,6 +241,15 @@ inline constexpr double kMinFrequency = 0.01;
 inline constexpr double kMaxHomozygoteHandicap = 12;
 /// The frequency without an AF: about the mean of a panel of common SNPs.
 inline constexpr double kUnknownFrequency = 0.2;
+
+/// Share of a sample's reads from which calls allow for a contaminant. Less changes no confident
+/// call.
+inline constexpr double kMinContamination = 0.02;
+/// A site has lost reads, perhaps those of one allele, at this share of the sample's median depth,
+/// if that is also this many standard deviations below it. Its GQ is then at most the last.
+inline constexpr double kLowDepthShare = 1.0 / 3;
+inline constexpr double kLowDepthDeviations = 3;
+inline constexpr int kMaxLowDepthQuality = 10;
 
 /// Share of ambiguous reads from which they are a pool from all copies of a repeat. They cannot
 /// make a call, but they can back or contradict one that rests on a few reads.

@@ -6,9 +6,6 @@
 namespace snpdex::detail {
 namespace {
 
-double phred(double probability) { return -10 / std::numbers::ln10 * std::log(probability); }
-double probability(double phred) { return std::exp(-std::numbers::ln10 / 10 * phred); }
-
 double alt_frequency(const SiteAlleles& alleles, int allele) {
   const double given = alleles.frequency[allele];
   return given < 0 ? kUnknownFrequency / (alleles.count - 1) : given;
@@ -54,27 +51,106 @@ InnerReads without_read_end_artefacts(const SiteTally& tally, unsigned ref) {
 
 }  // namespace
 
-/// In the order of VCF's PL: by the last allele, then by the one before it, and so on.
+double phred(double probability) { return -10 / std::numbers::ln10 * std::log(probability); }
+double probability(double phred) { return std::exp(-std::numbers::ln10 / 10 * phred); }
+
+/// By the last allele, then by the one before it, and so on.
+const std::vector<GenotypeLists::List>& GenotypeLists::of(int alleles, int ploidy) {
+  constexpr std::size_t kMaxGenotypes = 20'000;
+  const auto [entry, is_new] = lists_.try_emplace({alleles, ploidy});
+  std::vector<List>& all = entry->second;
+  for (List list{}; is_new;) {
+    all.push_back(list);
+    int i = 0;
+    while (i < ploidy && list[i] == (i + 1 < ploidy ? list[i + 1] : alleles - 1)) ++i;
+    if (all.size() > kMaxGenotypes) all.clear();
+    if (i == ploidy || all.empty()) break;
+    ++list[i];
+    std::fill_n(list.begin(), i, 0);
+  }
+  return all;
+}
+
+std::size_t choose_genotype(std::span<const GenotypeLists::List> all, std::span<const double> costs,
+                            std::span<const double> posteriors, SiteCall& out) {
+  const std::size_t best =
+      std::min_element(posteriors.begin(), posteriors.end()) - posteriors.begin();
+  const double lowest = *std::min_element(costs.begin(), costs.end());
+  double others = 0;
+  out.likelihoods.resize(all.size());
+  for (std::size_t g = 0; g < all.size(); ++g) {
+    out.likelihoods[g] = static_cast<std::int32_t>(std::lround(std::min(costs[g] - lowest, 2e9)));
+    const double behind = posteriors[g] - posteriors[best];
+    if (g != best && behind < 120) others += probability(behind);
+  }
+  out.quality = others < 1e-10
+                    ? kMaxGenotypeQuality
+                    : std::min(kMaxGenotypeQuality, static_cast<int>(phred(others / (1 + others))));
+  out.genotype = all[best];
+  return best;
+}
+
+double prior_cost(const GenotypeLists::List& genotype, int ploidy,
+                  std::span<const double> allele_costs) {
+  const double commonest = *std::min_element(allele_costs.begin(), allele_costs.end());
+  double cost = 0;
+  double orderings = 1;
+  for (int i = 0, copies = 0; i < ploidy; ++i) {
+    copies = i > 0 && genotype[i] == genotype[i - 1] ? copies + 1 : 1;
+    orderings *= (i + 1.0) / copies;
+    // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
+    cost += std::min(allele_costs[genotype[i]],
+                     copies == 1 ? 1e9 : commonest + kMaxHomozygoteHandicap - 3.02);
+  }
+  return orderings > 1 ? cost + phred(orderings) : cost;
+}
+
 const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) {
   std::vector<Genotype>& all = genotypes_[ploidy][alleles];
   if (!all.empty()) return all;
-  const auto log_factorial = [](int n) {
-    double product = 1;
-    while (n > 1) product *= n--;
-    return -phred(product);
-  };
-  for (std::vector<int> list(ploidy);;) {
-    Genotype& genotype = all.emplace_back(Genotype{{}, {}, log_factorial(ploidy)});
-    for (const int allele : list) ++genotype.copies[allele];
+  listed_[ploidy][alleles] = &lists_.of(alleles, ploidy);
+  for (const GenotypeLists::List& list : *listed_[ploidy][alleles]) {
+    Genotype& genotype = all.emplace_back();
+    for (int i = 0; i < ploidy; ++i) ++genotype.copies[list[i]];
     for (int a = 0; a < alleles; ++a) {
       if (genotype.copies[a] > 0) genotype.read_cost[a] = phred(1.0 * genotype.copies[a] / ploidy);
-      genotype.orderings_gain -= log_factorial(genotype.copies[a]);
     }
-    int i = 0;
-    while (i < ploidy && list[i] == (i + 1 < ploidy ? list[i + 1] : alleles - 1)) ++i;
-    if (i == ploidy) return all;
-    ++list[i];
-    std::fill_n(list.begin(), i, 0);
+    genotype.orderings_gain = -prior_cost(list, ploidy, std::array<double, 4>{});
+  }
+  return all;
+}
+
+void Caller::add_deletion(const SiteTally& tally, const SiteAlleles& alleles,
+                          std::span<const std::array<double, 2>> by_copies,
+                          std::uint64_t deletion_reads, SiteCall& out) {
+  const std::vector<GenotypeLists::List>& all = lists_.of(alleles.count + 1, out.ploidy);
+  const std::array<double, 4> prior = allele_costs(alleles);
+  costs_.clear();
+  posteriors_.clear();
+  for (const GenotypeLists::List& list : all) {
+    const auto left = static_cast<int>(
+        std::find(list.begin(), list.begin() + out.ploidy, alleles.count) - list.begin());
+    Genotype rest{};
+    for (int i = 0; i < left; ++i) ++rest.copies[list[i]];
+    for (int a = 0; a < alleles.count; ++a)
+      rest.read_cost[a] = rest.copies[a] > 0 ? phred(1.0 * rest.copies[a] / left) : 0;
+    // A read that ends in the deletion's repeat is aligned without it, and shows REF.
+    if (left == 0) rest.copies[0] = 1, rest.read_cost[0] = kHalvingCost;
+    const double cost = reads_cost(tally, alleles, rest);
+    costs_.push_back(cost + by_copies[out.ploidy - left][0]);
+    posteriors_.push_back(cost + by_copies[out.ploidy - left][1] +
+                          prior_cost(list, left, std::span(prior).first(alleles.count)));
+  }
+  const SiteCall plain = out;
+  choose_genotype(all, costs_, posteriors_, out);
+  out.depths[alleles.count] = deletion_reads;
+  out.depth += deletion_reads;
+  if (out.genotype[out.ploidy - 1] !=
+      alleles.count) {  // the deletion is absent, and the rest holds as it was
+    out.genotype = plain.genotype;
+    out.quality = std::min(out.quality, plain.quality);
+  } else if (out.genotype[0] == alleles.count) {
+    out.filter = Filter::kPass;
   }
 }
 
@@ -85,8 +161,6 @@ void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploi
   if (doubtful && (out.is_heterozygous() || out.depths[0] == out.depth))
     out.quality = std::min(out.quality, kMaxReadEndQuality);
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
-  if (out.filter == Filter::kPass && out.quality < settings_.min_quality)
-    out.filter = Filter::kLowQuality;
 }
 
 /// A chromosome that can be aligned with or without the ALT has it about as often as any does. But
@@ -107,6 +181,12 @@ void Caller::weigh_equivalent_alignments(const SiteTally& tally, const SiteAllel
     const std::uint64_t room = SiteTally::kMaxDepth - tally.count(alleles.bases[1]);
     const std::uint64_t added = std::min<std::uint64_t>(tally.alt_if_realigned, room);
     realigned.bases[alleles.bases[1]] += SiteTally::packed(added, added * kQualityNearGap);
+    // Those with an insertion were counted as REF. They are among the reads that show no deletion.
+    const std::uint64_t refs = tally.count(alleles.bases[0]);
+    const std::uint64_t kept =
+        refs - std::min(added, refs - std::min<std::uint64_t>(refs, tally.beside_deletion));
+    realigned.bases[alleles.bases[0]] = SiteTally::packed(
+        kept, tally.quality_sum(alleles.bases[0]) / std::max<std::uint64_t>(refs, 1) * kept);
     weigh(realigned, alleles, out.ploidy, out);
     out.quality = std::min(out.quality, kMaxRealignedQuality);
     return;
@@ -164,32 +244,18 @@ void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploid
     const double cost = settings_.contamination > 0
                             ? contaminated_cost(tally, alleles, ploidy, all[g], all)
                             : reads_cost(tally, alleles, all[g]);
-    double prior_cost = -all[g].orderings_gain;
+    double by_prior = -all[g].orderings_gain;
     for (int a = 0; a < alleles.count; ++a) {
       const int copies = all[g].copies[a];
       // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
       const double further = std::min(prior[a], commonest + kMaxHomozygoteHandicap - 3.02);
-      if (copies > 0) prior_cost += prior[a] + (copies - 1) * further;
+      if (copies > 0) by_prior += prior[a] + (copies - 1) * further;
     }
     costs_[g] = cost;
-    posteriors_[g] = cost + prior_cost;
+    posteriors_[g] = cost + by_prior;
   }
   const std::size_t best =
-      std::min_element(posteriors_.begin(), posteriors_.end()) - posteriors_.begin();
-  const double lowest = *std::min_element(costs_.begin(), costs_.end());
-  double others = 0;
-  out.likelihoods.resize(all.size());
-  for (std::size_t g = 0; g < all.size(); ++g) {
-    out.likelihoods[g] = static_cast<std::int32_t>(std::lround(std::min(costs_[g] - lowest, 2e9)));
-    const double behind = posteriors_[g] - posteriors_[best];
-    if (g != best && behind < 120) others += probability(behind);
-  }
-  out.quality = others < 1e-10
-                    ? kMaxGenotypeQuality
-                    : std::min(kMaxGenotypeQuality, static_cast<int>(phred(others / (1 + others))));
-  for (int a = 0, i = 0; a < alleles.count; ++a) {
-    for (int copy = 0; copy < all[best].copies[a]; ++copy) out.genotype[i++] = a;
-  }
+      choose_genotype(*listed_[ploidy][alleles.count], costs_, posteriors_, out);
   out.filter = judge(tally, alleles, all[best], out);
 }
 

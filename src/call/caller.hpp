@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <string_view>
 #include <vector>
 
@@ -39,19 +40,37 @@ struct SiteCall {
   int ploidy = 2;
   std::array<std::uint8_t, kMaxPloidy> genotype{};  ///< Allele numbers, ascending.
   int quality = 0;
-  std::array<std::uint64_t, 4> depths{};  ///< By allele number.
-  std::uint64_t depth = 0;                ///< With bases that are no allele.
+  std::array<std::uint64_t, kMaxIndelAlts + 1> depths{};  ///< By allele number.
+  std::uint64_t depth = 0;                                ///< With bases that are no allele.
   std::vector<std::int32_t> likelihoods;  ///< PL, in VCF order. The prior has no part in them.
 
   bool is_heterozygous() const { return genotype[0] != genotype[ploidy - 1]; }
 };
 
-/// Share of a sample's reads from which calls allow for a contaminant. Less changes no confident
-/// call.
-inline constexpr double kMinContamination = 0.02;
+double phred(double probability);
+double probability(double phred);
+
+/// The genotypes of so many alleles as lists of allele numbers, in the order of VCF's PL.
+class GenotypeLists {
+ public:
+  using List = std::array<std::uint8_t, kMaxPloidy>;
+  /// Empty if there would be too many to write.
+  const std::vector<List>& of(int alleles, int ploidy);
+
+ private:
+  std::map<std::pair<int, int>, std::vector<List>> lists_;
+};
+
+/// Sets the call's genotype, GQ and PL from each genotype's cost without and with the prior.
+/// Returns the best one's number.
+std::size_t choose_genotype(std::span<const GenotypeLists::List> all, std::span<const double> costs,
+                            std::span<const double> posteriors, SiteCall& out);
+
+/// The cost of a genotype in the prior, given each allele's.
+double prior_cost(const GenotypeLists::List& genotype, int ploidy,
+                  std::span<const double> allele_costs);
 
 struct CallerSettings {
-  int min_quality = 0;
   double contamination = 0;  ///< The share of reads from one other individual.
 };
 
@@ -59,6 +78,11 @@ class Caller {
  public:
   explicit Caller(const CallerSettings& settings) : settings_(settings) {}
   void call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out);
+  /// Makes a call that of a site under a deletion, which is one more allele: the last.
+  /// `by_copies` is the cost of each number of copies of the deletion, without and with its prior.
+  void add_deletion(const SiteTally& tally, const SiteAlleles& alleles,
+                    std::span<const std::array<double, 2>> by_copies, std::uint64_t deletion_reads,
+                    SiteCall& out);
 
  private:
   struct Genotype {
@@ -78,6 +102,8 @@ class Caller {
                const SiteCall& call) const;
 
   CallerSettings settings_;
+  GenotypeLists lists_;
+  std::array<std::array<const std::vector<GenotypeLists::List>*, 5>, kMaxPloidy + 1> listed_{};
   std::array<std::array<std::vector<Genotype>, 5>, kMaxPloidy + 1> genotypes_;
   std::vector<double> costs_;
   std::vector<double> posteriors_;

@@ -8,10 +8,12 @@
 namespace snpdex::detail {
 namespace {
 
-// Entry::says: the base in bits 0-1, the status in bits 2-4, and these.
-constexpr unsigned kIsRef = 32;
-constexpr unsigned kAtReadEnd = 64;
-constexpr unsigned kSingle = 128;
+// Entry::says: the base or allele in bits 0-3, the status in bits 4-6, and these.
+constexpr unsigned kIsRef = 128;
+constexpr unsigned kAtReadEnd = 256;
+constexpr unsigned kSingle = 512;
+constexpr unsigned kMaxQualitySum = 32767;
+static_assert(kMaxIndelAlts + 1 < 16);
 
 std::uint32_t first_bases(const Read& read) {
   std::uint32_t packed = 0;
@@ -44,11 +46,11 @@ void Molecules::add(std::span<const Read> reads, const Observation& o, bool at_r
     ends = {first_bases(reads[o.read]), first_bases(reads[other])};
     if (o.reverse) std::swap(ends[0], ends[1]);
   }
-  const unsigned says = o.base | static_cast<unsigned>(o.status) << 2 | (o.is_ref ? kIsRef : 0) |
+  const unsigned says = o.base | static_cast<unsigned>(o.status) << 4 | (o.is_ref ? kIsRef : 0) |
                         (at_read_end ? kAtReadEnd : 0) | (paired ? 0 : kSingle);
   Shard& shard = shards_[o.site % shards_.size()];
   const std::lock_guard lock(shard.mutex);
-  shard.entries.push_back({o.site, ends, static_cast<std::uint8_t>(says), o.quality, o.quality});
+  shard.entries.push_back({o.site, ends, says, o.quality, o.quality});
   if (shard.entries.size() < shard.entries.capacity()) return;
   compact(shard.entries);
   shard.entries.reserve(shard.entries.size() * 3 / 2 + 256);
@@ -56,15 +58,16 @@ void Molecules::add(std::span<const Read> reads, const Observation& o, bool at_r
 
 void Molecules::compact(std::vector<Entry>& entries) {
   const auto key = [](const Entry& e) {
-    return std::tuple(e.site, e.says & kSingle, e.ends, e.says);
+    return std::tuple(e.site, e.says & kSingle, e.ends, +e.says);
   };
   std::sort(entries.begin(), entries.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
   std::size_t kept = 0;
   for_each_run(std::span(entries), key, [&](std::span<Entry> run) {
     Entry merged = run[0];
     for (const Entry& more : run.subspan(1)) {
-      merged.best_quality = std::max(merged.best_quality, more.best_quality);
-      merged.quality_sum = std::min(merged.quality_sum + more.quality_sum, int{UINT16_MAX});
+      merged.best_quality = std::max<unsigned>(merged.best_quality, more.best_quality);
+      merged.quality_sum =
+          std::min<unsigned>(merged.quality_sum + more.quality_sum, kMaxQualitySum);
     }
     entries[kept++] = merged;
   });
@@ -77,7 +80,7 @@ void Molecules::join_misread_ends(std::span<Entry> entries, int exact) {
     return std::tuple(e.site, e.says & kSingle, e.ends[exact]);
   };
   std::sort(entries.begin(), entries.end(), [&](const Entry& a, const Entry& b) {
-    return std::tuple(key(a), b.quality_sum, a.ends) < std::tuple(key(b), a.quality_sum, b.ends);
+    return std::tuple(key(a), +b.quality_sum, a.ends) < std::tuple(key(b), +a.quality_sum, b.ends);
   });
   std::vector<std::uint32_t> distinct;
   for_each_run(entries, key, [&](std::span<Entry> run) {
@@ -101,23 +104,23 @@ void Molecules::join_misread_ends(std::span<Entry> entries, int exact) {
 /// greater sum of qualities stays, with at most its margin as its quality, so that a tie favours no
 /// allele.
 void Molecules::count_consensus(std::span<const Entry> copies, const Count& count) {
-  const auto status = [](const Entry& e) { return static_cast<BaseStatus>(e.says >> 2 & 7); };
+  const auto status = [](const Entry& e) { return static_cast<BaseStatus>(e.says >> 4 & 7); };
   const auto rank = [&](const Entry& e) { return std::max(status(e), BaseStatus::kRefOrAlt); };
   BaseStatus best_rank = BaseStatus::kAmbiguous;
   for (const Entry& copy : copies) best_rank = std::min(best_rank, rank(copy));
-  std::array<int, 4> sums{};
+  std::array<int, 16> sums{};
   for (const Entry& copy : copies)
-    sums[copy.says & 3] += rank(copy) == best_rank ? copy.quality_sum : 0;
+    sums[copy.says & 15] += rank(copy) == best_rank ? copy.quality_sum : 0;
   const auto weight = [&](const Entry& e) {
-    return std::tuple(rank(e) == best_rank, sums[e.says & 3], e.best_quality);
+    return std::tuple(rank(e) == best_rank, sums[e.says & 15], +e.best_quality);
   };
   const Entry& best = *std::max_element(copies.begin(), copies.end(),
                                         [&](auto& a, auto& b) { return weight(a) < weight(b); });
   std::sort(sums.begin(), sums.end());
   const auto quality =
-      static_cast<std::uint8_t>(std::min<int>(best.best_quality, sums[3] - sums[2]));
+      static_cast<std::uint8_t>(std::min<int>(best.best_quality, sums[15] - sums[14]));
   if (quality < kMinQuality) return;
-  count({best.site, 0, static_cast<std::uint8_t>(best.says & 3), quality, false,
+  count({best.site, 0, static_cast<std::uint8_t>(best.says & 15), quality, false,
          (best.says & kIsRef) != 0, status(best)},
         (best.says & kAtReadEnd) != 0);
 }

@@ -29,9 +29,9 @@ class Molecules {
   struct Entry {
     std::uint32_t site;
     std::array<std::uint32_t, 2> ends;
-    std::uint8_t says;  // see the masks in the source
-    std::uint8_t best_quality;
-    std::uint16_t quality_sum;
+    std::uint32_t says : 10;  // see the masks in the source
+    std::uint32_t best_quality : 7;
+    std::uint32_t quality_sum : 15;
   };
   struct Shard {
     std::mutex mutex;

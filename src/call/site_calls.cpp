@@ -50,11 +50,13 @@ int PloidyMap::at(std::uint32_t contig, std::uint64_t position) const {
   return ploidy;
 }
 
-PanelSites::PanelSites(const IndexFile& index)
+PanelSites::PanelSites(const IndexFile& index, bool as_written)
     : index_(index),
       sites_(index.sites()),
       flags_(index.site_flags()),
-      frequency_field_(index.meta().find_field("AF")) {}
+      frequency_field_(index.meta().find_field("AF")),
+      spelling_field_(index.meta().find_field(kSpellingField)),
+      as_written_(as_written) {}
 
 Snp PanelSites::snp(std::size_t site) const {
   if (site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
@@ -64,32 +66,67 @@ Snp PanelSites::snp(std::size_t site) const {
   return snp;
 }
 
-void PanelSites::describe(std::size_t site, PanelSite& out) const {
+void PanelSites::start(std::size_t site, PanelSite& out) const {
   out.snp = snp(site);
   out.alleles = {1, {out.snp.ref}, {}, in_repeat(site)};
+  out.spelled.assign(1, std::string(1, base_letter(out.snp.ref)));
   out.ids = ".";
   out.frequencies.clear();
-  bool any_frequency = false;
+  out.written.clear();
+}
+
+double PanelSites::add_alt(const RecordCursor& record, PanelSite& out) const {
+  std::string ids;
+  record.append_ids(ids);
+  merge_ids(out.ids, ids);
   std::string text;
+  if (frequency_field_) record.append_value(text, *frequency_field_);
+  const double frequency = parse_float(text).value_or(-1);
+  const bool usable = frequency >= 0 && frequency <= 1;
+  if (!usable) text = ".";
+  append(out.frequencies, out.spelled.size() > 1 ? "," : "", text);
+  out.spelled.emplace_back(record.alt());
+  if (!as_written_) return usable ? frequency : -1;
+  std::string spelling;
+  if (spelling_field_) record.append_value(spelling, *spelling_field_);
+  if (spelling.empty()) spelling = concat(out.snp.position, ':', record.ref(), ':', record.alt());
+  std::replace(spelling.begin(), spelling.end(), ':', '\t');
+  std::string_view alleles = spelling;
+  const std::uint64_t position = parse_number<std::uint64_t>(cut(alleles, '\t')).value_or(0);
+  out.written.push_back(
+      {position, std::string(alleles), ids.empty() ? "." : ids, usable ? text : ""});
+  return usable ? frequency : -1;
+}
+
+void PanelSites::describe(std::size_t site, PanelSite& out) const {
+  start(site, out);
   for (RecordCursor record = index_.variants().at(out.snp.contig, out.snp.position);
        record.next();) {
     if (!record.is_snp() || base_code(record.ref()[0]) != out.snp.ref || out.alleles.count == 4)
       continue;
-    text.clear();
-    record.append_ids(text);
-    merge_ids(out.ids, text);
-    text.clear();
-    if (frequency_field_) record.append_value(text, *frequency_field_);
-    const double frequency = parse_float(text).value_or(-1);
-    const bool usable = frequency >= 0 && frequency <= 1;
-    any_frequency |= usable;
-    if (out.alleles.count > 1) out.frequencies += ',';
-    out.frequencies += usable ? std::string_view(text) : ".";
-    out.alleles.frequency[out.alleles.count] = usable ? frequency : -1;
+    out.alleles.frequency[out.alleles.count] = add_alt(record, out);
     out.alleles.bases[out.alleles.count++] = base_code(record.alt()[0]);
   }
   if (out.alleles.count == 1) fail_damaged(index_.name(), "a site has no variant");
-  if (!any_frequency) out.frequencies.clear();
+  if (out.frequencies.find_first_not_of(".,") == std::string::npos) out.frequencies.clear();
+}
+
+/// The record's REF is the longest of its alleles', and the other ALTs take the bases that they
+/// lack from it.
+void PanelSites::describe(const IndelSite& site, PanelSite& out) const {
+  start(site.site, out);
+  out.indel_frequencies.assign(1, -1);
+  std::vector<std::size_t> ref_sizes;
+  IndelSites::for_each_record(index_, site.contig, site.position,
+                              [&](const RecordCursor& record, const Allele& allele) {
+                                out.indel_frequencies.push_back(add_alt(record, out));
+                                ref_sizes.push_back(allele.ref.size());
+                                if (allele.ref.size() > out.spelled[0].size())
+                                  out.spelled[0] = allele.ref;
+                              });
+  for (std::size_t a = 0; a < ref_sizes.size(); ++a)
+    out.spelled[a + 1] += out.spelled[0].substr(ref_sizes[a]);
+  if (out.frequencies.find_first_not_of(".,") == std::string::npos) out.frequencies.clear();
 }
 
 }  // namespace snpdex::detail

@@ -31,25 +31,45 @@ class PloidyMap {
 /// What the panel says of one site.
 struct PanelSite {
   Snp snp;
-  SiteAlleles alleles;
-  std::string ids;          ///< "." if none.
+  SiteAlleles alleles;  ///< Of a SNP site.
+  /// The alleles as the record has them, REF first. A SNP under a deletion has "*" last.
+  std::vector<std::string> spelled;
+  std::vector<double> indel_frequencies;  ///< By allele; negative if unknown.
+  std::string ids;                        ///< "." if none.
   std::string frequencies;  ///< Of the ALTs, as the panel wrote them; empty if it gave none.
+
+  /// An ALT alone, as the panel wrote it.
+  struct Written {
+    std::uint64_t position;
+    std::string alleles;  ///< REF, a tab, and ALT.
+    std::string ids;
+    std::string frequency;
+  };
+  std::vector<Written> written;  ///< By ALT, if PanelSites was asked for them.
 };
 
 /// Safe on several threads.
 class PanelSites {
  public:
-  explicit PanelSites(const IndexFile& index);
+  explicit PanelSites(const IndexFile& index, bool as_written = false);
   std::size_t size() const { return sites_.size(); }
   Snp snp(std::size_t site) const;
   bool in_repeat(std::size_t site) const { return (flags_[site] & kInRepeat) != 0; }
+  /// The site must have a SNP.
   void describe(std::size_t site, PanelSite& out) const;
+  void describe(const IndelSite& site, PanelSite& out) const;
 
  private:
+  void start(std::size_t site, PanelSite& out) const;
+  /// Returns the ALT's frequency, or -1.
+  double add_alt(const RecordCursor& record, PanelSite& out) const;
+
   const IndexFile& index_;
   std::span<const std::uint64_t> sites_;
   std::span<const std::uint8_t> flags_;
   std::optional<std::size_t> frequency_field_;
+  std::optional<std::size_t> spelling_field_;
+  bool as_written_;
 };
 
 }  // namespace snpdex::detail

@@ -10,6 +10,7 @@ namespace {
 constexpr std::string_view kCountsSection = "counts";
 constexpr std::string_view kFatesSection = "fates";
 constexpr std::string_view kReadEndsSection = "read_ends";
+constexpr std::string_view kIndelsSection = "indels";
 
 [[noreturn]] void fail_too_deep() {
   fail("a site has more than ", with_commas(SiteTally::kMaxDepth),
@@ -39,15 +40,42 @@ void increment(std::uint32_t& counter) {
   if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
 }
 
+void add_fragment(std::uint64_t& packed, int quality) {
+  const std::uint64_t before = __atomic_fetch_add(
+      &packed, SiteTally::packed(1, std::min(quality, kMaxQuality)), __ATOMIC_RELAXED);
+  if (before >> SiteTally::kSumBits == SiteTally::kMaxDepth) fail_too_deep();
+}
+
+void put_fragments(std::string& out, std::uint64_t packed) {
+  put_varint(out, packed >> SiteTally::kSumBits);
+  if (packed != 0) put_varint(out, packed & low_bits(SiteTally::kSumBits));
+}
+
+void add_fragments(WireReader& in, std::uint64_t& packed) {
+  const std::uint64_t count = in.varint();
+  const std::uint64_t sum = count > 0 ? in.varint() : 0;
+  if (count > SiteTally::kMaxDepth - (packed >> SiteTally::kSumBits)) fail_too_deep();
+  if (sum > 255 * count) fail_damaged(in.file(), "a sum of qualities is too large");
+  packed += SiteTally::packed(count, sum);
+}
+
 }  // namespace
 
-Tallies::Tallies(const IndexFile& index) : index_(index), sites_(index.sites().size()) {}
+Tallies::Tallies(const IndexFile& index)
+    : index_(index),
+      sites_(index.sites().size()),
+      indels_(index),
+      alleles_(indels_.total_alts() + 3 * indels_.all().size()) {}
 
 void Tallies::add(std::span<const Read> batch, std::span<Observation> observations,
                   Molecules* molecules) {
   for (const Observation& observation : observations) {
-    if (observation.site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
-    __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
+    if (observation.site < sites_.size()) {
+      __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
+    } else if (observation.site >= sites_.size() + indels_.all().size() ||
+               observation.base > indels_.all()[observation.site - sites_.size()].alts + 1) {
+      fail_damaged(index_.name(), "a site is out of range");
+    }
   }
   const auto fragment = [&](const Observation& o) { return o.read - batch[o.read].is_mate; };
   for (auto begin = observations.begin(); begin != observations.end();) {
@@ -75,6 +103,12 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
 }
 
 void Tallies::count(const Observation& observation, bool at_read_end) {
+  if (observation.site >= sites_.size()) {
+    const std::size_t number = observation.site - sites_.size();
+    const std::size_t slot =
+        observation.is_counted() ? observation.base : indels_.all()[number].alts + 2;
+    return add_fragment(alleles_[first_slot(number) + slot], observation.quality);
+  }
   SiteTally& site = sites_[observation.site];
   switch (observation.status) {
     case BaseStatus::kCertain:
@@ -87,14 +121,13 @@ void Tallies::count(const Observation& observation, bool at_read_end) {
       break;
     case BaseStatus::kDeletedOrAlt:
       return increment(site.alt_if_realigned);
+    case BaseStatus::kNearIndel:
+      return;
     case BaseStatus::kAmbiguous:
       return increment(site.ambiguous[observation.is_ref ? 0 : 1]);
   }
   if (at_read_end) increment(site.at_read_end[observation.is_ref ? 0 : 1]);
-  const std::uint64_t step = SiteTally::packed(1, std::min<int>(observation.quality, kMaxQuality));
-  const std::uint64_t before =
-      __atomic_fetch_add(&site.bases[observation.base], step, __ATOMIC_RELAXED);
-  if (before >> SiteTally::kSumBits == SiteTally::kMaxDepth) fail_too_deep();
+  add_fragment(site.bases[observation.base], observation.quality);
 }
 
 void Tallies::save(OutputFile& out) const {
@@ -116,10 +149,7 @@ void Tallies::save(OutputFile& out) const {
   file.begin(kCountsSection);
   for (const SiteTally& site : sites_.span()) {
     bytes.clear();
-    for (unsigned base = 0; base < 4; ++base) {
-      put_varint(bytes, site.count(base));
-      if (site.count(base) > 0) put_varint(bytes, site.quality_sum(base));
-    }
+    for (const std::uint64_t packed : site.bases) put_fragments(bytes, packed);
     for (const std::uint32_t count :
          {site.ambiguous[0], site.ambiguous[1], site.alt_if_realigned, site.beside_deletion}) {
       put_varint(bytes, count);
@@ -132,6 +162,9 @@ void Tallies::save(OutputFile& out) const {
     for (const std::uint32_t count : site.at_read_end) put_varint(bytes, count);
     file.write(bytes);
   }
+  bytes.clear();
+  for (const std::uint64_t packed : alleles_.span()) put_fragments(bytes, packed);
+  file.section(kIndelsSection, bytes);
   file.finish();
 }
 
@@ -163,13 +196,7 @@ std::string Tallies::add_saved(const std::string& path) {
   WireReader in(counts, path);
   WireReader read_ends(file.optional(kReadEndsSection), path);
   for (SiteTally& site : sites_.span()) {
-    for (unsigned base = 0; base < 4; ++base) {
-      const std::uint64_t count = in.varint();
-      const std::uint64_t sum = count > 0 ? in.varint() : 0;
-      if (count > SiteTally::kMaxDepth - site.count(base)) fail_too_deep();
-      if (sum > 255 * count) fail_damaged(path, "a sum of qualities is too large");
-      site.bases[base] += SiteTally::packed(count, sum);
-    }
+    for (std::uint64_t& packed : site.bases) add_fragments(in, packed);
     const auto add_next = [](WireReader& from, std::uint32_t& total) {
       if (__builtin_add_overflow(total, from.varint(), &total)) fail_too_deep();
     };
@@ -179,6 +206,8 @@ std::string Tallies::add_saved(const std::string& path) {
     if (read_ends.empty()) continue;
     for (std::uint32_t& total : site.at_read_end) add_next(read_ends, total);
   }
+  WireReader indels(file.optional(kIndelsSection), path);
+  for (std::uint64_t& packed : alleles_.span()) add_fragments(indels, packed);
   return std::string(meta.string());
 }
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "call/molecules.hpp"
-#include "index/format/index_file.hpp"
+#include "index/format/indel_sites.hpp"
 #include "match/fate.hpp"
 #include "match/segment.hpp"
 
@@ -44,6 +44,11 @@ class Tallies {
   explicit Tallies(const IndexFile& index);
 
   const SiteTally& operator[](std::size_t site) const { return sites_[site]; }
+  const IndelSites& indels() const { return indels_; }
+  /// Packed as SiteTally::bases: REF, each ALT, any other allele, and then ambiguous fragments.
+  std::span<const std::uint64_t> indel(std::size_t number) const {
+    return alleles_.span().subspan(first_slot(number), indels_.all()[number].alts + 3);
+  }
   /// Counts each fragment once at each site. Reorders the observations. Safe on several threads.
   /// Given `molecules`, the fragments go there instead, and must be counted from there at the end.
   void add(std::span<const Read> batch, std::span<Observation> observations,
@@ -61,8 +66,14 @@ class Tallies {
   std::string sample;  ///< Empty unless the user or the reads' header named it.
 
  private:
+  std::size_t first_slot(std::size_t indel) const {
+    return indels_.all()[indel].first_allele + 3 * indel;
+  }
+
   const IndexFile& index_;
   FlatArray<SiteTally> sites_;
+  IndelSites indels_;
+  FlatArray<std::uint64_t> alleles_;
   std::vector<std::pair<std::uint64_t, std::string>> added_;  // checksum and path
 };
 

@@ -29,19 +29,19 @@ std::string header_text(const Metadata& meta, const std::string& sample) {
   return text;
 }
 
-void append_record(std::string& out, const std::string& contig, const PanelSite& site,
-                   const SiteCall& call) {
-  append(out, contig, '\t', site.snp.position, '\t', site.ids);
-  for (int a = 0; a < site.alleles.count; ++a) {
-    append(out, a < 2 ? '\t' : ',', base_letter(site.alleles.bases[a]));
-  }
+namespace {
+
+/// From QUAL on.
+void append_call(std::string& out, std::string_view frequencies, std::size_t alleles,
+                 const SiteCall& call) {
   append(out, "\t.\t", kFilters[static_cast<int>(call.filter)].id,
-         site.frequencies.empty() ? "\t." : "\tPANEL_AF=", site.frequencies, "\tGT:AD:DP:GQ:PL");
+         frequencies.empty() ? "\t." : "\tPANEL_AF=", frequencies, "\tGT:AD:DP:GQ:PL");
   const bool called = call.filter == Filter::kPass;
   for (int i = 0; i < call.ploidy; ++i) {
-    append(out, i == 0 ? '\t' : '/', called ? static_cast<char>('0' + call.genotype[i]) : '.');
+    out += i == 0 ? '\t' : '/';
+    called ? append(out, int{call.genotype[i]}) : append(out, '.');
   }
-  for (int a = 0; a < site.alleles.count; ++a) append(out, a == 0 ? ':' : ',', call.depths[a]);
+  for (std::size_t a = 0; a < alleles; ++a) append(out, a == 0 ? ':' : ',', call.depths[a]);
   append(out, ':', call.depth, ':');
   if (!called) {
     out += ".:.\n";
@@ -52,6 +52,37 @@ void append_record(std::string& out, const std::string& contig, const PanelSite&
     append(out, g == 0 ? ':' : ',', call.likelihoods[g]);
   }
   out += '\n';
+}
+
+}  // namespace
+
+void append_record(std::string& out, const std::string& contig, const PanelSite& site,
+                   const SiteCall& call) {
+  append(out, contig, '\t', site.snp.position, '\t', site.ids);
+  for (std::size_t a = 0; a < site.spelled.size(); ++a)
+    append(out, a < 2 ? '\t' : ',', site.spelled[a]);
+  append_call(out, site.frequencies, site.spelled.size(), call);
+}
+
+void append_split_record(std::string& out, const std::string& contig, const PanelSite& site,
+                         const SiteCall& call, std::size_t alt, GenotypeLists& lists) {
+  const auto copies = [&](const GenotypeLists::List& genotype) {
+    return std::count(genotype.begin(), genotype.begin() + call.ploidy, alt + 1);
+  };
+  SiteCall own{call.filter, call.ploidy, {}, call.quality, {}, call.depth, {}};
+  std::fill_n(own.genotype.begin() + call.ploidy - copies(call.genotype), copies(call.genotype), 1);
+  for (std::size_t a = 0; a < site.spelled.size(); ++a)
+    own.depths[a == alt + 1 ? 1 : 0] += call.depths[a];
+  own.likelihoods.assign(call.ploidy + 1, INT32_MAX);
+  const std::vector<GenotypeLists::List>& all =
+      lists.of(static_cast<int>(site.spelled.size()), call.ploidy);
+  for (std::size_t g = 0; g < all.size() && call.filter == Filter::kPass; ++g) {
+    own.likelihoods[copies(all[g])] =
+        std::min(own.likelihoods[copies(all[g])], call.likelihoods[g]);
+  }
+  const PanelSite::Written& written = site.written[alt];
+  append(out, contig, '\t', written.position, '\t', written.ids, '\t', written.alleles);
+  append_call(out, written.frequency, 2, own);
 }
 
 }  // namespace snpdex::detail

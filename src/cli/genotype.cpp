@@ -15,6 +15,7 @@ struct GenotypeArguments : ReadArguments {
   std::string save_tallies;
   std::vector<std::string> tallies;
   CallOptions call;
+  bool write_index = false;
   bool verbose = false;
 };
 
@@ -69,6 +70,7 @@ void run_genotype(const GenotypeArguments& arguments) {
   std::optional<OutputFile> summary_file;
   std::optional<OutputFile> tallies_file;
   if (!output.empty()) vcf.emplace(output, vcf_type(arguments.output_type, output));
+  if (arguments.write_index && vcf) vcf->add_index();
   if (!arguments.summary.empty()) summary_file.emplace(arguments.summary);
   if (!arguments.save_tallies.empty()) tallies_file.emplace(arguments.save_tallies);
 
@@ -132,6 +134,8 @@ Action genotype_command(Options& o) {
   o.topic("Output");
   o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
   o.output_type(a->output_type);
+  o.flag("--split", a->call.split, "A record for each allele, as the panel spells it: for GLIMPSE");
+  o.flag("--write-index", a->write_index, "Write a .csi index beside the output");
   o.text("-s,--sample", a->sample, "NAME", "Sample name [from @RG, or the first file's name]");
   o.file("--summary", a->summary, "Write counts and sample QC as JSON");
   o.flag("-v,--verbose", a->verbose, "Report the counts and the CPU time of each step");

@@ -38,6 +38,10 @@ Action index_command(Options& o) {
       .required();
   declare_source_options(o, build);
   o.topic("For genotyping");
+  o.flag("--indels", build.indels,
+         "Genotype the panel's indels and multi-base changes, up to 50 bases");
+  o.flag("--sensitive", build.sensitive,
+         "Add short seeds, for divergent genomes and very short reads");
   o.flag("--keep-alt-contigs", build.keep_alt_contigs,
          "Let ALT and patch contigs and Y's PARs compete for reads");
   o.topic("Output");

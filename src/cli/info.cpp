@@ -53,10 +53,14 @@ void run_info(const InfoArguments& arguments) {
                 {"contigs", meta.contigs.size()},
                 {"alleles", meta.alleles},
                 {"sites", meta.sites}};
-  for (const StoredField& field : meta.fields) facts["fields"].push_back(field.definition.id);
+  for (const StoredField& field : meta.fields) {
+    if (field.definition.id != kSpellingField) facts["fields"].push_back(field.definition.id);
+  }
   const auto [positions, slots] = index.variants().table_usage();
   add_table(facts, "position", positions, slots);
   if (meta.can_genotype) {
+    facts["indels"] = meta.has_indels;
+    facts["sensitive"] = meta.sensitive;
     facts["k"] = kSeedLength;
     facts["max_places"] = kMaxLoci;
     const SeedTable seeds = index.unchecked_seeds();

@@ -45,7 +45,7 @@ void note_build(const BuildReport& report, const std::string& index) {
   const Metadata& meta = report.meta;
   for (const IngestReport& source : report.sources) {
     (source.kept() < source.records() || source.miscounted > 0 ? warn : note)(
-        source.describe(meta.can_genotype));
+        source.describe(meta.can_genotype && !meta.has_indels));
   }
   std::set<std::string> left_out;
   for (const IngestReport& source : report.sources)
@@ -64,8 +64,8 @@ void note_build(const BuildReport& report, const std::string& index) {
   if (index.empty()) return;
   std::string text = concat(index, ": ", with_commas(meta.alleles), " alleles");
   if (meta.can_genotype) {
-    append(text, ", ", with_commas(meta.sites), " SNP sites to genotype (",
-           with_commas(report.repeat_sites), " in repeats)");
+    append(text, ", ", with_commas(meta.sites), meta.has_indels ? "" : " SNP",
+           " sites to genotype (", with_commas(report.repeat_sites), " in repeats)");
   }
   note(concat(text, ", ", table_name(meta.table), " tables"));
 }

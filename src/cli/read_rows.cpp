@@ -8,7 +8,11 @@ namespace snpdex::cli {
 using namespace detail;
 
 ReadRows::ReadRows(const IndexFile& index, bool explain)
-    : contigs_(index.meta().contigs), axis_(contigs_), panel_(index), explain_(explain) {}
+    : contigs_(index.meta().contigs),
+      axis_(contigs_),
+      panel_(index),
+      indels_(index),
+      explain_(explain) {}
 
 std::string ReadRows::header() const {
   return explain_ ? "#read\tfate\tmate\tbest_locus\tbest_score\tsecond_locus\tsecond_"
@@ -28,13 +32,22 @@ void ReadRows::format(ScanJob& job) const {
   explain_ ? explain_reads(job) : list_sites(job);
 }
 
+std::string ReadRows::describe(const Observation& o, PanelSite& site) const {
+  if (o.site < panel_.size() || o.site - panel_.size() >= indels_.all().size()) {
+    panel_.describe(o.site, site);
+    return {base_letter(o.base)};
+  }
+  panel_.describe(indels_.all()[o.site - panel_.size()], site);
+  return o.base < site.spelled.size() ? site.spelled[o.base] : "?";
+}
+
 void ReadRows::list_sites(ScanJob& job) const {
   PanelSite site;
   for (const Observation& o : job.result.observations) {
-    panel_.describe(o.site, site);
+    const std::string allele = describe(o, site);
     append(job.text, safe_cell(job.batch.name(o.read)), '\t', contigs_[site.snp.contig].name, '\t',
-           site.snp.position, '\t', safe_cell(site.ids), '\t', base_letter(o.base), '\t',
-           int{o.quality}, '\t', o.reverse ? '-' : '+', '\n');
+           site.snp.position, '\t', safe_cell(site.ids), '\t', allele, '\t', int{o.quality}, '\t',
+           o.reverse ? '-' : '+', '\n');
   }
 }
 
@@ -77,9 +90,11 @@ void ReadRows::append_locus(std::string& out, const std::optional<Alignment>& al
 void ReadRows::append_base(std::string& out, const Observation& observation) const {
   static constexpr std::array kNotes = {"", ",beside_deletion", ",alt_if_realigned",
                                         ",deleted_or_alt", ",ambiguous"};
-  const Snp snp = panel_.snp(observation.site);
-  append(out, contigs_[snp.contig].name, ':', snp.position, '=', base_letter(observation.base),
-         ",Q", int{observation.quality}, kNotes[static_cast<int>(observation.status)]);
+  PanelSite site;
+  const std::string allele = describe(observation, site);
+  if (observation.site >= panel_.size()) out += "indel:";
+  append(out, contigs_[site.snp.contig].name, ':', site.snp.position, '=', allele, ",Q",
+         int{observation.quality}, kNotes[static_cast<int>(observation.status)]);
 }
 
 }  // namespace snpdex::cli

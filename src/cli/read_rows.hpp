@@ -16,6 +16,8 @@ class ReadRows {
   void format(detail::ScanJob& job) const;
 
  private:
+  /// Returns the read's base or allele. An unlisted allele of an indel is "?".
+  std::string describe(const detail::Observation& observation, detail::PanelSite& site) const;
   void list_sites(detail::ScanJob& job) const;
   void explain_reads(detail::ScanJob& job) const;
   void append_locus(std::string& out, const std::optional<detail::Alignment>& alignment) const;
@@ -24,6 +26,7 @@ class ReadRows {
   const detail::ContigSet& contigs_;
   detail::GenomeAxis axis_;
   detail::PanelSites panel_;
+  detail::IndelSites indels_;
   bool explain_;
 };
 

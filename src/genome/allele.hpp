@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "base/parameters.hpp"
 #include "genome/reference.hpp"
 
 namespace snpdex::detail {
@@ -24,6 +25,13 @@ struct Allele {
 
   bool is_snp() const { return is_sequence && ref.size() == 1 && alt.size() == 1; }
   bool is_indel() const { return is_sequence && ref.size() != alt.size(); }
+  bool deletes(std::uint64_t at) const {
+    return at >= position + alt.size() && at < position + ref.size();
+  }
+  /// Whether `index --indels` genotypes it, besides the SNPs.
+  bool is_short_change() const {
+    return is_sequence && !is_snp() && std::max(ref.size(), alt.size()) <= kMaxIndelLength + 1;
+  }
   auto operator<=>(const Allele&) const = default;
 
   /// Moves an insertion or deletion as far left as the reference allows.

@@ -62,6 +62,31 @@ constexpr std::uint64_t seed_key(std::uint64_t high, std::uint64_t low) {
   return seed_key(kmer_word(high, low));
 }
 
+/// Marks the keys of short seeds, in a bit that the planes leave free.
+inline constexpr std::uint64_t kShortSeedTag = std::uint64_t{1} << 32;
+
+constexpr bool short_seed_is_reverse(std::uint64_t low) {
+  return low >> (kShortSeedLength / 2) & 1;
+}
+
+/// As seed_key, for the short seed that starts at the planes' first base.
+constexpr std::uint64_t short_seed_key(std::uint64_t high, std::uint64_t low) {
+  constexpr int kSpare = 64 - kShortSeedLength;
+  const std::uint64_t word = high << kSpare | (low & low_bits(kShortSeedLength));
+  const std::uint64_t back = reverse_bits(~word);
+  return (short_seed_is_reverse(low) ? back << kSpare | back >> kSpare : word) | kShortSeedTag;
+}
+
+/// As kmers_touching, for short seeds.
+constexpr std::uint64_t short_kmers_touching(std::uint64_t marks, std::uint64_t next_marks) {
+  static_assert(kShortSeedLength == 1 + 1 + 2 + 4 + 8 + 3);
+  for (const unsigned shift : {1, 2, 4, 8, 3}) {
+    marks |= funnel(marks, next_marks, shift);
+    next_marks |= next_marks >> shift;
+  }
+  return marks;
+}
+
 /// Bit i says whether the k-mer that starts at base i holds a marked base, given 128 bases' marks.
 constexpr std::uint64_t kmers_touching(std::uint64_t marks, std::uint64_t next_marks) {
   static_assert(kSeedLength == 1 + 1 + 2 + 4 + 8 + 9);

@@ -17,15 +17,18 @@
 namespace snpdex::detail {
 
 /// The most that an alignment of `span` of a segment's `length` bases may cost.
-inline int max_alignment_cost(int span, int length) {
+inline int max_alignment_cost(int span, int length, bool sensitive) {
   const bool whole = span + kTailLength >= length;
-  return kMismatchCost + span * (whole ? kMaxCostPerTenBases : kMaxClippedCostPerTenBases) / 10;
+  const int per_ten =
+      sensitive ? (whole ? kMaxSensitiveCostPerTenBases : kMaxSensitiveClippedCostPerTenBases)
+                : (whole ? kMaxCostPerTenBases : kMaxClippedCostPerTenBases);
+  return kMismatchCost + span * per_ten / 10;
 }
 
-inline bool is_good_enough(const Alignment& alignment, int length) {
+inline bool is_good_enough(const Alignment& alignment, int length, bool sensitive) {
   const int span = alignment.end - alignment.begin;
   return span >= std::min(length, kMinAligned) &&
-         alignment.inner_cost <= max_alignment_cost(span, length);
+         alignment.inner_cost <= max_alignment_cost(span, length, sensitive);
 }
 
 /// `margin` is by how much the read fits better than at the closest competing locus.
@@ -70,7 +73,8 @@ bool accepts_ungapped(int cost, bool has_site, const FlankWord* words, Supportin
 /// The second shortcut, for the only alignment beside a mate that is placed. Any other locus would
 /// pay for being unpaired, which a read with few mismatches cannot make up.
 inline bool accepts_beside_mate(const Alignment& alignment, int length) {
-  return is_good_enough(alignment, length) && alignment.cost <= kUnpairedCost + kMismatchCost;
+  return is_good_enough(alignment, length, false) &&
+         alignment.cost <= kUnpairedCost + kMismatchCost;
 }
 
 }  // namespace snpdex::detail

@@ -245,6 +245,8 @@ class Aligner {
     if (blocks.size() > 1)
       mark_equivalent_alignments(index_, read_, segment_, track_.bases, out_, found);
 
+    if (index_.has_indels()) note_indels(found);
+
     out_.begin = reverse ? length_ - end : begin;
     out_.end = reverse ? length_ - begin : end;
     out_.differences = differences;
@@ -256,6 +258,33 @@ class Aligner {
     out_.mismatches.for_each([&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
     out_.unique_sequence = in_unique_sequence(words_ + (first_bit_ + kMaxShift) / 64);
+  }
+
+  /// A read with an indel's ALT may be clipped there, or have its gap over the site. So that it is
+  /// not lost while REF reads count, each indel site in its reach is noted, with a rough offset.
+  void note_indels(std::vector<SiteBase>& found) {
+    const std::span<const AlignedBlock> blocks = out_.ungapped_blocks();
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+      const int shift = blocks[b].shift;
+      const int end =
+          b + 1 < blocks.size() ? blocks[b + 1].begin + blocks[b + 1].shift - shift : length_;
+      (track_.sites(shift) &
+       SegmentBits::range(b == 0 ? 0 : blocks[b].begin, std::min(end, length_)))
+          .for_each([&](int i) {
+            const std::uint32_t site = site_number(words_, flank_offset(i, shift));
+            const auto has_it = [&](const SiteBase& base) { return base.observation.site == site; };
+            if (!index_.has_indel(site) ||
+                std::any_of(found.begin() + out_.first_base, found.end(), has_it))
+              return;
+            const int offset = segment_.flip(i, out_.diagonal.reverse);
+            found.push_back({{site, segment_.read, 0, 0, out_.diagonal.reverse, false,
+                              BaseStatus::kNearIndel, segment_.offset + offset,
+                              static_cast<std::uint8_t>(std::max(i - blocks.front().begin, 0)),
+                              static_cast<std::uint8_t>(std::max(blocks.back().end - 1 - i, 0))},
+                             offset});
+            ++out_.base_count;
+          });
+    }
   }
 
   void observe(const AlignedBlock& block, const SegmentBits& differences, int begin, int end,

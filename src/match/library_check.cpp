@@ -16,6 +16,10 @@ constexpr int kDepletedOneIn = 4;
 // Deamination above this rate outweighs sequencing errors at transition sites.
 constexpr double kMinDamage = 0.01;
 constexpr double kMinDeviations = 5;
+// At this many differences a third of the seeds are lost, and this share of reads is a loss worth a
+// word.
+constexpr double kDivergence = 0.012;
+constexpr double kUnseeded = 0.02;
 
 }  // namespace
 
@@ -24,8 +28,11 @@ LibraryCheck::LibraryCheck(const IndexFile& index, const SeedIndex& seeds)
 
 void LibraryCheck::add(const ReadBatch& batch, const MatchResult& result) {
   const std::vector<Read>& reads = batch.reads();
-  for (std::size_t i = 0; i < reads.size() && converted_.seen < kReads; ++i)
+  for (std::size_t i = 0; i < reads.size() && converted_.seen < kReads; ++i) {
     add_composition(reads[i]);
+    if (result.fates[i] != Fate::kTooShort)
+      unseeded_.add(result.fates[i] == Fate::kNoSeed && reads[i].length < 2 * kContextLength);
+  }
   std::uint32_t last = UINT32_MAX;
   for (const Observation& observation : result.observations) {
     if (placed_ == kReads) return;
@@ -58,6 +65,8 @@ void LibraryCheck::add_ends(const Read& read, const Observation& o) {
       const StoredBase stored = seeds_.base_at(site + (o.reverse ? -step : step));
       if (std::popcount(stored.alleles) != 1) continue;
       const unsigned ref = o.reverse ? 3 - stored.ref : stored.ref;
+      if (2 * distance >= kOffsets && read.quality(i) >= kQualityNearGap)
+        divergent_.add(base_code(read.bases[i]) != ref);
       const bool is_c_or_g = ref == 1 || ref == 2;
       (is_c_or_g ? deaminated_ : control_)[distance].add(base_code(read.bases[i]) == (ref ^ 2));
     }
@@ -78,13 +87,24 @@ std::vector<std::string> LibraryCheck::warnings(int trimmed_ends) const {
                    "or EM-seq conversion. snpdex cannot genotype such reads: few will match, and "
                    "C/T and A/G calls will be wrong.")};
   }
-  if (trimmed_ends > 0 || !is_damaged(0)) return {};
+  std::vector<std::string> all;
+  const bool divergent = divergent_.changed >= kMinReads && divergent_.value() > kDivergence;
+  if (!seeds_.is_sensitive() &&
+      (divergent || (unseeded_.changed >= kMinReads && unseeded_.value() > kUnseeded))) {
+    all.push_back(concat(divergent ? concat("the reads differ from the reference at ",
+                                            fixed(100 * divergent_.value(), 1), "% of their bases")
+                                   : "the reads are very short",
+                         ", so many are lost, and most of all those with an ALT. `snpdex index "
+                         "--sensitive` recovers them."));
+  }
+  if (trimmed_ends > 0 || !is_damaged(0)) return all;
   int reach = 1;
   while (reach < kOffsets && is_damaged(reach)) ++reach;
-  return {concat("the reads are damaged at their ends, as in ancient or FFPE DNA: ",
-                 fixed(100 * deaminated_[0].value(), 1),
-                 "% of the outermost Cs and Gs read as T and A. ",
-                 "That makes false heterozygotes; give --trim-ends ", reach + 2, '.')};
+  all.push_back(concat("the reads are damaged at their ends, as in ancient or FFPE DNA: ",
+                       fixed(100 * deaminated_[0].value(), 1),
+                       "% of the outermost Cs and Gs read as T and A. ",
+                       "That makes false heterozygotes; give --trim-ends ", reach + 2, '.'));
+  return all;
 }
 
 }  // namespace snpdex::detail

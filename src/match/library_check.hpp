@@ -34,6 +34,8 @@ class LibraryCheck {
   GenomeAxis axis_;
   std::size_t contigs_;
   Rate converted_;  // reads that lack C, or G
+  Rate unseeded_;   // reads
+  Rate divergent_;  // good bases away from the ends
   std::uint64_t placed_ = 0;
   // By distance from the nearer end: C read as T or G as A, and the reverse of those as a control.
   std::array<Rate, kOffsets> deaminated_;

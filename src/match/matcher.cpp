@@ -34,7 +34,8 @@ Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOpt
       options_(options),
       kernels_(text_kernels(options.simd)),
       segmenter_(kernels_),
-      resolver_(index, options.simd) {}
+      resolver_(index, options.simd),
+      indel_reader_(index) {}
 
 void Matcher::match(ReadBatch& batch, MatchResult& result) {
   batch.prepare(kernels_);
@@ -57,6 +58,8 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
     }
   });
   if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
+  if (index_.has_indels() && options_.indels != nullptr)
+    indel_reader_.apply(*options_.indels, reads_, result.observations, fates_);
   result.matched_reads = 0;
   std::uint32_t last = UINT32_MAX;
   for (const Observation& observation : result.observations) {
@@ -94,6 +97,7 @@ void Matcher::match_group(MatchResult& result) {
     place_active();
     drop_absent();
   }
+  if (index_.is_sensitive()) probe_short_seeds();
   collect(result);
 }
 
@@ -120,6 +124,33 @@ void Matcher::probe_active(Choose&& choose) {
     });
   }
   for (std::uint64_t& key : std::span(keys_).first(asked)) key = seed_key(key);
+  look_up(asked, kSeedLength);
+}
+
+/// For the segments that the other seeds have left without a locus of their own.
+void Matcher::probe_short_seeds() {
+  std::size_t asked = 0;
+  keys_.resize(std::max(keys_.size(), active_.size() * kSegmentLength));
+  probes_.resize(keys_.size());
+  for (const std::uint32_t s : active_) {
+    const Segment& segment = segments_[s];
+    if (segment.has_unique_seed(hits_)) continue;
+    const SegmentBits unknown = ~segment.bases.known;
+    const SegmentBits starts =
+        SegmentBits::below(segment.length - kShortSeedLength + 1) & ~SegmentBits::make([&](int w) {
+          return short_kmers_touching(unknown.take(64 * w), unknown.take(64 * w + 64));
+        });
+    starts.for_each([&](int offset) {
+      const std::uint64_t low = segment.bases.low.take(offset);
+      keys_[asked] = short_seed_key(segment.bases.high.take(offset), low);
+      probes_[asked++] = s << 9 | short_seed_is_reverse(low) << 8 | offset;
+    });
+  }
+  look_up(asked, kShortSeedLength);
+}
+
+/// Adds the hits of the first `asked` keys to their segments.
+void Matcher::look_up(std::size_t asked, std::uint8_t length) {
   if (!filter_.empty()) {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < asked; ++i) {
@@ -133,7 +164,7 @@ void Matcher::probe_active(Choose&& choose) {
     const Probe probe = probes_[i];
     Segment& segment = segments_[probe >> 9];
     hits_.push_back(
-        {value, static_cast<std::uint8_t>(probe), (probe & 256) != 0, segment.last_hit});
+        {value, static_cast<std::uint8_t>(probe), length, (probe & 256) != 0, segment.last_hit});
     segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
     index_.prefetch_loci(value);
   });
@@ -166,6 +197,7 @@ void Matcher::rescue_mates() {
 /// Every seed of a segment that covers a site is in the table, but for those with an error. So a
 /// few misses rule sites out, unless a seed with just one locus hints at a splice or an adapter.
 void Matcher::drop_absent() {
+  if (index_.is_sensitive()) return;
   std::erase_if(active_, [&](std::uint32_t s) {
     Segment& segment = segments_[s];
     if (reads_[segment.read].length > kMaxShortRead) return false;
@@ -245,14 +277,15 @@ void Matcher::try_ungapped(const Attempt& attempt) {
   sites.for_each([&](int i) {
     const int offset = segment.flip(i, reverse);
     if (!segment.owns(offset)) return;
-    if (cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length)) {
+    const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
+    if (doubtful && !index_.has_indel(site_number(attempt.words, shift + i)))
       return advance(fates_[segment.read], Fate::kSiteAtEdge);
-    }
     placed_.push_back({site_number(attempt.words, shift + i), segment.read,
                        static_cast<std::uint8_t>(bases.base(i)),
                        static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
-                       !differences.test(i), BaseStatus::kCertain, segment.offset + offset,
-                       static_cast<std::uint8_t>(i),
+                       !differences.test(i),
+                       doubtful ? BaseStatus::kNearIndel : BaseStatus::kCertain,
+                       segment.offset + offset, static_cast<std::uint8_t>(i),
                        static_cast<std::uint8_t>(segment.length - 1 - i)});
     ++segment.observations;
   });

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "keys/key_filter.hpp"
+#include "match/indel_reader.hpp"
 #include "match/resolver.hpp"
 #include "match/segmenter.hpp"
 #include "match/trimmer.hpp"
@@ -29,6 +30,7 @@ struct MatchOptions {
   bool shortcuts = true;  ///< Off: every seed is looked up, and every fragment is resolved.
   bool explain = false;
   const Trimmer* trimmer = nullptr;
+  const IndelSites* indels = nullptr;
 };
 
 /// A filter of the table's keys if that fits in cache, or else an empty one.
@@ -53,6 +55,8 @@ class Matcher {
   void match_group(MatchResult& result);
   template <class Choose>
   void probe_active(Choose&& choose);
+  void probe_short_seeds();
+  void look_up(std::size_t count, std::uint8_t length);
   void rescue_mates();
   void drop_absent();
   void place_active();
@@ -67,6 +71,7 @@ class Matcher {
   TextKernels kernels_;
   Segmenter segmenter_;
   Resolver resolver_;
+  IndelReader indel_reader_;
   std::span<const Read> reads_;
   std::span<Fate> fates_;
   SegmentList segments_;

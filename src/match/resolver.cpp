@@ -91,16 +91,20 @@ void Resolver::gather_anchors(std::size_t i) {
   state.in_high_copy = false;
   state.has_complete_seed = false;
   state.listed = {};
+  int short_high_copy = 0;
   for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
     const SeedHit& hit = hits_[h];
-    state.in_high_copy |= hit.value.count() == 0;
+    // A few short seeds are common in any sequence.
+    short_high_copy += hit.value.count() == 0 && hit.length != kSeedLength;
+    state.in_high_copy |=
+        hit.value.count() == 0 && (hit.length == kSeedLength || short_high_copy > kShortSeedLength);
     state.has_complete_seed |= hit.value.count() > 0 && !hit.value.partly_listed();
     if (hit.value.count() > 0) state.listed.set(hit.offset);
     index_.for_each_locus(hit.value, [&](std::uint64_t coordinate) {
       const Diagonal diagonal = segment.diagonal(hit, coordinate);
       const auto start = static_cast<std::uint8_t>(segment.seed_start(hit, diagonal.reverse));
       index_.flanks().prefetch_group(diagonal.start);
-      state.anchors.push_back({diagonal, hit.value, start, false, 0});
+      state.anchors.push_back({diagonal, hit.value, start, hit.length, false, 0});
     });
   }
 }
@@ -175,7 +179,7 @@ Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, i
             diagonal.reverse ? state.reversed : segment.bases, diagonal, anchor, simd_, bases_);
   if (!alignment) return nullptr;
   Candidate& candidate = state.candidates.emplace_back(Candidate{*alignment});
-  candidate.good_enough = is_good_enough(candidate, segment.length);
+  candidate.good_enough = is_good_enough(candidate, segment.length, index_.is_sensitive());
   state.best_cost = std::min(state.best_cost, candidate.cost);
   return &candidate;
 }
@@ -186,7 +190,8 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
   const Segment& segment = segments_[i];
   SegmentState& state = states_[i];
   std::vector<Anchor>& anchors = state.anchors;
-  int limit = max_alignment_cost(segment.length, segment.length) + 2 * kGapOpen;
+  int limit =
+      max_alignment_cost(segment.length, segment.length, index_.is_sensitive()) + 2 * kGapOpen;
   // A read from some other copy of a repeat shares a seed or two with a listed one. It could never
   // be counted there, so none is aligned unless one has about as few mismatches as listed seeds.
   int worth_following = limit;
@@ -220,8 +225,8 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
   });
   // The order of hits depends on the kind of table; the result must not.
   std::sort(anchors.begin(), anchors.end(), [](const Anchor& a, const Anchor& b) {
-    return std::tie(a.bound, a.diagonal, a.seed_start) <
-           std::tie(b.bound, b.diagonal, b.seed_start);
+    return std::tie(a.bound, a.diagonal, a.seed_start, a.seed_length) <
+           std::tie(b.bound, b.diagonal, b.seed_start, b.seed_length);
   });
 }
 
@@ -232,7 +237,7 @@ void Resolver::align_anchors(std::size_t i) {
        anchor != end && anchor->bound <= state.best_cost + kCompetitorRange; ++anchor) {
     if (anchor->used) continue;
     if (Candidate* candidate =
-            add_candidate(i, anchor->diagonal, anchor->seed_start + kSeedLength / 2)) {
+            add_candidate(i, anchor->diagonal, anchor->seed_start + anchor->seed_length / 2)) {
       candidate->seeded = true;
       candidate->support_seeds = count_support(i, *candidate, {anchor, end});
     }
@@ -246,16 +251,19 @@ int Resolver::count_support(std::size_t i, const Candidate& candidate,
   const Diagonal diagonal = candidate.diagonal;
   SegmentBits supporting{};
   for (Anchor& anchor : anchors) {
-    const int middle = anchor.seed_start + kSeedLength / 2;
+    const int middle = anchor.seed_start + anchor.seed_length / 2;
     for (const AlignedBlock& block : candidate.ungapped_blocks()) {
       if (anchor.diagonal != Diagonal{diagonal.start + block.shift, diagonal.reverse} ||
           middle < block.begin || middle > block.end) {
         continue;
       }
       anchor.used = true;
-      const int start = diagonal.reverse ? segments_[i].length - kSeedLength - anchor.seed_start
-                                         : anchor.seed_start;
-      if (seed_supports(anchor.value, start, candidate.sites, candidate.begin, candidate.end))
+      const int start = diagonal.reverse
+                            ? segments_[i].length - anchor.seed_length - anchor.seed_start
+                            : anchor.seed_start;
+      // A short seed is there for reads whose only exact stretch may be the one over the site.
+      if (anchor.seed_length != kSeedLength ||
+          seed_supports(anchor.value, start, candidate.sites, candidate.begin, candidate.end))
         supporting.set(start);
     }
   }
@@ -441,6 +449,7 @@ void Resolver::report(std::size_t i, const Candidate& ours, bool certain,
   for (const SiteBase& base : bases_of(ours)) {
     if (!segments_[i].owns(base.offset)) continue;
     int least = INT32_MAX;
+    int least_elsewhere = INT32_MAX;  // among alignments that do not reach the site at all
     for (std::size_t r = 0; r < candidates.size(); ++r) {
       // Another alignment of the same locus does not compete where it says the same.
       const auto theirs = bases_of(candidates[r]);
@@ -448,6 +457,16 @@ void Resolver::report(std::size_t i, const Candidate& ours, bool certain,
         return other.offset == base.offset && other.observation.site == base.observation.site;
       });
       if (!same) least = std::min(least, margins[r]);
+      const auto reaches = [&](const SiteBase& other) {
+        return other.observation.site == base.observation.site;
+      };
+      if (!same && std::none_of(theirs.begin(), theirs.end(), reaches))
+        least_elsewhere = std::min(least_elsewhere, margins[r]);
+    }
+    // Alignments that differ in where an indel's gap lies are told apart by its alleles, later.
+    if (!has_margin(least) && certain && has_margin(least_elsewhere) &&
+        index_.has_indel(base.observation.site)) {
+      out.emplace_back(base.observation).status = BaseStatus::kNearIndel;
     }
     if (has_margin(least) && certain) {
       out.push_back(base.observation);

@@ -47,6 +47,7 @@ class Resolver {
     Diagonal diagonal;
     SeedValue value;
     std::uint8_t seed_start;  ///< Counted along the genome.
+    std::uint8_t seed_length;
     bool used;
     int bound;  ///< On the cost of aligning there.
   };

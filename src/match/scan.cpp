@@ -20,6 +20,8 @@ ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
   const Trimmer trimmer(index, options.trim);
   MatchOptions match = options.match;
   match.trimmer = &trimmer;
+  const IndelSites indels(index);
+  match.indels = &indels;
   const SeedIndex seeds(index, options.threads);
   const KeyFilter filter = make_seed_filter(seeds.table());
   totals.load_seconds = cpu_seconds() - start;

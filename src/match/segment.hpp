@@ -43,6 +43,7 @@ struct SeedHit {
   static constexpr std::uint32_t kNone = UINT32_MAX;
   SeedValue value;
   std::uint8_t offset;
+  std::uint8_t length;
   bool reverse;            ///< The key was made from the segment's other strand.
   std::uint32_t previous;  ///< The segment's hit before this one.
 };
@@ -77,7 +78,7 @@ struct Segment {
   }
   /// Where a hit's seed starts, counted along the genome.
   int seed_start(const SeedHit& hit, bool reverse) const {
-    return reverse ? length - kSeedLength - hit.offset : hit.offset;
+    return reverse ? length - hit.length - hit.offset : hit.offset;
   }
   /// Converts between offsets in the segment and offsets along the genome.
   int flip(int i, bool reverse) const { return reverse ? length - 1 - i : i; }
@@ -98,13 +99,16 @@ enum class BaseStatus : std::uint8_t {
   kRefOrAlt,        ///< It is REF, but would be an ALT if an indel were written elsewhere.
   kDeletedOrAlt,    ///< It is missing, but would be an ALT if the deletion were written elsewhere.
   kAmbiguous,       ///< The read fits another locus about as well.
+  kNearIndel,  ///< No base is read, but the read reaches an indel that starts here. Never counted.
 };
 
 /// A base that a read has at a site.
 struct Observation {
-  std::uint32_t site;
+  std::uint32_t site;  ///< Indel sites are numbered after all others.
   std::uint32_t read;
-  std::uint8_t base;  ///< On the reference's strand.
+  /// On the reference's strand. At an indel site: the allele's number, or one past the last for
+  /// another.
+  std::uint8_t base;
   std::uint8_t quality;
   bool reverse;
   bool is_ref;

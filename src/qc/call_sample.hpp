@@ -15,6 +15,7 @@ struct CallOptions {
   std::vector<std::string> contig_ploidy;  ///< As for PloidyMap. They overrule `sex`.
   SexOption sex = SexOption::kIgnore;
   int min_quality = 0;
+  bool split = false;  ///< Write a record for each allele of the panel.
   int threads = 1;
 };
 
@@ -24,7 +25,8 @@ class SampleCaller {
 
   /// Writes no records if `writer` is null. The caller commits the file.
   CallCounts call_all(const std::string& sample, VcfWriter* writer) const;
-  /// Calls the sites from `begin` to before `end`, in order.
+  /// Calls the sites from `begin` to before `end`, in order. A position's SNP comes before its
+  /// indels.
   void call_range(std::size_t begin, std::size_t end,
                   const std::function<void(const PanelSite&, const SiteCall&)>& visit) const;
 
@@ -35,6 +37,9 @@ class SampleCaller {
  private:
   PloidyMap choose_ploidy();
   void fit_model();
+  void measure_depths();
+  void finish_call(const PanelSite& site, SiteCall& call) const;
+  CallCounts write_split(VcfWriter& writer) const;
 
   const IndexFile& index_;
   const Tallies& tallies_;
@@ -45,6 +50,7 @@ class SampleCaller {
   PloidyMap ploidy_;
   ReadModel model_;
   CallerSettings settings_;
+  std::vector<double> low_depths_;  // by contig: a depth up to this has lost reads
 };
 
 }  // namespace snpdex::detail

@@ -70,6 +70,8 @@ class OutputFile {
   std::string scratch_folder() const {
     return target_.empty() ? temporary_folder() : folder_of(target_);
   }
+  /// Whether `commit` will give it a name.
+  bool is_regular() const { return !target_.empty(); }
   std::uint64_t size() const { return size_; }
   void write(std::string_view bytes);
   /// Reads back from a scratch file.

@@ -1,6 +1,7 @@
 #include "vcf/vcf_writer.hpp"
 
 #include <htslib/bgzf.h>
+#include <htslib/vcf.h>
 #include <sys/stat.h>
 
 #include "base/text.hpp"
@@ -70,7 +71,28 @@ void VcfWriter::finish() {
   if (type_ == VcfType::kBgzf) append_bgzf_block(bytes, {});
   if (bcf_) bytes = type_ == VcfType::kBcf ? to_bgzf(bcf_->finish()) : bcf_->finish();
   file_.write(bytes);
-  if (!bcf_) return;
+  if (bcf_) copy_bcf_records();
+  // Neither file has its name yet.
+  const auto path = [](const OutputFile& file) { return concat("/proc/self/fd/", file.fd()); };
+  constexpr int kBinBits = 14;  // as bcftools has it
+  if (index_ && bcf_index_build3(path(file_).c_str(), path(*index_).c_str(), kBinBits, 0) != 0)
+    fail(index_->name(), ": cannot be written");
+}
+
+void VcfWriter::commit() {
+  file_.commit(OutputFile::Durability::kCache);
+  if (index_) index_->commit(OutputFile::Durability::kCache);
+}
+
+void VcfWriter::add_index() {
+  if ((type_ != VcfType::kBgzf && type_ != VcfType::kBcf) || !file_.is_regular()) {
+    throw UsageError("--write-index needs a .vcf.gz or .bcf file as the output");
+  }
+  index_ = std::make_unique<OutputFile>(file_.name() + ".csi");
+}
+
+void VcfWriter::copy_bcf_records() {
+  std::string bytes;
   struct stat status {};
   if (fstat(bcf_records_->fd(), &status) != 0) fail_errno(bcf_records_->name(), "read");
   const auto size = static_cast<std::uint64_t>(status.st_size);

@@ -27,11 +27,17 @@ class VcfWriter {
   void write(std::string_view encoded);
   /// Writes the last bytes. After this only the renaming, in `commit`, can fail.
   void finish();
-  void commit() { file_.commit(OutputFile::Durability::kCache); }
+  void commit();
+  /// Makes `finish` write a CSI index beside the file. Throws UsageError if the file cannot have
+  /// one.
+  void add_index();
 
  private:
+  void copy_bcf_records();
+
   OutputFile file_;
   VcfType type_;
+  std::unique_ptr<OutputFile> index_;
   std::unique_ptr<OutputFile> bcf_records_;
   std::unique_ptr<BcfEncoder> bcf_;
 };

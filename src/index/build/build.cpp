@@ -55,10 +55,13 @@ void set_copies_aside(const Reference& reference, std::span<const std::uint64_t>
 }
 
 void write_seed_sections(ContainerWriter& out, const Reference& reference,
-                         std::span<const std::uint64_t> sites, const IndexFile* base, int threads,
+                         const WrittenVariants& written, const IndexFile* base, int threads,
                          BuildReport& report) {
+  const std::span<const std::uint64_t> sites = written.sites;
   if (report.meta.sets_copies_aside) set_copies_aside(reference, sites, report);
-  const PanelSeeds seeds = build_seeds(reference, sites, report.set_aside, threads);
+  PanelSeeds seeds =
+      build_seeds(reference, sites, {report.set_aside, report.meta.sensitive, threads});
+  for (const std::size_t site : written.indel_sites) seeds.site_flags[site] |= kHasIndel;
   out.section(section::kSites, bytes_of(sites));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
   write_flanks(out, reference, seeds, sites);
@@ -70,7 +73,8 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
                        [&](std::string_view bytes) { out.write(bytes); });
   report.repeat_sites = std::count_if(seeds.site_flags.begin(), seeds.site_flags.end(),
                                       [](std::uint8_t flags) { return (flags & kInRepeat) != 0; });
-  report.meta.tally_digest = checksum(bytes_of(sites), report.meta.reference_digest);
+  report.meta.tally_digest = checksum(
+      bytes_of(sites), report.meta.reference_digest + written.indel_digest + report.meta.sensitive);
   for (const RedundantCopy& copy : report.set_aside) {
     report.meta.tally_digest =
         checksum(concat(copy.begin, '-', copy.end), report.meta.tally_digest);
@@ -100,7 +104,7 @@ void write_index(OutputFile& out, const ShardSource& shards, const Reference* re
   }
   if (meta.can_genotype) {
     check_sites(*reference, written.sites);
-    write_seed_sections(container, *reference, written.sites, base, threads, report);
+    write_seed_sections(container, *reference, written, base, threads, report);
   }
   container.section(section::kMetadata, meta.serialize());
   container.finish();
@@ -137,6 +141,8 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   meta.table = options.table;
   meta.can_genotype = !options.variants_only;
   meta.sets_copies_aside = !options.keep_alt_contigs;
+  meta.has_indels = options.indels;
+  meta.sensitive = options.sensitive;
   for (const VariantSource& source : sources) meta.sources.emplace_back(base_name(source.name()));
   meta.source_build = sources[0].header.reference;
   meta.contigs = initial_contigs(reference.get(), sources, meta.can_genotype);

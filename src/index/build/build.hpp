@@ -19,6 +19,8 @@ struct BuildOptions : SourceOptions {
   TableKind table = TableKind::kFks;
   bool variants_only = false;
   bool keep_alt_contigs = false;
+  bool indels = false;
+  bool sensitive = false;
 };
 
 struct BuildReport {

@@ -85,6 +85,7 @@ void choose_fields(const std::vector<VariantSource>& sources, const std::vector<
     const FieldDefinition* af = sources[0].vcf ? chooser.declared("AF") : nullptr;
     chooser.add(af != nullptr ? *af : FieldDefinition{"AF", "A", "Float", "Allele frequency"},
                 true);
+    chooser.add({std::string(kSpellingField), "1", "String", ""}, true);
   }
   for (const StoredField& field : fields) rules.surveyed.push_back(field.definition.number == ".");
   for (std::string_view text : numbers) {

@@ -27,11 +27,12 @@ void IngestReport::add(const IngestReport& later) {
     fit.no_allele[shift] += later.fit.no_allele[shift];
 }
 
-std::string IngestReport::describe(bool for_genotyping) const {
+std::string IngestReport::describe(bool snps_only) const {
   const std::array<std::string_view, kFates> reasons = {
       "SNP records",
-      for_genotyping ? "indels and other changes that are not SNPs: kept for look-up, not genotyped"
-                     : "indels and other changes that are not SNPs",
+      snps_only ? "indels and other changes that are not SNPs: kept for look-up, not genotyped "
+                  "without --indels"
+                : "indels and other changes that are not SNPs",
       "without an ALT spelled in bases: kept for look-up by position and ID",
       "skipped: REF mismatch with the reference",
       "skipped: the reference has N or an IUPAC code there",

@@ -48,7 +48,7 @@ struct IngestReport {
   std::uint64_t kept() const { return counts[kSnp] + counts[kOtherChange] + counts[kNoSequence]; }
   void add(const IngestReport& later);
   /// One line for each fate that occurred.
-  std::string describe(bool for_genotyping) const;
+  std::string describe(bool snps_only) const;
   /// Throws if many alleles misfit the reference, naming the likely cause.
   void check_fit(const std::string& reference) const;
 };

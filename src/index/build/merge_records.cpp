@@ -67,7 +67,9 @@ std::vector<VariantRecord> merge_records(std::vector<PendingRecord> records,
       std::string& held = into.values[f];
       const std::string& later = record.values[f];
       if (held.empty()) held = later;
-      if (later.empty() || later == held || record.from_index) continue;
+      if (later.empty() || later == held || record.from_index ||
+          fields[f].definition.id == kSpellingField)
+        continue;
       if (!std::exchange(counted, true) && found.count++ == 0) {
         found.first = concat(fields[f].definition.id, " at ", contig, ':', into.allele.position);
       }

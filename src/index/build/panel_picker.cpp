@@ -222,7 +222,7 @@ class Picker {
     }
     std::sort(keys.begin(), keys.end());
     const std::vector<std::uint8_t> flags =
-        build_seeds(reference_, keys, copies_, options_.threads).site_flags;
+        build_seeds(reference_, keys, {copies_, false, options_.threads}).site_flags;
     for (Candidates& all : candidates_) {
       std::erase_if(all, [&](const Candidate& each) {
         return flags[std::lower_bound(keys.begin(), keys.end(), each.key) - keys.begin()] != 0;

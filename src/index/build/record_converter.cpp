@@ -61,6 +61,7 @@ RecordConverter::RecordConverter(const ConvertRules& rules, const VcfHeader* hea
     const std::string& id = rules.fields[i].definition.id;
     numbers_.emplace(id, i);
     if (id == "AF") frequency_field_ = i;
+    if (id == kSpellingField) spelling_field_ = i;
     if (header == nullptr || header->find_info(id) != nullptr) continue;
     if (id == "FILTER") filter_field_ = i;
     if (id == "QUAL") quality_field_ = i;
@@ -301,6 +302,10 @@ void RecordConverter::store(const VcfRecord& line, bool either_order) {
       } else {
         record_.values[f] = by_allele ? std::string_view() : texts_[f];
       }
+    }
+    if (spelling_field_ && allele.is_sequence &&
+        (allele.position != line.position || allele.ref.size() != line.ref.size())) {
+      record_.values[*spelling_field_] = concat(line.position, ':', line.ref, ':', line.alts[i]);
     }
     record_.alt = static_cast<std::uint32_t>(i);
     emit(line.contig, record_);

@@ -70,6 +70,7 @@ class RecordConverter {
   std::optional<std::size_t> filter_field_;
   std::optional<std::size_t> quality_field_;
   std::optional<std::size_t> frequency_field_;
+  std::optional<std::size_t> spelling_field_;
   std::vector<std::size_t> columns_;  // by field, for a table
   ConvertedBlock* out_ = nullptr;
   std::string contig_name_;

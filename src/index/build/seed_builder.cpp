@@ -22,6 +22,7 @@ struct Occurrence {
   std::uint64_t coordinate() const { return where >> 2; }
   bool reverse() const { return (where & 2) != 0; }
   bool needs_alt() const { return (where & 1) != 0; }
+  bool is_short() const { return (key & kShortSeedTag) != 0; }
   auto operator<=>(const Occurrence&) const = default;
 };
 
@@ -39,10 +40,28 @@ void for_each_seed(const BaseWord& first, const BaseWord& second, std::uint64_t 
   }
 }
 
+/// The same for short seeds, which all k-mers are.
+template <class Visit>
+void for_each_short_seed(const BaseWord& first, const BaseWord& second, std::uint64_t coordinate,
+                         std::uint64_t wanted, bool needs_alt, Visit&& visit) {
+  for (wanted &= ~short_kmers_touching(first.unknown, second.unknown); wanted != 0;
+       wanted &= wanted - 1) {
+    const unsigned i = std::countr_zero(wanted);
+    const std::uint64_t low = funnel(first.low, second.low, i);
+    visit(Occurrence{short_seed_key(funnel(first.high, second.high, i), low),
+                     seed_locus(coordinate + i, short_seed_is_reverse(low)) << 1 | needs_alt});
+  }
+}
+
 class SeedBuilder {
  public:
-  SeedBuilder(const Reference& reference, std::span<const std::uint64_t> sites, int threads)
-      : reference_(reference), sites_(sites), threads_(threads), bins_(kBins) {
+  SeedBuilder(const Reference& reference, std::span<const std::uint64_t> sites,
+              const SeedOptions& options)
+      : reference_(reference),
+        sites_(sites),
+        threads_(options.threads),
+        short_seeds_(options.short_seeds),
+        bins_(kBins) {
     for (const std::uint64_t key : sites) {
       const Snp snp = unpack_snp(key);
       coordinates_.push_back(reference.axis().coordinate(snp.contig, snp.position));
@@ -60,6 +79,7 @@ class SeedBuilder {
         skipped.set_range(
             copy.begin, copy.end - std::min<std::uint64_t>(copy.end - copy.begin, kSeedLength - 1));
       scan_reference(wanted_keys(zone), skipped);
+      if (short_seeds_) scan_for_short_seeds(skipped);
       flag_repeats(zone);
     }
     seeded_ = Bitmap(length);
@@ -113,6 +133,10 @@ class SeedBuilder {
       bases.high = (alt & 2) != 0 ? bases.high | bit : bases.high & ~bit;
       bases.low = (alt & 1) != 0 ? bases.low | bit : bases.low & ~bit;
       for_each_seed(bases, {}, start, holding_all, true, [&](const Occurrence& s) { add(s); });
+      if (short_seeds_) {
+        const std::uint64_t holding = low_bits(kSeedLength) & ~low_bits(at - kShortSeedLength + 1);
+        for_each_short_seed(bases, {}, start, holding, true, [&](const Occurrence& s) { add(s); });
+      }
       for (std::size_t next = site + 1; next < end; ++next) add_alt_seeds(bases, start, next, end);
     }
   }
@@ -138,16 +162,43 @@ class SeedBuilder {
     if (wanted.empty()) {  // a word has six seeds on average, and growing by doubling wastes memory
       for (auto& bin : bins_) bin.reserve(bin.size() + 7 * words.size() / kBins);
     }
+    scan(wanted, [&](std::size_t w, auto&& visit) {
+      for_each_seed(words[w], words[w + 1], 64 * w, ~skipped.word(w), false, visit);
+    });
+  }
+
+  void scan_for_short_seeds(const Bitmap& skipped) {
+    const std::span<const BaseWord> words = reference_.words();
+    near_sites_ = Bitmap(reference_.axis().length());
+    for (const std::uint64_t site : coordinates_)
+      near_sites_.set_range(site - kShortSeedReach + 1,
+                            site + kShortSeedReach - kShortSeedLength + 1);
+    KeyFilter wanted(2 * near_sites_.count(0, reference_.axis().length()) +
+                     kShortSeedLength * sites_.size());
+    const auto add_key = [&](const Occurrence& seed) {
+      if (seed.is_short()) wanted.add(seed.key);
+    };
+    for (const auto& bin : bins_) std::for_each(bin.begin(), bin.end(), add_key);
+    for (std::size_t w = 0; w + 1 < words.size(); ++w)
+      for_each_short_seed(words[w], words[w + 1], 64 * w, near_sites_.word(w), false, add_key);
+    scan(wanted, [&](std::size_t w, auto&& visit) {
+      for_each_short_seed(words[w], words[w + 1], 64 * w, ~skipped.word(w), false, visit);
+    });
+  }
+
+  /// Adds the wanted seeds that `in_word(w, visit)` gives for each word of the genome.
+  template <class InWord>
+  void scan(const KeyFilter& wanted, InWord&& in_word) {
+    const std::size_t words = reference_.words().size();
     parallel_in_order<std::vector<Occurrence>>(
-        threads_, words.size() / kWordsPerJob + 1,
+        threads_, words / kWordsPerJob + 1,
         [&](std::size_t job, std::vector<Occurrence>& found) {
           found.clear();
-          const std::size_t end = std::min(words.size() - 1, (job + 1) * kWordsPerJob);
-          for (std::size_t w = job * kWordsPerJob; w < end; ++w) {
-            for_each_seed(words[w], words[w + 1], 64 * w, ~skipped.word(w), false,
-                          [&](const Occurrence& s) {
-                            if (wanted.empty() || wanted.may_hold(s.key)) found.push_back(s);
-                          });
+          for (std::size_t w = job * kWordsPerJob;
+               w < std::min(words - 1, (job + 1) * kWordsPerJob); ++w) {
+            in_word(w, [&](const Occurrence& s) {
+              if (wanted.empty() || wanted.may_hold(s.key)) found.push_back(s);
+            });
           }
         },
         [&](const std::vector<Occurrence>& found) {
@@ -171,7 +222,8 @@ class SeedBuilder {
       std::sort(bins_[b].begin(), bins_[b].end());
       for_each_key(bins_[b], [&](std::span<const Occurrence> seeds) {
         for (const Occurrence& seed : seeds) {
-          if (!seed.needs_alt()) (seeds.size() == 1 ? unique : shared).set(seed.coordinate());
+          if (!seed.needs_alt() && !seed.is_short())
+            (seeds.size() == 1 ? unique : shared).set(seed.coordinate());
         }
       });
     });
@@ -221,15 +273,18 @@ class SeedBuilder {
 
   /// Decides what the table says for one key, given all its occurrences.
   void select(std::span<const Occurrence> seeds, Selection& selection) {
-    const auto is_seeded = [&](const Occurrence& seed) { return seeded_.test(seed.coordinate()); };
+    const auto is_seeded = [&](const Occurrence& seed) {
+      return (seed.is_short() ? near_sites_ : seeded_).test(seed.coordinate());
+    };
     if (std::none_of(seeds.begin(), seeds.end(), is_seeded)) return;
     std::array<std::uint64_t, kMaxLoci + 1> kept;
     std::array<bool, kMaxLoci + 1> twin;
     unsigned count = seeds.size() > kMaxComparedLoci ? kMaxLoci + 1 : 0;
     for (std::size_t i = 0; i < seeds.size() && count <= kMaxLoci; ++i) {
-      bool alike = is_seeded(seeds[i]);
+      // Short seeds serve reads that hold no whole context, so they list every locus.
+      bool alike = is_seeded(seeds[i]) || seeds[i].is_short();
       twin[count] = false;
-      for (const Occurrence& other : seeds) {
+      for (const Occurrence& other : seeds.first(seeds[i].is_short() ? 0 : seeds.size())) {
         if (&other == &seeds[i] || !is_seeded(other)) continue;
         const bool needs_mates = needs_mates_.test(other.coordinate());
         if (alike && (!needs_mates || twin[count])) continue;
@@ -276,9 +331,11 @@ class SeedBuilder {
   const Reference& reference_;
   std::span<const std::uint64_t> sites_;
   int threads_;
+  bool short_seeds_;
   std::vector<std::uint64_t> coordinates_;
   std::vector<std::vector<Occurrence>> bins_;
   Bitmap seeded_;       // k-mers that are in the table for a site's sake
+  Bitmap near_sites_;   // the same for short seeds
   Bitmap needs_mates_;  // k-mers near a site with few unique seeds
   PanelSeeds out_;
 };
@@ -309,8 +366,8 @@ std::uint64_t Bitmap::count(std::uint64_t begin, std::uint64_t end) const {
 }
 
 PanelSeeds build_seeds(const Reference& reference, std::span<const std::uint64_t> sites,
-                       std::span<const RedundantCopy> set_aside, int threads) {
-  return SeedBuilder(reference, sites, threads).build(set_aside);
+                       const SeedOptions& options) {
+  return SeedBuilder(reference, sites, options).build(options.set_aside);
 }
 
 }  // namespace snpdex::detail

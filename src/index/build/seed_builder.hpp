@@ -32,9 +32,14 @@ struct PanelSeeds {
   Bitmap unique_words;  ///< Of 64 bases, known to hold no seed with another locus.
 };
 
-/// `sites` are pack_snp keys in order. The copies that are `set_aside` are taken not to be in the
-/// genome. The result does not depend on the number of threads.
+struct SeedOptions {
+  std::span<const RedundantCopy> set_aside;  ///< These are taken not to be in the genome.
+  bool short_seeds = false;
+  int threads = 1;
+};
+
+/// `sites` are pack_snp keys in order. The result does not depend on the number of threads.
 PanelSeeds build_seeds(const Reference& reference, std::span<const std::uint64_t> sites,
-                       std::span<const RedundantCopy> set_aside, int threads);
+                       const SeedOptions& options);
 
 }  // namespace snpdex::detail

@@ -1,5 +1,6 @@
 #include "index/build/variant_writer.hpp"
 
+#include "base/checksum.hpp"
 #include "base/pipeline.hpp"
 #include "index/build/shard_encoder.hpp"
 #include "snpdex/keys/kmer.hpp"
@@ -23,6 +24,8 @@ struct FinishedShard {
   std::uint64_t rows = 0;
   std::uint64_t alleles = 0;
   std::vector<std::uint64_t> sites;
+  std::vector<std::size_t> indel_sites;
+  std::uint64_t indel_digest = 0;
   std::vector<IdEntry> ids;  // with rows of this shard
   std::vector<std::size_t> with_lists;
   std::vector<std::size_t> with_wide_integers;
@@ -45,7 +48,7 @@ void describe_values(std::span<const VariantRecord> records, const std::vector<S
   }
 }
 
-void list_ids_and_sites(std::span<const VariantRecord> records, bool with_sites,
+void list_ids_and_sites(std::span<const VariantRecord> records, const Metadata& meta,
                         FinishedShard& shard) {
   for (std::uint32_t row = 0; row < records.size(); ++row) {
     if (records[row].is_alias) continue;
@@ -54,12 +57,18 @@ void list_ids_and_sites(std::span<const VariantRecord> records, bool with_sites,
     split(records[row].ids, ';', [&](std::string_view id) {
       if (!id.empty()) shard.ids.push_back({static_cast<std::uint32_t>(id_hash(id) >> 32), 0, row});
     });
-    if (!with_sites || !allele.is_snp()) continue;
+    if (!meta.can_genotype || !(allele.is_snp() || (meta.has_indels && allele.is_short_change())))
+      continue;
     if (shard.sites.empty() || unpack_snp(shard.sites.back()).position != allele.position) {
       shard.sites.push_back(
           pack_snp({shard.encoded.entry.contig(), allele.position, base_code(allele.ref[0]), 0}));
     }
-    shard.sites.back() |= 1U << base_code(allele.alt[0]);
+    if (allele.is_snp()) {
+      shard.sites.back() |= 1U << base_code(allele.alt[0]);
+    } else {
+      shard.indel_sites.push_back(shard.sites.size() - 1);
+      shard.indel_digest += checksum(concat(allele.ref, '>', allele.alt), shard.sites.back() >> 4);
+    }
   }
   std::sort(shard.ids.begin(), shard.ids.end());
 }
@@ -137,7 +146,7 @@ WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, 
     shard.rows = records.size();
     shard.encoded = encode_shard(key, records, fields.size(), meta.table,
                                  old != nullptr ? &old->table() : nullptr);
-    list_ids_and_sites(records, meta.can_genotype, shard);
+    list_ids_and_sites(records, meta, shard);
     describe_values(records, fields, shard);
   };
   const auto write = [&](FinishedShard& shard) {
@@ -151,6 +160,9 @@ WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, 
     id_count += shard.ids.size();
     rows += shard.rows;
     meta.alleles += shard.alleles;
+    for (const std::size_t site : shard.indel_sites)
+      written.indel_sites.push_back(written.sites.size() + site);
+    written.indel_digest += shard.indel_digest;
     written.sites.insert(written.sites.end(), shard.sites.begin(), shard.sites.end());
     for (const std::size_t f : shard.with_lists) meta.fields[f].has_lists = true;
     for (const std::size_t f : shard.with_wide_integers) meta.fields[f].has_wide_integers = true;

@@ -18,6 +18,8 @@ struct ShardSource {
 
 struct WrittenVariants {
   std::vector<std::uint64_t> sites;  ///< pack_snp keys in order, if the index is for genotyping.
+  std::vector<std::size_t> indel_sites;  ///< The numbers of those that have an indel.
+  std::uint64_t indel_digest = 0;
   KeyChanges changes;
   Disagreements disagreements;
 };

@@ -37,7 +37,9 @@ SeedTable IndexFile::unchecked_seeds() const {
   return {meta_.table, bytes, name()};
 }
 
-SeedIndex::SeedIndex(const IndexFile& index, int threads) : sites_(index.sites()) {
+SeedIndex::SeedIndex(const IndexFile& index, int threads)
+    : sensitive_(index.meta().sensitive), sites_(index.sites()) {
+  if (index.meta().has_indels) indel_flags_ = index.site_flags();
   const Container& file = index.file();
   std::array parts = {file.unchecked(section::kSeeds), file.unchecked(section::kFlankPages),
                       file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};

@@ -53,6 +53,11 @@ class SeedIndex {
   std::span<const std::uint64_t> sites() const { return sites_; }
 
   StoredBase base_at(std::uint64_t coordinate) const;
+  bool is_sensitive() const { return sensitive_; }
+  bool has_indels() const { return !indel_flags_.empty(); }
+  bool has_indel(std::uint32_t site) const {
+    return site < indel_flags_.size() && (indel_flags_[site] & kHasIndel) != 0;
+  }
 
   /// Calls `visit` with each seed_locus that a seed lists.
   template <class Visit>
@@ -75,6 +80,8 @@ class SeedIndex {
   }
 
  private:
+  bool sensitive_;
+  std::span<const std::uint8_t> indel_flags_;
   FlatArray<char> memory_;
   SeedTable table_;
   Flanks flanks_;

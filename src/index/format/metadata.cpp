@@ -38,6 +38,8 @@ std::string Metadata::serialize() const {
   put_varint(out, sets_copies_aside);
   put_varint(out, contigs.has_plink_codes);
   for (const StoredField& field : fields) put_varint(out, field.by_study);
+  put_varint(out, has_indels);
+  put_varint(out, sensitive);
   return out;
 }
 
@@ -68,6 +70,8 @@ Metadata Metadata::parse(std::string_view bytes, std::string_view file) {
   meta.sets_copies_aside = in.varint() != 0;
   meta.contigs.has_plink_codes = in.varint() != 0;
   for (StoredField& field : meta.fields) field.by_study = in.varint() != 0;
+  meta.has_indels = in.varint() != 0;
+  meta.sensitive = in.varint() != 0;
   return meta;
 }
 

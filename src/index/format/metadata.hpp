@@ -29,6 +29,10 @@ inline constexpr std::array kAll = {kMetadata,   kVariants,  kShards,    kIdPlac
                                     kFlankPages, kFlanks,    kSeedLists, kSeeds};
 }  // namespace section
 
+/// A genotyping index keeps "POS:REF:ALT" here where the panel did not write an allele as it is
+/// stored. No source can have a field of this name.
+inline constexpr std::string_view kSpellingField = "=spelling";
+
 /// An INFO field that the index holds for each allele.
 struct StoredField {
   FieldDefinition definition;  ///< As in the source, but for a Number or Type that was inferred.
@@ -53,12 +57,14 @@ struct Metadata {
   ContigSet contigs;         ///< With a reference, its contigs come first.
   std::vector<StoredField> fields;
   std::uint64_t alleles = 0;
-  std::uint64_t sites = 0;  ///< SNP positions that are genotyped.
+  std::uint64_t sites = 0;  ///< Positions that are genotyped.
   /// Equal for two indexes only if reads are counted the same way by both.
   std::uint64_t tally_digest = 0;
 
   /// ALT contigs and Y's pseudoautosomal regions do not compete, unless they have sites.
   bool sets_copies_aside = false;
+  bool has_indels = false;  ///< Indels and multi-base substitutions are genotyped.
+  bool sensitive = false;   ///< It has short seeds too.
 
   std::optional<std::size_t> find_field(std::string_view id) const;
   std::string serialize() const;

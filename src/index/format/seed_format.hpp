@@ -40,6 +40,7 @@ using SeedTable = StoredTable<std::uint64_t, SeedValue>;
 enum SiteFlag : std::uint8_t {
   kFewUnique = 1,  ///< On one side at least, few seeds are unique.
   kInRepeat = 2,   ///< Most seeds within a segment's length have other loci.
+  kHasIndel = 4,   ///< An indel starts here. If no SNP does, the site's set of ALTs is empty.
 };
 
 inline constexpr std::uint64_t kMaxSites = (std::uint64_t{1} << 31) - 1;

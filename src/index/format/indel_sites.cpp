@@ -1,0 +1,30 @@
+#include "index/format/indel_sites.hpp"
+
+#include "snpdex/keys/snp.hpp"
+
+namespace snpdex::detail {
+
+IndelSites::IndelSites(const IndexFile& index) {
+  if (!index.meta().has_indels) return;
+  const GenomeAxis axis(index.meta().contigs);
+  const std::span<const std::uint64_t> keys = index.sites();
+  const std::span<const std::uint8_t> flags = index.site_flags();
+  for (std::uint32_t i = 0; i < keys.size(); ++i) {
+    if ((flags[i] & kHasIndel) == 0) continue;
+    const Snp snp = unpack_snp(keys[i]);
+    const auto first = static_cast<std::uint32_t>(alleles_.size());
+    for_each_record(index, snp.contig, snp.position,
+                    [&](const RecordCursor&, const Allele& allele) { alleles_.push_back(allele); });
+    if (alleles_.size() == first) fail_damaged(index.name(), "a site has no variant");
+    sites_.push_back({i, snp.contig, snp.position, axis.coordinate(snp.contig, snp.position), first,
+                      static_cast<std::uint32_t>(alleles_.size()) - first});
+  }
+}
+
+std::size_t IndelSites::from_site(std::size_t site) const {
+  return std::partition_point(sites_.begin(), sites_.end(),
+                              [&](const IndelSite& each) { return each.site < site; }) -
+         sites_.begin();
+}
+
+}  // namespace snpdex::detail

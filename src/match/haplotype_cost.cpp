@@ -1,0 +1,56 @@
+#include "match/haplotype_cost.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/parameters.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+std::int16_t base_cost(PieceBase base, std::uint8_t allowed) {
+  const auto bit = static_cast<std::uint8_t>(base.code < 4 ? 1U << base.code : 15);
+  return static_cast<std::int16_t>((allowed & bit) != 0        ? 0
+                                   : (allowed & bit << 4) != 0 ? kSnpAltCost
+                                                               : base.mismatch_cost);
+}
+
+}  // namespace
+
+int ungapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, int start,
+                  int limit) {
+  if (start < 0 || start + piece.size() > haplotype.size()) return limit + 1;
+  int cost = 0;
+  for (std::size_t i = 0; i < piece.size() && cost <= limit; ++i)
+    cost += base_cost(piece[i], haplotype[start + i]);
+  return cost;
+}
+
+int gapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, int gap_open) {
+  using Cost = std::int16_t;
+  constexpr std::size_t kMax = 640;
+  constexpr Cost kNever = 16000;
+  const std::size_t size = std::min(haplotype.size(), kMax - 1);
+  const auto opening = static_cast<Cost>(gap_open + kRealignGapExtend);
+  // By the haplotype's bases used: the best cost so far, and the best that ends in an insertion.
+  std::array<Cost, kMax> best;
+  std::array<Cost, kMax> inserted;
+  std::array<Cost, kMax> next;
+  std::fill_n(best.begin(), size + 1, 0);
+  std::fill_n(inserted.begin(), size + 1, kNever);
+  for (const PieceBase base : piece) {
+    next[0] = kNever;
+    for (std::size_t j = 1; j <= size; ++j) {
+      inserted[j] = std::min<Cost>(inserted[j] + kRealignGapExtend, best[j] + opening);
+      next[j] = std::min<Cost>(best[j - 1] + base_cost(base, haplotype[j - 1]), inserted[j]);
+    }
+    int deleted = kNever;
+    for (std::size_t j = 0; j <= size; ++j) {
+      best[j] = static_cast<Cost>(std::min<int>(next[j], deleted));
+      deleted = std::min(deleted + kRealignGapExtend, next[j] + opening);
+    }
+  }
+  return *std::min_element(best.begin(), best.begin() + size + 1);
+}
+
+}  // namespace snpdex::detail
