@@ -1,4 +1,4 @@
-# cmake --install, and the Debian package.
+# cmake --install, the Debian package and the relocatable archive.
 include(CMakePackageConfigHelpers)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/snpdex)
@@ -10,6 +10,13 @@ if(TARGET snpdex::isal)
 endif()
 configure_file(cmake/snpdexConfig.cmake.in snpdexConfig.cmake @ONLY)
 write_basic_package_version_file(snpdexConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+
+# Libraries outside the system's folders, as from conda or a module, are found where they were.
+set_target_properties(snpdex_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+add_executable(snpdex_launcher cmake/launcher.cpp)
+snpdex_compile_options(snpdex_launcher)
+target_link_options(snpdex_launcher PRIVATE -static-libgcc LINKER:--as-needed)
+add_dependencies(snpdex_program snpdex_launcher)
 
 install(TARGETS snpdex_library snpdex_program EXPORT snpdexTargets)
 install(EXPORT snpdexTargets NAMESPACE snpdex:: DESTINATION ${config_dir})
@@ -24,7 +31,14 @@ install(DIRECTORY workflows DESTINATION ${CMAKE_INSTALL_DATADIR}/snpdex USE_SOUR
 install(DIRECTORY docs/ TYPE DOC PATTERN snpdex.1 EXCLUDE)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
-set(CPACK_GENERATOR DEB)
+set(CPACK_GENERATOR TGZ)
+find_program(SNPDEX_SHLIBDEPS dpkg-shlibdeps)
+if(SNPDEX_SHLIBDEPS)
+  list(APPEND CPACK_GENERATOR DEB)
+endif()
+set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/cmake/bundle.cmake)
+set(CPACK_SNPDEX_BINDIR ${CMAKE_INSTALL_BINDIR})
+set(CPACK_SNPDEX_LAUNCHER ${PROJECT_BINARY_DIR}/snpdex_launcher)
 set(CPACK_PACKAGE_CONTACT "The snpdex authors")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

@@ -5,6 +5,10 @@ _snpdex() {
   case ${COMP_WORDS[COMP_CWORD - 1]} in
     --table) choices="fks cuckoo" ;;
     --existing) choices="replace keep drop error" ;;
+    --duplicates) choices="first last min max join" ;;
+    --sex) choices="auto male female" ;;
+    --phred) choices="33 64" ;;
+    --index-memory) choices="auto copy share" ;;
     -O | --output-type) choices="v z u b" ;;
     *)
       if ((COMP_CWORD == 1)); then

@@ -100,6 +100,10 @@ inline constexpr int kClipOpen = 30;
 inline constexpr int kKnownAltCost = 12;
 /// Cost below its best at which an extension ends: four mismatches close together.
 inline constexpr int kDropOff = 100;
+/// With a sensitive index: a drop-off that crosses the clusters of differences between strains, and
+/// the gap size up to which each is tried, though no probe of the read matches after it.
+inline constexpr int kSensitiveDropOff = 400;
+inline constexpr int kSensitiveGap = 16;
 /// Bases in one gap. All sizes are tried at once in a machine word, beside an 18-base probe.
 inline constexpr int kMaxGap = 40;
 /// Bases that must follow a gap; fewer match by chance.
@@ -188,6 +192,8 @@ inline constexpr int kSnpAltCost = 4;
 /// bases.
 inline constexpr int kLongReadGapOpen = 12;
 inline constexpr int kRealignGapExtend = 4;
+/// Bases in which two alleles must differ within the piece of a read that is compared with them.
+inline constexpr int kTellingDifferences = 3;
 /// Cost by which a read must prefer one allele to count: one base of fair quality.
 inline constexpr int kMinAlleleMargin = 10;
 /// Cost of slipping by one unit in a repeat of no length, what each base of the repeat takes off

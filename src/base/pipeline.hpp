@@ -20,13 +20,13 @@ int thread_count(int requested, int most = 8);
 template <class Job>
 struct Stages {
   std::function<bool(Job&)> read;              ///< Returns false, with no job, at the end.
-  std::function<void(Job&)> read_more{};       ///< Optional: runs alongside the next `read`.
   std::function<void(Job&, int thread)> work;  ///< Runs on several jobs at once.
   std::function<void(Job&)> write{};           ///< Optional.
 };
 
 /// One thread takes a job through all stages up to `work`, so its data stay in one core's cache.
 /// Handing jobs from a reading thread to others is far slower between distant cores.
+/// `work` runs for every job that was read before a later one's, so it may wait for earlier jobs.
 /// If jobs throw, the earliest job's exception is rethrown, whatever the thread count.
 template <class Job>
 class Pipeline {
@@ -72,12 +72,6 @@ class Pipeline {
   }
 
   void finish(Lock& lock, Ticket ticket, int thread) {
-    if (stages_.read_more) {
-      turn_.wait(lock, [&] { return next_more_ == ticket.number; });
-      attempt(lock, ticket, [&] { stages_.read_more(*ticket.job); });
-      ++next_more_;
-      turn_.notify_all();
-    }
     attempt(lock, ticket, [&] { stages_.work(*ticket.job, thread); });
     done_.emplace(ticket.number, ticket.job);
     while (auto next = done_.extract(next_write_)) {
@@ -114,11 +108,11 @@ class Pipeline {
   std::vector<Job> jobs_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::condition_variable turn_;
+
   std::vector<Job*> free_;
   std::map<std::uint64_t, Job*> done_;
   std::uint64_t next_read_ = 0;
-  std::uint64_t next_more_ = 0;
+
   std::uint64_t next_write_ = 0;
   std::uint64_t failed_ = UINT64_MAX;
   bool reading_ = false;

@@ -1,12 +1,58 @@
 #include "call/count_reads.hpp"
 
 namespace snpdex::detail {
+namespace {
+
+[[noreturn]] void refuse_sorted(const ReadFiles& lane) {
+  fail(display_name(lane.first), ": the reads are sorted by position, so --stop-at-depth would ",
+       "leave most sites without any. Leave it out; for an indexed BAM or CRAM file, use --seek.");
+}
+
+/// Tells reads that are in order of position, though no header says so: `samtools fastq` keeps it.
+class OrderCheck {
+ public:
+  void add(const ScanJob& job) {
+    std::uint32_t last = UINT32_MAX;
+    for (const Observation& observation : job.result.observations) {
+      const std::uint32_t fragment = observation.read - job.batch.reads()[observation.read].is_mate;
+      if (std::exchange(last, fragment) != fragment && sites_.size() < kMostFragments)
+        sites_.push_back(observation.site);
+    }
+  }
+
+  /// A fragment lies near the next one, and not near one from much later.
+  bool looks_sorted() const {
+    const std::size_t half = sites_.size() / 2;
+    std::size_t near_next = 0;
+    std::size_t near_later = 0;
+    for (std::size_t i = 0; i < half; ++i) {
+      near_next += std::abs(sites_[i] - sites_[i + 1]) <= kNearSites ? 1 : 0;
+      near_later += std::abs(sites_[i] - sites_[i + half]) <= kNearSites ? 1 : 0;
+    }
+    return half >= kLeastFragments && near_next > near_later + half / 2;
+  }
+
+ private:
+  static constexpr std::size_t kLeastFragments = 10;
+  static constexpr std::size_t kMostFragments = 1 << 20;
+  static constexpr std::int64_t kNearSites = 2;
+
+  std::vector<std::int64_t> sites_;
+};
+
+}  // namespace
 
 ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies) {
   const bool named = !tallies.sample.empty();
+  const bool stops = options.stop_at_depth > 0;
   std::string seen;
-  const auto on_lane = [&](const ReadFiles& lane, const std::vector<std::string>& samples) {
-    for (const std::string& sample : samples) {
+  std::vector<std::pair<ReadFiles, OrderCheck>> lanes;
+  ScanHandlers handlers;
+  handlers.lane_by_lane = false;
+  handlers.on_lane = [&](const ReadFiles& lane, const ReadStream& stream) {
+    if (stops && stream.is_sorted()) refuse_sorted(lane);
+    lanes.emplace_back(lane, OrderCheck());
+    for (const std::string& sample : stream.samples()) {
       if (seen.empty()) seen = sample;
       if (sample == seen) continue;
       const std::string mixed =
@@ -17,16 +63,30 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
     }
   };
   const auto molecules = options.deduplicate ? std::make_unique<Molecules>() : nullptr;
-  const auto work = [&](ScanJob& job) {
-    tallies.add(job.batch.reads(), job.result.observations, molecules.get());
+  const auto add = [&](ScanJob& job) {
+    return tallies.add(job.batch.reads(), job.result.observations, molecules.get());
   };
-  const ScanTotals totals = scan_reads(index, options, {.on_lane = on_lane, .work = work});
+  double wanted = options.stop_at_depth * static_cast<double>(index.sites().size());
+  if (stops) {  // counted in order, so that no batch after the last one counts
+    handlers.write = [&](ScanJob& job) {
+      lanes[job.ticket.lane].second.add(job);
+      wanted -= static_cast<double>(add(job));
+    };
+    handlers.has_enough = [&] { return wanted <= 0; };
+  } else {
+    handlers.work = add;
+  }
+  const ScanTotals totals = scan_reads(index, options, handlers);
+  for (const auto& [lane, order] : lanes) {
+    if (totals.stopped_early && order.looks_sorted()) refuse_sorted(lane);
+  }
   if (molecules) {
     molecules->finish(options.threads, [&](const Observation& observation, bool at_read_end) {
       tallies.count(observation, at_read_end);
     });
   }
   if (!named) tallies.sample = seen;
+  tallies.stopped_early |= totals.stopped_early;
   tallies.reads += totals.reads;
   tallies.matched_reads += totals.matched_reads;
   for (std::size_t i = 0; i < totals.fates.size(); ++i) tallies.fates[i] += totals.fates[i];

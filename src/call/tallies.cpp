@@ -11,6 +11,7 @@ constexpr std::string_view kCountsSection = "counts";
 constexpr std::string_view kFatesSection = "fates";
 constexpr std::string_view kReadEndsSection = "read_ends";
 constexpr std::string_view kIndelsSection = "indels";
+constexpr std::string_view kPartialSection = "partial";
 
 [[noreturn]] void fail_too_deep() {
   fail("a site has more than ", with_commas(SiteTally::kMaxDepth),
@@ -67,8 +68,8 @@ Tallies::Tallies(const IndexFile& index)
       indels_(index),
       alleles_(indels_.total_alts() + 3 * indels_.all().size()) {}
 
-void Tallies::add(std::span<const Read> batch, std::span<Observation> observations,
-                  Molecules* molecules) {
+std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> observations,
+                           Molecules* molecules) {
   for (const Observation& observation : observations) {
     if (observation.site < sites_.size()) {
       __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
@@ -77,6 +78,7 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
       fail_damaged(index_.name(), "a site is out of range");
     }
   }
+  std::uint64_t counted = 0;
   const auto fragment = [&](const Observation& o) { return o.read - batch[o.read].is_mate; };
   for (auto begin = observations.begin(); begin != observations.end();) {
     const std::uint32_t current = fragment(*begin);
@@ -96,10 +98,12 @@ void Tallies::add(std::span<const Read> batch, std::span<Observation> observatio
         merge(merged, *begin);
       }
       if (merged.quality < kMinQuality) continue;
+      counted += merged.is_counted() ? 1 : 0;
       molecules != nullptr ? molecules->add(batch, merged, at_read_end)
                            : count(merged, at_read_end);
     }
   }
+  return counted;
 }
 
 void Tallies::count(const Observation& observation, bool at_read_end) {
@@ -165,6 +169,7 @@ void Tallies::save(OutputFile& out) const {
   bytes.clear();
   for (const std::uint64_t packed : alleles_.span()) put_fragments(bytes, packed);
   file.section(kIndelsSection, bytes);
+  if (stopped_early) file.section(kPartialSection, "\1");
   file.finish();
 }
 
@@ -187,6 +192,7 @@ std::string Tallies::add_saved(const std::string& path) {
     }
   }
   added_.emplace_back(identity, path);
+  stopped_early |= !file.optional(kPartialSection).empty();
 
   for (WireReader in(file.optional(kFatesSection), path); !in.empty();) {
     const auto* name = std::find(kFateNames.begin(), kFateNames.end(), in.string());

@@ -51,8 +51,9 @@ class Tallies {
   }
   /// Counts each fragment once at each site. Reorders the observations. Safe on several threads.
   /// Given `molecules`, the fragments go there instead, and must be counted from there at the end.
-  void add(std::span<const Read> batch, std::span<Observation> observations,
-           Molecules* molecules = nullptr);
+  /// Returns by how much the sum of the sites' depths grows.
+  std::uint64_t add(std::span<const Read> batch, std::span<Observation> observations,
+                    Molecules* molecules = nullptr);
   void count(const Observation& observation, bool at_read_end);
 
   void save(OutputFile& out) const;
@@ -60,6 +61,7 @@ class Tallies {
   /// another index, and one that was added already.
   std::string add_saved(const std::string& path);
 
+  bool stopped_early = false;  ///< Some of the sample's reads were not read.
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
   FateCounts fates{};  ///< They sum to `reads`, unless a saved file had none.

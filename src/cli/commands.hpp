@@ -20,6 +20,7 @@ Action lookup_command(Options& options);
 Action update_command(Options& options);
 Action freeze_command(Options& options);
 Action compare_command(Options& options);
+Action merge_command(Options& options);
 Action panel_command(Options& options);
 Action info_command(Options& options);
 

@@ -105,6 +105,10 @@ void run_genotype(const GenotypeArguments& arguments) {
   if (summary_file) summary_file->commit();
   if (tallies_file) tallies_file->commit();
 
+  if (totals.stopped_early) {
+    note(concat("the depth was reached after ", with_commas(totals.reads),
+                " reads; the rest was not read"));
+  }
   warn_if_few_match(*index, tallies.reads, tallies.matched_reads);
   if (arguments.verbose) {
     note(concat(with_commas(tallies.reads), " reads, ", with_commas(tallies.matched_reads),
@@ -120,7 +124,11 @@ void run_genotype(const GenotypeArguments& arguments) {
 Action genotype_command(Options& o) {
   const auto a = std::make_shared<GenotypeArguments>();
   declare_read_options(o, *a);
-  o.flag("--dedup", a->scan.deduplicate, "Count each molecule once, by where its ends lie");
+  const Option dedup =
+      o.flag("--dedup", a->scan.deduplicate, "Count each molecule once, by where its ends lie");
+  o.real("--stop-at-depth", a->scan.stop_at_depth, 0.001, 1e6,
+         "Stop reading once the sites have this mean depth")
+      .excludes(dedup);
   o.topic("Calling");
   o.number("--ploidy", a->call.ploidy, 1, kMaxPloidy, "Ploidy [2]");
   o.choice("--sex", a->call.sex,

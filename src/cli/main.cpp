@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
          {"update", "Add variants to an index and remove them", update_command},
          {"freeze", "Turn a cuckoo index into an FKS one", freeze_command},
          {"compare", "Tell which samples are the same person or related", compare_command},
+         {"merge", "Join the samples of one panel into a cohort", merge_command},
          {"panel", "Choose a fingerprint panel from a population's SNPs", panel_command},
          {"info", "Describe an index", info_command}},
         argc, argv);

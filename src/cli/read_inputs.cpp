@@ -14,6 +14,10 @@ void declare_read_options(Options& o, ReadArguments& a) {
   const Option index = o.file("-x,--index", a.index, "Index made by `snpdex index`");
   o.file("-r,--reference", a.reference, "FASTA: with -p in place of an index, or for CRAM");
   o.file("-p,--panel", a.panel, "Panel, to run without an index").excludes(index);
+  o.choice(
+      "--index-memory", a.scan.memory,
+      {{"auto", IndexMemory::kAuto}, {"copy", IndexMemory::kCopy}, {"share", IndexMemory::kShare}},
+      "Copy the index, or share it with other jobs [copy up to 256 MB]");
   o.topic("Reads");
   o.list("reads", a.reads, "FILE", "FASTQ, FASTA, SAM, BAM or CRAM files; - is stdin");
   o.list("-1", a.first_mates, "FILE", "First mates; repeat for more lanes");
@@ -24,6 +28,7 @@ void declare_read_options(Options& o, ReadArguments& a) {
            "The offset of FASTQ qualities [from the reads]");
   o.flag("--keep-duplicates", reads.keep_duplicates, "Use records marked as duplicates");
   o.flag("--keep-qc-failed", reads.keep_qc_failed, "Use records marked as QC failures");
+  o.flag("--seek", a.scan.seek, "Read only the parts of an indexed BAM or CRAM near the sites");
   o.topic("Protocol");
   o.file("--primers", a.scan.trim.primers,
          "BED file of amplicon primers, whose bases do not count");

@@ -121,8 +121,9 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   Heterozygosity high = own_heterozygosity(a, b, all.differing[0], all.pair_weight[0]);
   Heterozygosity low = own_heterozygosity(b, a, all.differing[1], all.pair_weight[1]);
   if (low.value > high.value) std::swap(low, high);
-  const double noise = std::sqrt(high.relative_variance + low.relative_variance);
-  const double ratio = high.value / std::max(low.value, 1e-6) / (1 + 2 * noise);
+  // Were the two the same, the higher would rest on fewer heterozygotes than it seems to.
+  const double noise = std::sqrt(2 * high.relative_variance + low.relative_variance);
+  const double ratio = high.value / std::max(low.value, 1e-6) / (1 + 3 * noise);
   const double trust_in_high = std::clamp(low.relative_variance + 1e-3, 0.0, 1.0) /
                                (low.relative_variance + high.relative_variance + 2e-3);
   const double share =

@@ -68,6 +68,7 @@ class Aligner {
         read_(read),
         segment_(segment),
         length_(segment.length),
+        drop_off_(index.is_sensitive() ? kSensitiveDropOff : kDropOff),
         words_(words),
         first_bit_(static_cast<int>((diagonal.start - kMaxShift) % 64)),
         track_{bases, {words, static_cast<unsigned>(first_bit_)}} {
@@ -132,7 +133,7 @@ class Aligner {
       const int end = std::min(at, length_);
       const int gain = kMatchGain * (end - from) - spent + (end == length_ ? end_bonus : 0);
       if (gain > best.gain) best = {end, gain};
-      if (end == length_ || gain < best.gain - kDropOff) return best;
+      if (end == length_ || gain < best.gain - drop_off_) return best;
       spent += penalty(track, at, shift);
     }
   }
@@ -166,8 +167,9 @@ class Aligner {
     const BaseWord read{track.bases.high.take(stop), track.bases.low.take(stop),
                         ~track.bases.known.take(stop)};
     const BaseWord flank{track.flank.high.take(at), track.flank.low.take(at), 0};
-    const std::uint64_t deletions = likely_offsets(read, flank);
-    const std::uint64_t insertions = likely_offsets(flank, read);
+    const std::uint64_t untested = index_.is_sensitive() ? low_bits(kSensitiveGap + 1) : 0;
+    const std::uint64_t deletions = likely_offsets(read, flank) | untested;
+    const std::uint64_t insertions = likely_offsets(flank, read) | untested;
     int best_jump = 0;
     for (std::uint64_t sizes = (deletions | insertions) & low_bits(kMaxGap + 1) & ~1ULL; sizes != 0;
          sizes &= sizes - 1) {
@@ -315,6 +317,7 @@ class Aligner {
   const Read& read_;
   const Segment& segment_;
   int length_;
+  int drop_off_;
   const FlankWord* words_;
   int first_bit_;
   Track track_;

@@ -50,13 +50,12 @@ struct Window {
 /// How far from the site a read must reach, in the direction of `step`, to tell an allele from the
 /// reference. An imperfect repeat, or one with SNPs, hides a shift for longer than a perfect one.
 int reach_to_tell(const SeedIndex& index, std::uint64_t site, int growth, int step) {
-  constexpr int kDifferences = 3;
   const auto allowed = [&](int offset) {
     const StoredBase base = index.base_at(site + offset);
     return base.alleles == 0 ? 15U : 1U << base.ref | base.alleles;
   };
   int reach = 0;
-  for (int found = 0; found < kDifferences && reach < kMaxRepeatSpan / 2; ++reach) {
+  for (int found = 0; found < kTellingDifferences && reach < kMaxRepeatSpan / 2; ++reach) {
     const int at = step > 0 ? 1 + reach : -reach;
     found += (allowed(at) & allowed(at + std::abs(growth))) == 0 ? 1 : 0;
   }

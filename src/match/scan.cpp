@@ -5,61 +5,140 @@
 #include "base/pipeline.hpp"
 #include "match/library_check.hpp"
 #include "reads/lanes.hpp"
+#include "reads/seek.hpp"
 
 namespace snpdex::detail {
+namespace {
+
+// Each open lane may hold 100 MB of reads that wait for their mates.
+constexpr std::size_t kLanesAtOnce = 4;
+
+struct Enough {};
+
+std::size_t lanes_at_once(std::span<const ReadFiles> lanes, const ScanHandlers& handlers) {
+  if (handlers.has_enough) return lanes.size();
+  // One program may be writing several pipes, one after the other.
+  const bool files = std::all_of(lanes.begin(), lanes.end(), [](const ReadFiles& lane) {
+    return is_regular_file(lane.first) && (lane.second.empty() || is_regular_file(lane.second));
+  });
+  return files && !handlers.lane_by_lane ? std::min(lanes.size(), kLanesAtOnce) : 1;
+}
+
+class Scanner {
+ public:
+  Scanner(const IndexFile& index, const ScanOptions& options, const ScanHandlers& handlers)
+      : options_(options),
+        handlers_(handlers),
+        trimmer_(index, options.trim),
+        indels_(index),
+        seeds_(index, options.threads, options.memory),
+        filter_(make_seed_filter(seeds_.table())),
+        library_(index, seeds_),
+        targets_{index.name(), &index.meta().contigs, index.sites()},
+        matchers_(options.threads) {}
+
+  ScanTotals run() {
+    const std::vector<ReadFiles> lanes = arrange_lanes(options_.lanes, warn_);
+    try {
+      for (std::span<const ReadFiles> rest = lanes; !rest.empty();) {
+        const std::size_t count = lanes_at_once(rest, handlers_);
+        scan(rest.first(count));
+        rest = rest.subspan(count);
+      }
+    } catch (const Enough&) {
+      totals_.stopped_early = true;
+    }
+    for (const std::string& message : library_.warnings(options_.trim.ends)) warn_(message);
+    return totals_;
+  }
+
+ private:
+  void scan(std::span<const ReadFiles> lanes) {
+    ReadOptions reading = options_.reads;
+    reading.threads = options_.threads;
+    if (options_.seek) reading.seek = &targets_;
+    LaneGroup group(lanes, reading);
+    for (std::size_t i = 0; i < lanes.size(); ++i) {
+      if (handlers_.on_lane) handlers_.on_lane(lanes[i], group.stream(i));
+      if (!options_.seek && group.stream(i).is_sorted() &&
+          would_gain_by_seeking(lanes[i].first, targets_)) {
+        warn_(concat(lanes[i].first, ": has an index, and few of its reads lie near the sites. ",
+                     "--seek would be several times as fast."));
+      }
+    }
+    std::vector<bool> started(lanes.size());
+    Stages<ScanJob> stages;
+    stages.read = [&](ScanJob& job) { return group.next(job.ticket); };
+    stages.work = [&](ScanJob& job, int thread) {
+      job.filled = group.fill(job.ticket, job.batch);
+      if (!job.filled) return;
+      matcher(thread).match(job.batch, job.result);
+      if (handlers_.work) handlers_.work(job);
+      group.read_ahead(job.ticket);  // in place of waiting for its turn to inflate
+    };
+    stages.write = [&](ScanJob& job) {
+      if (!job.filled) return;
+      if (!job.batch.reads().empty() && !started[job.ticket.lane]) {
+        started[job.ticket.lane] = true;
+        check_start(lanes[job.ticket.lane], job.batch);
+      }
+      write(job);
+    };
+    Pipeline<ScanJob>::run(options_.threads, stages);
+  }
+
+  Matcher& matcher(int thread) {
+    if (!matchers_[thread]) {
+      MatchOptions match = options_.match;
+      match.trimmer = &trimmer_;
+      match.indels = &indels_;
+      matchers_[thread] = std::make_unique<Matcher>(seeds_, filter_, match);
+    }
+    return *matchers_[thread];
+  }
+
+  void check_start(const ReadFiles& lane, const ReadBatch& batch) {
+    if (const std::string notice = batch.quality_notice(); !notice.empty()) warn_(notice);
+    if (lane.second.empty())
+      warn_of_lone_mates({lane.first, std::string(batch.title(0))}, starts_, warn_);
+  }
+
+  void write(ScanJob& job) {
+    totals_.reads += job.result.fates.size();
+    for (const Fate fate : job.result.fates) ++totals_.fates[static_cast<int>(fate)];
+    totals_.matched_reads += job.result.matched_reads;
+    library_.add(job.batch, job.result);
+    if (handlers_.write) handlers_.write(job);
+    if (options_.progress) options_.progress(totals_.reads, totals_.matched_reads);
+    // As an exception, this takes precedence over any fault in later reads.
+    if (handlers_.has_enough && handlers_.has_enough()) throw Enough{};
+  }
+
+  const ScanOptions& options_;
+  const ScanHandlers& handlers_;
+  Warn warn_ = options_.warn ? options_.warn : [](const std::string&) {};
+  Trimmer trimmer_;
+  IndelSites indels_;
+  SeedIndex seeds_;
+  KeyFilter filter_;
+  LibraryCheck library_;
+  SeekTargets targets_;
+  std::vector<std::unique_ptr<Matcher>> matchers_;
+  std::vector<LaneStart> starts_;
+  ScanTotals totals_;
+};
+
+}  // namespace
 
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
                       const ScanHandlers& handlers) {
-  ScanTotals totals;
   const double start = cpu_seconds();
-  const auto warn = [&](const std::string& message) {
-    if (options.warn) options.warn(message);
-  };
-  const Trimmer trimmer(index, options.trim);
-  MatchOptions match = options.match;
-  match.trimmer = &trimmer;
-  const IndelSites indels(index);
-  match.indels = &indels;
-  const SeedIndex seeds(index, options.threads);
-  const KeyFilter filter = make_seed_filter(seeds.table());
-  totals.load_seconds = cpu_seconds() - start;
-  std::vector<std::unique_ptr<Matcher>> matchers(options.threads);
-
-  LibraryCheck library(index, seeds);
-  std::vector<LaneStart> starts;
-
-  for (const ReadFiles& lane : arrange_lanes(options.lanes, warn)) {
-    ReadStream stream(lane.first, lane.second, options.reads);
-    if (handlers.on_lane) handlers.on_lane(lane, stream.samples());
-    bool first_batch = true;
-    Stages<ScanJob> stages;
-    stages.read = [&](ScanJob& job) { return stream.read(job.batch); };
-    stages.read_more = [&](ScanJob& job) { stream.complete(job.batch); };
-    stages.work = [&](ScanJob& job, int thread) {
-      if (!matchers[thread]) matchers[thread] = std::make_unique<Matcher>(seeds, filter, match);
-      matchers[thread]->match(job.batch, job.result);
-      handlers.work(job);
-      if (options.threads > 1) stream.read_ahead();  // in place of waiting for its turn to inflate
-    };
-    stages.write = [&](ScanJob& job) {
-      totals.reads += job.result.fates.size();
-      for (const Fate fate : job.result.fates) ++totals.fates[static_cast<int>(fate)];
-      totals.matched_reads += job.result.matched_reads;
-      library.add(job.batch, job.result);
-      if (!job.batch.reads().empty() && std::exchange(first_batch, false)) {
-        if (const std::string notice = job.batch.quality_notice(); !notice.empty()) warn(notice);
-        if (lane.second.empty())
-          warn_of_lone_mates({lane.first, std::string(job.batch.title(0))}, starts, warn);
-      }
-      if (handlers.write) handlers.write(job);
-      if (options.progress) options.progress(totals.reads, totals.matched_reads);
-    };
-    Pipeline<ScanJob>::run(options.threads, stages);
-    stream.finish();
-  }
-  for (const std::string& message : library.warnings(options.trim.ends)) warn(message);
+  Scanner scanner(index, options, handlers);
+  const double loaded = cpu_seconds();
+  ScanTotals totals = scanner.run();
+  totals.load_seconds = loaded - start;
   return totals;
 }
 

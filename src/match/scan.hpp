@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "match/matcher.hpp"
+#include "reads/lane_group.hpp"
 
 #include "snpdex/genotype.hpp"
 
@@ -16,6 +17,9 @@ struct ScanOptions {
   ReadOptions reads;
   TrimOptions trim;
   bool deduplicate = false;  ///< For count_reads.
+  double stop_at_depth = 0;  ///< For count_reads: 0 reads everything.
+  bool seek = false;
+  IndexMemory memory = IndexMemory::kAuto;
   MatchOptions match;
   int threads = 1;
   /// Called now and then with the reads and matched reads so far.
@@ -24,6 +28,8 @@ struct ScanOptions {
 };
 
 struct ScanJob {
+  LaneGroup::Ticket ticket;
+  bool filled = false;
   ReadBatch batch;
   MatchResult result;
   std::string text;
@@ -33,14 +39,17 @@ struct ScanTotals {
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
   FateCounts fates{};
+  bool stopped_early = false;
   double load_seconds = 0;  ///< Of CPU time.
 };
 
 struct ScanHandlers {
-  /// The sample names in a lane's header, before its reads.
-  std::function<void(const ReadFiles&, const std::vector<std::string>&)> on_lane{};
+  /// Before a lane's reads.
+  std::function<void(const ReadFiles&, const ReadStream&)> on_lane{};
   std::function<void(ScanJob&)> work;     ///< On any thread.
-  std::function<void(ScanJob&)> write{};  ///< In the order of the reads.
+  std::function<void(ScanJob&)> write{};  ///< In an order that the threads do not affect.
+  std::function<bool()> has_enough{};     ///< Asked after each `write`.
+  bool lane_by_lane = true;               ///< Otherwise `write` may get the lanes' batches in turn.
 };
 
 ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,

@@ -5,6 +5,8 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "reads/alignment_reference.hpp"
+#include "reads/bam_records.hpp"
+#include "reads/seek.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -60,14 +62,47 @@ class SamFile final : public AlignmentFile {
 
 class BinaryFile final : public AlignmentFile {
  public:
-  BinaryFile(Input input, Content content)
-      : AlignmentFile(input.name()), file_(open_hts(std::move(input), content)) {
+  BinaryFile(Input input, Content content, const AlignmentOptions& options)
+      : AlignmentFile(input.name()) {
+    const bool can_reopen = input.can_seek() && input.is_bgzf();
+    file_ = open_hts(std::move(input), content);
     header_.reset(sam_hdr_read(file_.get()));
     if (!header_) fail(name_, ": the header is damaged or truncated");
+    if (file_->is_cram != 0) use_reference(options.reference);
+    if (options.seek != nullptr) {
+      seeker_.emplace(*file_, *header_, name_, *options.seek);
+    } else if (can_reopen) {
+      bam_.emplace(Input(name_));
+    } else if (options.threads > 1 && file_->is_cram != 0) {
+      hts_set_threads(file_.get(), options.threads);
+    }
   }
 
-  void use_reference(const std::string& path) override {
-    if (file_->is_cram == 0) return;
+  void read_ahead() override {
+    if (bam_) bam_->read_ahead();
+  }
+
+  bool next(bam1_t& record) override {
+    const int code = bam_      ? bam_->next(record)
+                     : seeker_ ? seeker_->next(record)
+                               : sam_read1(file_.get(), header_.get(), &record);
+    ++records_;
+    if (code < -1) {
+      fail(name_, seeker_ ? ": a record" : concat(": record ", records_, ':'),
+           " cannot be read. The file is damaged or truncated",
+           seeker_ ? ", or its index is stale" : "", advice(), '.');
+    }
+    if (code == -1 && !bam_ && !seeker_) check_hts_end(*file_, name_);
+    // htslib checks a slice against the reference only if it lies on one contig.
+    if (code >= 0 && reference_ && (record.core.flag & BAM_FUNMAP) == 0 &&
+        (!seeker_ || seeker_->shares_slices(record.core.tid))) {
+      reference_->verify(record.core.tid);
+    }
+    return code >= 0;
+  }
+
+ private:
+  void use_reference(const std::string& path) {
     hts_set_opt(file_.get(), CRAM_OPT_DECODE_MD, 0);
     hts_set_opt(file_.get(), CRAM_OPT_REQUIRED_FIELDS,
                 ~(SAM_AUX | SAM_RGAUX | SAM_MAPQ) & 0x7fffffff);
@@ -80,21 +115,6 @@ class BinaryFile final : public AlignmentFile {
     }
   }
 
-  bool next(bam1_t& record) override {
-    const int code = sam_read1(file_.get(), header_.get(), &record);
-    ++records_;
-    if (code < -1) {
-      fail(name_, ": record ", records_, ": cannot be read. The file is damaged or truncated",
-           advice(), '.');
-    }
-    if (code == -1) check_hts_end(*file_, name_);
-    // htslib checks a slice against the reference only if it lies on one contig.
-    if (code >= 0 && reference_ && (record.core.flag & BAM_FUNMAP) == 0)
-      reference_->verify(record.core.tid);
-    return code >= 0;
-  }
-
- private:
   /// By these tags htslib would look for a reference on the network.
   void strip_locations() {
     sam_hdr_t* header = cram_fd_get_header(file_->fp.cram);
@@ -124,6 +144,8 @@ class BinaryFile final : public AlignmentFile {
 
   std::optional<AlignmentReference> reference_;
   HtsFile file_;
+  std::optional<BamRecords> bam_;
+  std::optional<Seeker> seeker_;
   std::uint64_t records_ = 0;
 };
 
@@ -144,8 +166,9 @@ std::unique_ptr<AlignmentFile> open_sam(LineReader lines) {
   return std::make_unique<SamFile>(std::move(lines));
 }
 
-std::unique_ptr<AlignmentFile> open_binary_alignments(Input input, Content content) {
-  return std::make_unique<BinaryFile>(std::move(input), content);
+std::unique_ptr<AlignmentFile> open_binary_alignments(Input input, Content content,
+                                                      const AlignmentOptions& options) {
+  return std::make_unique<BinaryFile>(std::move(input), content, options);
 }
 
 }  // namespace snpdex::detail

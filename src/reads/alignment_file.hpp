@@ -11,6 +11,16 @@
 
 namespace snpdex::detail {
 
+struct SeekTargets;
+
+struct AlignmentOptions {
+  std::string reference;  ///< For CRAM, and for bases written as '='.
+  bool keep_duplicates = false;
+  bool keep_qc_failed = false;
+  const SeekTargets* seek = nullptr;  ///< Read only the records near these sites.
+  int threads = 1;                    ///< That may share the work on this file.
+};
+
 class AlignmentFile {
  public:
   explicit AlignmentFile(std::string name) : name_(std::move(name)) {}
@@ -21,8 +31,10 @@ class AlignmentFile {
   /// A value of the header's n-th line of a type; empty if it has none.
   std::string tag(const char* type, int line, const char* key) const;
 
-  /// Names the FASTA file to decode with, which may be empty. Must come before `next`.
-  virtual void use_reference(const std::string& /*path*/) {}
+  bool is_sorted() const { return tag("HD", 0, "SO") == "coordinate"; }
+
+  /// Takes work off a later `next`. Any thread may call this, at any time.
+  virtual void read_ahead() {}
   /// False at the end. Throws for a damaged or truncated file.
   virtual bool next(bam1_t& record) = 0;
 
@@ -33,6 +45,7 @@ class AlignmentFile {
 
 /// With or without a header.
 std::unique_ptr<AlignmentFile> open_sam(LineReader lines);
-std::unique_ptr<AlignmentFile> open_binary_alignments(Input input, Content content);
+std::unique_ptr<AlignmentFile> open_binary_alignments(Input input, Content content,
+                                                      const AlignmentOptions& options);
 
 }  // namespace snpdex::detail

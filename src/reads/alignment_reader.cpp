@@ -84,24 +84,48 @@ bool refers_to_reference(const bam1_t& record) {
   return found != 0 && (record.core.flag & BAM_FUNMAP) == 0 && record.core.n_cigar > 0;
 }
 
+/// The two letters of each byte of a BAM sequence: as they stand, and for the reverse strand.
+constexpr auto kLetterPairs = [] {
+  std::array<std::array<std::array<char, 2>, 256>, 2> pairs{};
+  constexpr std::string_view kForward = "NACNGNNNTNNNNNNN";
+  constexpr std::string_view kComplement = "NTGNCNNNANNNNNNN";
+  for (int byte = 0; byte < 256; ++byte) {
+    pairs[0][byte] = {kForward[byte >> 4], kForward[byte & 15]};
+    pairs[1][byte] = {kComplement[byte >> 4], kComplement[byte & 15]};
+  }
+  return pairs;
+}();
+
+void reverse_bytes(std::span<char> bytes) {
+  char* front = bytes.data();
+  char* back = front + bytes.size();
+  for (std::array<std::uint64_t, 2> words{}; back - front >= 16; front += 8, back -= 8) {
+    std::memcpy(words.data(), front, 8);
+    std::memcpy(&words[1], back - 8, 8);
+    words = {__builtin_bswap64(words[1]), __builtin_bswap64(words[0])};
+    std::memcpy(front, words.data(), 8);
+    std::memcpy(back - 8, &words[1], 8);
+  }
+  std::reverse(front, back);
+}
+
 /// Both work in place, and undo the aligner's turning of a read.
 
 void decode_bases(std::span<char> bases, bool reverse) {
-  const char* letters = reverse ? "NTGNCNNNANNNNNNN" : "NACNGNNNTNNNNNNN";
-  if (bases.size() % 2 != 0) bases.back() = letters[bases[bases.size() / 2] >> 4 & 15];
-  for (std::size_t i = bases.size() / 2; i-- > 0;) {
-    const char two = bases[i];
-    bases[2 * i] = letters[two >> 4 & 15];
-    bases[2 * i + 1] = letters[two & 15];
-  }
-  if (reverse) std::reverse(bases.begin(), bases.end());
+  const auto& pairs = kLetterPairs[reverse ? 1 : 0];
+  const auto letters = [&](std::size_t i) { return pairs[static_cast<std::uint8_t>(bases[i])]; };
+  if (bases.size() % 2 != 0) bases.back() = letters(bases.size() / 2)[0];
+#pragma GCC unroll 4
+  for (std::size_t i = bases.size() / 2; i > 0; --i)
+    std::memcpy(&bases[2 * i - 2], letters(i - 1).data(), 2);
+  if (reverse) reverse_bytes(bases);
 }
 
 void decode_qualities(std::span<char> qualities, bool reverse) {
   for (char& quality : qualities) {
     quality = static_cast<char>('!' + std::min<std::uint8_t>(quality, 93));
   }
-  if (reverse) std::reverse(qualities.begin(), qualities.end());
+  if (reverse) reverse_bytes(qualities);
 }
 
 }  // namespace
@@ -113,11 +137,12 @@ class AlignmentReader::Impl {
     skipped_flags_ |= options.keep_duplicates ? 0 : BAM_FDUP;
     skipped_flags_ |= options.keep_qc_failed ? 0 : BAM_FQCFAIL;
     if (!record_) throw std::bad_alloc();
-    file_->use_reference(options.reference);
-    sorted_ = file_->tag("HD", 0, "SO") == "coordinate";
+    sorted_ = file_->is_sorted();
     clipped_primers_ = has_clipped_primers(*file_);
     detector_.set_offset(33);
   }
+
+  AlignmentFile& file() const { return *file_; }
 
   std::vector<std::string> samples() const {
     std::vector<std::string> names;
@@ -147,17 +172,16 @@ class AlignmentReader::Impl {
     while (block.text.size() < kBlockBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
         emit(waiting_.front(), false);
-        forget(waiting_.begin());
+        forget(by_name_.find(waiting_.front().name()));
       } else if (!read_record()) {
         ended_ = true;
       } else if (const auto mate = by_name_.find(read_.name()); mate != by_name_.end()) {
         emit(read_.is_second ? *mate->second : read_, false);
         emit(read_.is_second ? read_ : *mate->second, true);
-        forget(mate->second);
+        forget(mate);
       } else if (expects_mate()) {
         waiting_bytes_ += read_.text.size() + kBytesPerWaiting;
-        const auto entry = waiting_.insert(waiting_.end(), std::move(read_));
-        by_name_.emplace(entry->name(), entry);
+        remember();
       } else {
         emit(read_, false);
       }
@@ -177,6 +201,8 @@ class AlignmentReader::Impl {
   }
 
  private:
+  using ByName = std::unordered_map<std::string_view, std::list<StoredRead>::iterator>;
+
   void restore_bases() {
     if (reference_path_.empty()) {
       fail(name_, ": record ", records_,
@@ -209,10 +235,28 @@ class AlignmentReader::Impl {
            core.mpos - core.pos <= kMaxAwaitedDistance;
   }
 
-  void forget(std::list<StoredRead>::iterator entry) {
+  /// These two reuse the nodes of the list and the map, and the reads' buffers.
+
+  void remember() {
+    if (spare_reads_.empty()) spare_reads_.emplace_back();
+    const auto entry = spare_reads_.begin();
+    waiting_.splice(waiting_.end(), spare_reads_, entry);
+    std::swap(*entry, read_);
+    if (spare_names_.empty()) {
+      by_name_.emplace(entry->name(), entry);
+      return;
+    }
+    spare_names_.back().key() = entry->name();
+    spare_names_.back().mapped() = entry;
+    by_name_.insert(std::move(spare_names_.back()));
+    spare_names_.pop_back();
+  }
+
+  void forget(ByName::iterator found) {
+    const auto entry = found->second;
     waiting_bytes_ -= entry->text.size() + kBytesPerWaiting;
-    by_name_.erase(entry->name());
-    waiting_.erase(entry);
+    spare_names_.push_back(by_name_.extract(found));
+    spare_reads_.splice(spare_reads_.begin(), waiting_, entry);
   }
 
   std::string name_;
@@ -227,7 +271,9 @@ class AlignmentReader::Impl {
   bool ended_ = false;
   StoredRead read_;
   std::list<StoredRead> waiting_;
-  std::unordered_map<std::string_view, std::list<StoredRead>::iterator> by_name_;
+  ByName by_name_;
+  std::list<StoredRead> spare_reads_;
+  std::vector<ByName::node_type> spare_names_;
   std::size_t waiting_bytes_ = 0;
   QualityDetector detector_;  // `decode` alone uses this
 };
@@ -239,6 +285,10 @@ AlignmentReader::AlignmentReader(std::unique_ptr<AlignmentFile> file,
 AlignmentReader::~AlignmentReader() = default;
 
 std::vector<std::string> AlignmentReader::samples() const { return impl_->samples(); }
+
+bool AlignmentReader::is_sorted() const { return impl_->file().is_sorted(); }
+
+void AlignmentReader::read_ahead() { impl_->file().read_ahead(); }
 
 bool AlignmentReader::next(ReadBlock& block, std::vector<AlignedRead>& marks) {
   return impl_->next(block, marks);

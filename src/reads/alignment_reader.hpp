@@ -12,12 +12,6 @@
 
 namespace snpdex::detail {
 
-struct AlignmentOptions {
-  std::string reference;  ///< For CRAM, and for bases written as '='.
-  bool keep_duplicates = false;
-  bool keep_qc_failed = false;
-};
-
 struct AlignedRead {
   bool is_mate;  ///< Of the read before it.
   bool is_reverse;
@@ -32,6 +26,9 @@ class AlignmentReader {
 
   /// The distinct SM values of the @RG lines.
   std::vector<std::string> samples() const;
+
+  bool is_sorted() const;
+  void read_ahead();
 
   /// Mates come next to each other. False at the end.
   bool next(ReadBlock& block, std::vector<AlignedRead>& marks);

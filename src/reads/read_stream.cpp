@@ -112,7 +112,8 @@ void ReadBatch::check_bases(std::size_t i, std::size_t start, std::size_t length
 }
 
 ReadStream::ReadStream(const std::string& first, const std::string& second,
-                       const ReadOptions& options) {
+                       const ReadOptions& options)
+    : threads_(options.threads) {
   const auto open_fastx = [&](std::optional<FastxReader>& reader, OpenedReads file) {
     if (is_alignment(file.content)) {
       fail(file.name, ": is ", describe(file.content),
@@ -122,6 +123,11 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
         .set_quality_offset(options.quality_offset);
   };
   Input input(first);
+  if (options.seek != nullptr && (!second.empty() || (input.content() != Content::kBam &&
+                                                      input.content() != Content::kCram))) {
+    fail(input.name(), ": --seek needs BAM or CRAM, and this looks like ",
+         describe(input.content()));
+  }
   if (!second.empty()) {
     Input mates(second);  // before the first read: one program may be opening both as pipes
     open_fastx(first_, OpenedReads(std::move(input)));
@@ -131,7 +137,8 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
   }
   OpenedReads file(std::move(input));
   if (file.binary) {
-    alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content), options);
+    alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content, options),
+                        options);
   } else if (file.content == Content::kSam) {
     alignments_.emplace(open_sam(LineReader(file.name, std::move(file.text))), options);
   } else {
@@ -172,7 +179,11 @@ void ReadStream::complete(ReadBatch& batch) {
 }
 
 void ReadStream::read_ahead() {
-  if (first_ && !second_) first_->read_ahead();
+  if (threads_ == 1) return;
+  if (alignments_) alignments_->read_ahead();
+  // Two threads are kept busy by the two files of a pair.
+  if (first_ && (!second_ || threads_ > 2)) first_->read_ahead();
+  if (second_ && threads_ > 2) second_->read_ahead();
 }
 
 void ReadStream::finish() {

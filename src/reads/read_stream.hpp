@@ -67,12 +67,15 @@ class ReadStream {
   /// The sample names in the file's header.
   std::vector<std::string> samples() const;
 
+  /// Whether the header says that the reads are in order of position.
+  bool is_sorted() const { return alignments_ && alignments_->is_sorted(); }
+
   /// False at the end.
   bool read(ReadBatch& batch);
   /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while
   /// `read` fills the next one.
   void complete(ReadBatch& batch);
-  /// Takes work off the next `read` of a lone file. Any thread may call this, at any time.
+  /// Takes work off the next `read`. Any thread may call this, at any time.
   void read_ahead();
   /// After the last batch: throws if the second file has reads left.
   void finish();
@@ -80,6 +83,7 @@ class ReadStream {
  private:
   [[noreturn]] void refuse_lengths(const FastxReader& shorter, const FastxReader& longer) const;
 
+  int threads_;
   std::optional<FastxReader> first_;
   std::optional<FastxReader> second_;
   std::optional<AlignmentReader> alignments_;

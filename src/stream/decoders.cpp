@@ -10,6 +10,7 @@
 #include <span>
 
 #include "base/text.hpp"
+#include "stream/bgzf_source.hpp"
 #include "stream/raw_chunks.hpp"
 
 namespace snpdex::detail {
@@ -177,8 +178,7 @@ class DecodingSource final : public ByteSource {
   }
 
   [[noreturn]] void refuse(std::string_view what) const {
-    fail(input_.name(), ": near byte ", with_commas(input_.bytes_given() - in_.size()), ": the ",
-         Engine::kName, " stream ", what, ". Copy or download the file again.");
+    refuse_stream(input_.name(), input_.bytes_given() - in_.size(), Engine::kName, what);
   }
 
   RawChunks input_;
@@ -190,7 +190,21 @@ class DecodingSource final : public ByteSource {
   bool member_has_data_ = false;
 };
 
+std::unique_ptr<ByteSource> open_gzip(Input input) {
+#ifdef SNPDEX_HAVE_ISAL
+  return std::make_unique<DecodingSource<IsalEngine>>(std::move(input));
+#else
+  return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
+#endif
+}
+
 }  // namespace
+
+void refuse_stream(const std::string& file, std::uint64_t offset, std::string_view codec,
+                   std::string_view what) {
+  fail(file, ": near byte ", with_commas(offset), ": the ", codec, " stream ", what,
+       ". Copy or download the file again.");
+}
 
 PeekedSource::PeekedSource(std::unique_ptr<ByteSource> source)
     : source_(std::move(source)), head_(std::size_t{1} << 16, '\0') {
@@ -206,17 +220,15 @@ std::size_t PeekedSource::read(char* buffer, std::size_t size) {
   return copied == size ? size : copied + source_->read(buffer + copied, size - copied);
 }
 
-std::unique_ptr<ByteSource> open_decoder(Input input, [[maybe_unused]] Inflater inflater) {
+std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater) {
   switch (const Codec codec = input.codec()) {
     case Codec::kNone:
       return std::make_unique<PlainSource>(std::move(input));
     case Codec::kGzip:
-#ifdef SNPDEX_HAVE_ISAL
-      if (inflater == Inflater::kFastest) {
-        return std::make_unique<DecodingSource<IsalEngine>>(std::move(input));
-      }
-#endif
-      return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
+      if (inflater == Inflater::kZlib)
+        return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
+      if (input.can_seek() && input.is_bgzf()) return open_bgzf(std::move(input), open_gzip);
+      return open_gzip(std::move(input));
     case Codec::kZstd:
       return std::make_unique<DecodingSource<ZstdEngine>>(std::move(input));
     default:

@@ -14,7 +14,7 @@ class ByteSource {
   virtual ~ByteSource() = default;
   /// Fills the buffer unless the data end first.
   virtual std::size_t read(char* buffer, std::size_t size) = 0;
-  /// May fetch input for a later `read`. Safe to call on other threads while that runs.
+  /// May fetch or inflate input for a later `read`. Safe to call on other threads while that runs.
   virtual void read_ahead() {}
   /// For a format whose own structure shows a cut: BGZF may then end after any whole block.
   virtual void allow_missing_end_block() {}
@@ -38,6 +38,9 @@ enum class Inflater { kFastest, kZlib };
 
 /// Plain, gzip (BGZF and other multi-member files too) or zstd, told apart by content.
 std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater = Inflater::kFastest);
+
+[[noreturn]] void refuse_stream(const std::string& file, std::uint64_t offset,
+                                std::string_view codec, std::string_view what);
 
 /// Bytes that are already in memory.
 std::unique_ptr<ByteSource> open_text(std::string text);

@@ -127,6 +127,12 @@ std::string Input::peek() {
   return head;
 }
 
+void Input::seek(std::uint64_t offset) {
+  if (hseek(file_, static_cast<off_t>(offset), SEEK_SET) < 0) fail_errno(name_, "read");
+}
+
+std::uint64_t Input::tell() const { return htell(file_); }
+
 Codec Input::codec() { return codec_of(peek()); }
 
 Content Input::content() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -56,6 +57,11 @@ class Input {
   bool is_regular() const { return regular_; }
   /// Fills the buffer unless the file ends first.
   std::size_t read(char* buffer, std::size_t size);
+
+  /// For a file that `can_seek`.
+  void seek(std::uint64_t offset);
+  std::uint64_t tell() const;
+  bool can_seek() const { return regular_ && name_ != display_name("-"); }
 
   /// These look at the start without consuming it, so they must come before read.
   Codec codec();

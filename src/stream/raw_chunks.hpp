@@ -16,7 +16,7 @@ class RawChunks {
  public:
   static constexpr std::size_t kMaxKept = 4096;
 
-  explicit RawChunks(Input input) : input_(std::move(input)) {}
+  explicit RawChunks(Input input) : input_(std::move(input)), bytes_given_(input_.tell()) {}
 
   const std::string& name() const { return input_.name(); }
   std::uint64_t bytes_given() const { return bytes_given_; }
@@ -42,7 +42,7 @@ class RawChunks {
   std::vector<Chunk> free_;
   Chunk current_;
   std::vector<char> kept_;
-  std::uint64_t bytes_given_ = 0;
+  std::uint64_t bytes_given_;
 };
 
 }  // namespace snpdex::detail

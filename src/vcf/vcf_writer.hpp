@@ -21,6 +21,8 @@ class VcfWriter {
   /// Opens the output, so that a bad path fails before any work is done.
   VcfWriter(const std::string& path, VcfType type) : file_(path), type_(type) {}
 
+  std::string scratch_folder() const { return file_.scratch_folder(); }
+
   void write_header(std::string header);
   /// The part of the work that any thread can do: whole lines in, bytes for `write` out.
   void encode(std::string& lines) const;

@@ -6,7 +6,7 @@ from helpers import ROOT
 
 ORDER = (
     "base keys stream genome reads vcf index/format index/build index/update match call qc "
-    "annotate compare api cli"
+    "annotate cohort compare api cli"
 ).split()
 
 

@@ -173,28 +173,26 @@ TEST(Output, AppearsOnlyWhenCommitted) {
 
 TEST(Pipeline, KeepsOrderAndReportsTheEarliestError) {
   for (const int threads : {1, 2, 7}) {
-    for (const bool two_files : {false, true}) {
-      int next = 0;
-      int failing = -1;
-      std::vector<int> mates;
-      std::vector<int> written;
-      Stages<int> stages{.read = [&](int& job) { return (job = next++) < 500; },
-                         .work =
-                             [&](int& job, int) {
-                               if (job % 7 == 0) std::this_thread::yield();
-                               if (failing >= 0 && job >= failing) fail("job ", job);
-                             },
-                         .write = [&](int& job) { written.push_back(job); }};
-      if (two_files) stages.read_more = [&](int& job) { mates.push_back(job); };
-      Pipeline<int>::run(threads, stages);
-      std::vector<int> all(500);
-      std::iota(all.begin(), all.end(), 0);
-      EXPECT_EQ(written, all);
-      EXPECT_EQ(mates, two_files ? all : std::vector<int>());
-      next = 0;
-      failing = 133;
-      EXPECT_EQ(error_of([&] { Pipeline<int>::run(threads, stages); }), "job 133");
-    }
+    int next = 0;
+    int failing = -1;
+
+    std::vector<int> written;
+    Stages<int> stages{.read = [&](int& job) { return (job = next++) < 500; },
+                       .work =
+                           [&](int& job, int) {
+                             if (job % 7 == 0) std::this_thread::yield();
+                             if (failing >= 0 && job >= failing) fail("job ", job);
+                           },
+                       .write = [&](int& job) { written.push_back(job); }};
+
+    Pipeline<int>::run(threads, stages);
+    std::vector<int> all(500);
+    std::iota(all.begin(), all.end(), 0);
+    EXPECT_EQ(written, all);
+
+    next = 0;
+    failing = 133;
+    EXPECT_EQ(error_of([&] { Pipeline<int>::run(threads, stages); }), "job 133");
   }
 }
 

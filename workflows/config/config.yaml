@@ -8,7 +8,3 @@ annotations:
     fields: [GENE]
 contig_ploidy:
   male: [chrX=1, chrY=1]
-memory_mb:
-  index: 500
-  genotype: 500
-  compare: 500

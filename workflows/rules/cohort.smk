@@ -17,55 +17,56 @@ rule list_samples:
     benchmark:
         result("benchmarks/list_samples.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     script:
         "../scripts/list_samples.py"
 
 
 rule merge_samples:
-    """All files have the same sites. A site passes if it does in any sample."""
+    """A site passes if it does in any sample, and FT has each sample's own filter."""
     input:
         vcfs=each_sample("samples/{}.vcf.gz"),
         listed=result("cohort/vcfs.txt"),
     output:
         vcf=result("cohort/merged.vcf.gz"),
-    threads: config["threads"]
+    params:
+        snpdex=SETTINGS["snpdex"],
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["compare"],
+        mem_mb=min(1000, 300 + len(SAMPLES)),
         runtime=120,
     log:
         result("logs/merge_samples.log"),
     benchmark:
         result("benchmarks/merge_samples.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
-        "(ulimit -n $(ulimit -Hn) || true; "
-        "if [ $(wc -l < {input.listed:q}) = 1 ]; then cat \"$(cat {input.listed:q})\"; "
-        "else bcftools merge --no-version --threads {threads} --no-index -F x -Oz "
-        "-l {input.listed:q}; fi) > {output.vcf:q} 2> {log:q}"
+        "{params.snpdex:q} merge -t {threads} --list {input.listed:q} -o {output.vcf:q} 2> {log:q}"
 
 
 rule index_annotation:
-    """Index one annotation source."""
+    """Index one annotation source, which may be in many files."""
     input:
-        source=lambda wildcards: annotation(wildcards)["source"],
-        reference=config["reference"],
+        source=lambda wildcards: as_list(annotation(wildcards)["source"]),
+        reference=SETTINGS["reference"],
     output:
         index=result("index/annotation{source}.snpdex"),
+    wildcard_constraints:
+        source="[0-9]+",
     params:
-        snpdex=config["snpdex"],
+        snpdex=SETTINGS["snpdex"],
         fields=lambda wildcards: ",".join(["ID", *annotation(wildcards)["fields"]]),
-    threads: config["threads"]
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["index"],
+        mem_mb=megabytes("index", annotation_index_memory),
         runtime=120,
     log:
         result("logs/index_annotation/{source}.log"),
     benchmark:
         result("benchmarks/index_annotation/{source}.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
         "{params.snpdex:q} index -t {threads} --variants-only -r {input.reference:q} "
         "-p {input.source:q} --fields {params.fields:q} -o {output.index:q} 2> {log:q}"
@@ -80,19 +81,19 @@ rule annotate_cohort:
         vcf=result("cohort.vcf.gz"),
         tabix=result("cohort.vcf.gz.csi"),
     params:
-        snpdex=config["snpdex"],
-        indexes=lambda wildcards, input: [f"--index={name}" for name in input.indexes],
+        snpdex=SETTINGS["snpdex"],
+        indexes=lambda wildcards, input: ["--index=" + name for name in input.indexes],
         fields=annotation_fields,
-    threads: config["threads"]
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["compare"],
+        mem_mb=SETTINGS["memory_mb"].get("compare", 1000),
         runtime=60,
     log:
         result("logs/annotate_cohort.log"),
     benchmark:
         result("benchmarks/annotate_cohort.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
         "({params.snpdex:q} annotate -t {threads} {params.indexes:q} {params.fields:q} "
         "-o {output.vcf:q} {input.vcf:q} && bcftools index {output.vcf:q}) 2> {log:q}"
@@ -103,20 +104,25 @@ rule compare_samples:
     input:
         vcf=result("cohort/merged.vcf.gz"),
         people=result("cohort/people.tsv"),
+        pedigree=optional_files("pedigree"),
+        ancestry=optional_files("ancestry"),
+        against=optional_files("against"),
     output:
         pairs=result("pairs.tsv"),
+        samples=result("samples.tsv"),
     params:
-        snpdex=config["snpdex"],
-    threads: config["threads"]
+        snpdex=SETTINGS["snpdex"],
+        options=file_options("pedigree", "ancestry", "against"),
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["compare"],
+        mem_mb=megabytes("compare", cohort_memory),
         runtime=60,
     log:
         result("logs/compare_samples.log"),
     benchmark:
         result("benchmarks/compare_samples.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
-        "{params.snpdex:q} compare -t {threads} --expect {input.people:q} -o {output.pairs:q} "
-        "{input.vcf:q} 2> {log:q}"
+        "{params.snpdex:q} compare {input.vcf:q} -t {threads} --expect {input.people:q} "
+        "{params.options:q} -o {output.pairs:q} --samples-out {output.samples:q} 2> {log:q}"

@@ -1,8 +1,12 @@
+# No rule file has an f-string: Snakemake 7 misreads them on Python 3.12.
+import copy
+import importlib.util
 import json
 import os
-import re
+import shutil
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 from snakemake.utils import validate
 
 if os.path.exists("config/config.yaml"):
@@ -10,68 +14,126 @@ if os.path.exists("config/config.yaml"):
     configfile: "config/config.yaml"
 
 
-validate(config, "../schemas/config.schema.yaml")
+# A copy, so that the defaults do not enter the config of an importing workflow.
+SETTINGS = copy.deepcopy(dict(config))
+validate(SETTINGS, "../schemas/config.schema.yaml")
+
+# Some releases of Snakemake 8 call conda for any rule that names an environment.
+CONDA = "../envs/tools.yaml" if shutil.which("conda") or shutil.which("mamba") else None
+FILE_KEY = "[A-Za-z0-9_.-]+"
 
 
-def check_row(row):
-    try:
-        validate(row, "../schemas/samples.schema.yaml")
-    except WorkflowError as error:
-        column = re.search(r"On instance\['(\w+)'\]", str(error))
-        if not column:
-            raise
-        raise ValueError(f"{row[column[1]]!r} is not valid as {column[1]}")
+def load_module(path):
+    """Unlike `import`, this leaves no name behind for another workflow to collide with."""
+    spec = importlib.util.spec_from_file_location("snpdex_workflow", str(path))
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
+sheet = load_module(workflow.source_path("../scripts/sample_sheet.py"))
+memory = load_module(workflow.source_path("../scripts/job_memory.py"))
 try:
-    SAMPLES = read_sample_sheet(config["samples"], check_row)
-except (SheetError, OSError) as error:
+    SAMPLES = sheet.read_sample_sheet(SETTINGS["samples"], logger.warning)
+except (sheet.SheetError, OSError) as error:
     raise WorkflowError(str(error)) from None
 
 
-wildcard_constraints:
-    sample="|".join(map(re.escape, SAMPLES)),
-    lane="[0-9a-f]+",
-    source="[0-9]+",
-
-
 def result(path):
-    return os.path.join(config["results"], path)
+    return os.path.join(SETTINGS["results"], path)
+
+
+def as_list(paths):
+    return [paths] if isinstance(paths, str) else list(paths)
+
+
+def optional_files(name):
+    return as_list(SETTINGS.get(name) or [])
+
+
+def file_options(*names):
+    return ["--" + name + "=" + path for name in names for path in optional_files(name)]
+
+
+def switches(*names):
+    return ["--" + name for name in names if SETTINGS[name]]
+
+
+def megabytes(step, estimate):
+    """A resource: the user's figure for this step, or one from the sizes of the job's inputs."""
+    return SETTINGS["memory_mb"].get(step) or (lambda wildcards, input: estimate(input))
+
+
+def index_memory(input):
+    return memory.for_index(input.reference, input.panel, SETTINGS["sensitive"])
+
+
+def annotation_index_memory(input):
+    return memory.for_annotation_index(input.reference)
+
+
+def genotype_memory(input):
+    return memory.for_genotyping(input.index, input.get("reads", []), SETTINGS["dedup"])
+
+
+def cohort_memory(input):
+    first = result("samples/" + next(iter(SAMPLES)) + ".json")
+    return memory.for_comparing(first, len(SAMPLES), optional_files("against"))
+
+
+def report_memory(input):
+    return memory.for_report(len(SAMPLES))
+
+
+def jobs_of(key):
+    """The lanes of each counting job. Duplicates can be found only within one job."""
+    lanes = SAMPLES[key].lanes
+    if SETTINGS["dedup"]:
+        return {sheet.short_hash(" ".join(lanes)): list(lanes.values())}
+    return {name: [files] for name, files in lanes.items()}
 
 
 def lane_files(wildcards):
-    return SAMPLES[wildcards.sample].lanes[wildcards.lane]
+    return [name for files in jobs_of(wildcards.sample)[wildcards.lane] for name in files]
 
 
-def lane_arguments(wildcards, input):
-    files = [os.path.join(".", name) for name in input.reads]
-    return files if len(files) == 1 else ["-1", files[0], "-2", files[1]]
+def lane_arguments(wildcards):
+    arguments = switches("dedup") + file_options("primers")
+    if SETTINGS["trim_ends"]:
+        arguments.append("--trim-ends=" + str(SETTINGS["trim_ends"]))
+    lanes = jobs_of(wildcards.sample)[wildcards.lane]
+    if SETTINGS["seek"] and all(files[0].endswith((".bam", ".cram")) for files in lanes):
+        arguments.append("--seek")
+    for files in lanes:
+        paths = [os.path.join(".", name) for name in files]
+        arguments += paths if len(paths) == 1 else ["-1", paths[0], "-2", paths[1]]
+    return arguments
 
 
 def sample_tallies(wildcards):
-    return [
-        result(f"tallies/{wildcards.sample}/{lane}.tallies")
-        for lane in SAMPLES[wildcards.sample].lanes
-    ]
+    folder = "tallies/" + wildcards.sample + "/"
+    return [result(folder + lane + ".tallies") for lane in jobs_of(wildcards.sample)]
 
 
 def sample_arguments(wildcards):
     sample = SAMPLES[wildcards.sample]
-    rules = config["contig_ploidy"]
+    rules = SETTINGS["contig_ploidy"]
+    sex = {"ignore": [], "auto": ["auto"], "sheet": [sample.sex or "auto"]}[SETTINGS["sex"]]
     return [
-        f"--sample={sample.name}",
-        f"--ploidy={config['ploidy']}",
-        *(f"--contig-ploidy={rule}" for rule in rules.get("all", []) + rules.get(sample.sex, [])),
+        "--sample=" + sample.name,
+        "--ploidy=" + str(SETTINGS["ploidy"]),
+        *("--sex=" + value for value in sex),
+        *("--contig-ploidy=" + rule for rule in rules.get("all", []) + rules.get(sample.sex, [])),
     ]
 
 
 def annotation(wildcards):
-    return config["annotations"][int(wildcards.source)]
+    return SETTINGS["annotations"][int(wildcards.source)]
 
 
 def annotation_indexes(wildcards):
-    count = len(config["annotations"])
-    return [result(f"index/annotation{i}.snpdex") for i in range(count)] or [
+    numbers = range(len(SETTINGS["annotations"]))
+    return [result("index/annotation%d.snpdex" % i) for i in numbers] or [
         result("index/panel.snpdex")
     ]
 
@@ -80,8 +142,8 @@ def annotation_fields(wildcards):
     return [
         "--fields=ID",
         *(
-            f"--fields={source['prefix']}{field}:={number}:{field}"
-            for number, source in enumerate(config["annotations"], 1)
+            "--fields=%s%s:=%d:%s" % (source["prefix"], field, number, field)
+            for number, source in enumerate(SETTINGS["annotations"], 1)
             for field in source["fields"]
         ),
     ]

@@ -1,48 +1,53 @@
 rule index_panel:
     """Index the panel once, for all samples."""
     input:
-        reference=config["reference"],
-        panel=config["panel"],
+        reference=SETTINGS["reference"],
+        panel=SETTINGS["panel"],
     output:
         index=result("index/panel.snpdex"),
     params:
-        snpdex=config["snpdex"],
-    threads: config["threads"]
+        snpdex=SETTINGS["snpdex"],
+        options=switches("indels", "sensitive"),
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["index"],
+        mem_mb=megabytes("index", index_memory),
         runtime=60,
     log:
         result("logs/index_panel.log"),
     benchmark:
         result("benchmarks/index_panel.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
         "{params.snpdex:q} index -t {threads} -r {input.reference:q} -p {input.panel:q} "
-        "-o {output.index:q} 2> {log:q}"
+        "{params.options:q} -o {output.index:q} 2> {log:q}"
 
 
 rule count_lane:
-    """Count one lane. The reference is read only for CRAM."""
+    """Count one lane, or with `dedup` all of a sample's. The reference is read only for CRAM."""
     input:
         index=result("index/panel.snpdex"),
-        reference=config["reference"],
+        reference=SETTINGS["reference"],
         reads=lane_files,
+        primers=optional_files("primers"),
     output:
         tallies=result("tallies/{sample}/{lane}.tallies"),
+    wildcard_constraints:
+        sample=FILE_KEY,
+        lane="[0-9a-f]+",
     params:
-        snpdex=config["snpdex"],
+        snpdex=SETTINGS["snpdex"],
         reads=lane_arguments,
-    threads: config["threads"]
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=config["memory_mb"]["genotype"],
+        mem_mb=megabytes("genotype", genotype_memory),
         runtime=120,
     log:
         result("logs/count_lane/{sample}/{lane}.log"),
     benchmark:
         result("benchmarks/count_lane/{sample}/{lane}.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
         "{params.snpdex:q} genotype -t {threads} -x {input.index:q} -r {input.reference:q} "
         "--save-tallies {output.tallies:q} {params.reads:q} 2> {log:q}"
@@ -56,20 +61,22 @@ rule call_sample:
     output:
         vcf=result("samples/{sample}.vcf.gz"),
         summary=result("samples/{sample}.json"),
+    wildcard_constraints:
+        sample=FILE_KEY,
     params:
-        snpdex=config["snpdex"],
+        snpdex=SETTINGS["snpdex"],
         sample=sample_arguments,
-        tallies=lambda wildcards, input: [f"--tallies={name}" for name in input.tallies],
+        tallies=lambda wildcards, input: ["--tallies=" + name for name in input.tallies],
     threads: 1
     resources:
-        mem_mb=config["memory_mb"]["genotype"],
+        mem_mb=megabytes("genotype", genotype_memory),
         runtime=20,
     log:
         result("logs/call_sample/{sample}.log"),
     benchmark:
         result("benchmarks/call_sample/{sample}.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
         "{params.snpdex:q} genotype -t {threads} -x {input.index:q} {params.sample:q} "
         "{params.tallies:q} -o {output.vcf:q} --summary {output.summary:q} 2> {log:q}"

@@ -3,31 +3,32 @@ rule write_report:
     input:
         sheet=result("cohort/samples.json"),
         pairs=result("pairs.tsv"),
+        compared=result("samples.tsv"),
         summaries=each_sample("samples/{}.json"),
     output:
         html=result("report.html"),
         samples=result("multiqc/snpdex_samples_mqc.json"),
         pairs=result("multiqc/snpdex_pairs_mqc.json"),
     params:
-        max_contamination=config["max_contamination"],
+        max_contamination=SETTINGS["max_contamination"],
     threads: 1
     resources:
-        mem_mb=config["memory_mb"]["compare"],
-        runtime=10,
+        mem_mb=megabytes("compare", report_memory),
+        runtime=30,
     log:
         result("logs/write_report.log"),
     benchmark:
         result("benchmarks/write_report.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     script:
         "../scripts/report.py"
 
 
 rule check_swaps:
-    """Fail if there is a swap, but only once the report is there to read."""
+    """Fail if there is a swap or a wrong pedigree, but only once the report is there to read."""
     input:
-        pairs=result("pairs.tsv"),
+        samples=result("samples.tsv"),
         html=result("report.html"),
     output:
         flag=result("no_swaps.txt"),
@@ -40,8 +41,8 @@ rule check_swaps:
     benchmark:
         result("benchmarks/check_swaps.tsv")
     conda:
-        "../envs/tools.yaml"
+        CONDA
     shell:
-        "if grep $'\\tswap$' {input.pairs:q} > {log:q}; then "
+        "if cut -f 7 {input.samples:q} | grep -E '^(swap|pedigree): ' > {log:q}; then "
         "echo 'Samples are swapped: see' {input.html:q} >&2; exit 1; fi; "
         "echo 'No swap was found.' > {output.flag:q}"

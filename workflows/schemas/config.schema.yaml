@@ -1,4 +1,4 @@
-$schema: "http://json-schema.org/draft-07/schema#"
+$schema: "https://json-schema.org/draft/2020-12/schema"
 description: Settings of the snpdex workflow
 type: object
 required: [samples, reference, panel]
@@ -6,7 +6,8 @@ required: [samples, reference, panel]
 propertyNames:
   anyOf:
     - enum: [ploidy, contig_ploidy, annotations, max_contamination, fail_on_swap, memory_mb]
-    - not: {pattern: "^(ploid|contig.?ploid|annotation$|max.?contam|fail.?on|memory.mb)"}
+    - not:
+        pattern: "^(ploid|contig.?ploid|annotation$|max.?contam|fail.?on|memory.mb|(primer|indel|trim_end)$)"
 properties:
   samples: {type: string, minLength: 1}
   reference: {type: string, minLength: 1}
@@ -15,6 +16,16 @@ properties:
   snpdex: {type: string, minLength: 1, default: snpdex}
   threads: {type: integer, minimum: 1, maximum: 1024, default: 4}
   ploidy: {type: integer, minimum: 1, maximum: 16, default: 2}
+  indels: {type: boolean, default: false}
+  sensitive: {type: boolean, default: false}
+  primers: {type: string}
+  dedup: {type: boolean, default: false}
+  trim_ends: {type: integer, minimum: 0, default: 0}
+  seek: {type: boolean, default: false}
+  sex: {enum: [ignore, sheet, auto], default: ignore}
+  pedigree: {type: string}
+  ancestry: {type: string}
+  against: {type: [string, array], items: {type: string, minLength: 1}}
   contig_ploidy:
     type: object
     default: {}
@@ -29,7 +40,7 @@ properties:
       required: [source]
       additionalProperties: false
       properties:
-        source: {type: string, minLength: 1}
+        source: {type: [string, array], minLength: 1, minItems: 1, items: {type: string}}
         fields: {type: array, items: {type: string}, default: []}
         prefix: {type: string, pattern: "^([A-Za-z_][A-Za-z0-9_.]*)?$", default: ""}
   max_contamination: {type: number, minimum: 0, maximum: 1, default: 0.03}
@@ -39,6 +50,6 @@ properties:
     default: {}
     additionalProperties: false
     properties:
-      index: {type: integer, minimum: 1, default: 16000}
-      genotype: {type: integer, minimum: 1, default: 6500}
-      compare: {type: integer, minimum: 1, default: 4000}
+      index: {type: integer, minimum: 1}
+      genotype: {type: integer, minimum: 1}
+      compare: {type: integer, minimum: 1}

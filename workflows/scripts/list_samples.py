@@ -1,4 +1,4 @@
-"""Write the sample sheet in the forms that bcftools, snpdex compare and the report read."""
+"""Write the sample sheet in the forms that merge, compare and the report read."""
 import csv
 import json
 from pathlib import Path

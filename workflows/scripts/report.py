@@ -1,15 +1,31 @@
 """Write the cohort report: one HTML file that needs no network, and MultiQC custom content."""
-import csv
-import json
+import base64
+import hashlib
+from collections import Counter
 from html import escape
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Sequence
 
-from plots import ALERT, VERDICT_COLOURS, Chart, heat_map
+import snpdex_figures as figures
+import snpdex_multiqc as multiqc
+from snpdex_findings import Cohort, find_problems, is_wrong, notable_pairs, percent, read_cohort
+from snpdex_plots import ALERT
 
-Row = dict[str, Any]
-MAX_HEAT_MAP_SAMPLES = 40
-MAX_LISTED = 500
+MAX_FINDINGS_OF_A_KIND = 20
+MAX_PAIRS = 10_000
+SHOWN_ROWS = 100
+# A browser lays out only the rows that are shown, which keeps thousands of them quick.
+SCRIPT = f"""
+for (const box of document.querySelectorAll("input")) box.oninput = () => {{
+  const words = box.value.toLowerCase().split(/\\s+/);
+  let found = 0;
+  for (const row of box.parentNode.querySelectorAll("tbody tr")) {{
+    row.text ??= [...row.cells].map(cell => cell.textContent).join(" ").toLowerCase();
+    row.hidden = !words.every(word => row.text.includes(word)) || ++found > {SHOWN_ROWS};
+  }}
+  box.nextSibling.textContent = `${{Math.min(found, {SHOWN_ROWS})}} of ${{found}} rows`;
+}};
+"""
 STYLE = f"""
 body {{font: 15px/1.45 system-ui, sans-serif; color: #1d242b; background: #fff;
   max-width: 1000px; margin: 2em auto; padding: 0 1em}}
@@ -29,304 +45,114 @@ svg text {{font-size: 12px; fill: #4b5560}}
 .mid {{text-anchor: middle}} .end {{text-anchor: end}} .grid {{stroke: #e6eaee}}
 polyline {{fill: none; stroke: #0b5394; stroke-opacity: .45; stroke-width: 1.5}}
 polyline.alert {{stroke: {ALERT}; stroke-opacity: .9}}
+input {{font: inherit; padding: .2em .5em; margin: 0 .8em .5em 0}}
 polyline:hover {{stroke-opacity: 1; stroke-width: 3}}
 """
-
-
-def percent(share: Optional[float]) -> str:
-    return "–" if share is None else f"{100 * share:.1f}%"
-
-
-def kinship(pair: Row) -> Optional[float]:
-    return None if pair["kinship"] == "." else float(pair["kinship"])
-
-
-def find_problems(samples: list[Row], pairs: list[Row], limit: float) -> list[tuple[str, str]]:
-    """Return each finding's kind and text, and note its kind with the samples that it concerns."""
-    by_name = {sample["sample"]: sample for sample in samples}
-    found = []
-
-    def add(kind: str, text: str, *names: str) -> None:
-        found.append((kind, text))
-        for name in names:
-            by_name[name]["flags"].add(kind)
-
-    for pair in pairs:
-        a, b = pair["sample_a"], pair["sample_b"]
-        if pair["status"] == "swap":
-            add(
-                "Swap",
-                f"{a} and {b} should be the same person, but are not."
-                if pair["expected"] == "same"
-                else f"{a} and {b} should be two people, but are the same person.",
-                a,
-                b,
-            )
-    for name, sample in by_name.items():
-        if (sample["contamination"] or 0) > limit:
-            add(
-                "Contamination",
-                f"{percent(sample['contamination'])} of {name} is from someone else.",
-                name,
-            )
-    for name, sample in by_name.items():
-        if sample["given_sex"] and sample["sex"] not in (sample["given_sex"], "unknown", None):
-            add(
-                "Sex",
-                f"{name} is listed as {sample['given_sex']}, but its reads are "
-                f"{sample['sex']}.",
-                name,
-            )
-    decided = {
-        pair[side]
-        for pair in pairs
-        if pair["verdict"] != "inconclusive"
-        for side in ("sample_a", "sample_b")
-    }
-    for name, sample in by_name.items():
-        if not sample["called_sites"] or (pairs and name not in decided):
-            add("Too little data", f"{name} could not be compared with any other sample.", name)
-    for pair in pairs:
-        if pair["status"] == "unconfirmed" and pair["expected"] == "same":
-            a, b = pair["sample_a"], pair["sample_b"]
-            add(
-                "Unconfirmed", f"{a} and {b} should be the same person; the data cannot tell.", a, b
-            )
-    return found
 
 
 def findings_html(problems: list[tuple[str, str]]) -> str:
     if not problems:
         return '<section class="findings"><h2>No swap or contamination found</h2></section>'
-    items = "".join(
-        f"<li><b>{kind}:</b> {escape(text)}</li>" for kind, text in problems[:MAX_LISTED]
-    )
+    seen: Counter[str] = Counter()
+    items = []
+    for kind, text in problems:
+        seen[kind] += 1
+        if seen[kind] <= MAX_FINDINGS_OF_A_KIND:
+            items.append(f"<li><b>{kind}:</b> {escape(text)}</li>")
+    more = ""
+    if len(items) < len(problems):
+        counts = ", ".join(f"{kind} {count:,}" for kind, count in seen.items())
+        more = f"<p>The first of each kind are shown; search the tables for the rest: {counts}.</p>"
     return (
-        f'<section class="findings bad"><h2>{len(problems)} to look into</h2>'
-        f"<ul>{items}</ul>{more_html(len(problems))}</section>"
+        f'<section class="findings bad"><h2>{len(problems):,} to look into</h2>'
+        f'<ul>{"".join(items)}</ul>{more}</section>'
     )
 
 
-def more_html(count: int) -> str:
-    return f"<p>The first {MAX_LISTED} are shown; see pairs.tsv.</p>" * (count > MAX_LISTED)
+def table_html(text_columns: int, rows: Sequence[tuple[bool, dict[str, object]]]) -> str:
+    """Each row is whether it is flagged, and its cells by heading."""
+    if not rows:
+        return "<p>None.</p>"
 
-
-def table_html(
-    headings: Sequence[str], text_columns: int, rows: Sequence[tuple[bool, Sequence[object]]]
-) -> str:
     def cells(tag: str, values: Sequence[object]) -> str:
         return "".join(
-            f'<{tag} class="{"text" if i < text_columns else "number"}">'
-            f"{escape(str(value))}</{tag}>"
+            f"<{tag}{' class=text' * (i < text_columns)}>{escape(str(value))}</{tag}>"
             for i, value in enumerate(values)
         )
 
     body = "".join(
-        f'<tr class="{"flagged" if flagged else "fine"}">{cells("td", values)}</tr>'
-        for flagged, values in rows
+        f"<tr{' class=flagged' * flagged}{' hidden' * (i >= SHOWN_ROWS)}>"
+        f"{cells('td', list(row.values()))}</tr>"
+        for i, (flagged, row) in enumerate(rows)
     )
-    return f'<div class="scroll"><table><tr>{cells("th", headings)}</tr>{body}</table></div>'
-
-
-def figure(svg: str, caption: str) -> str:
-    return f"<figure>{svg}<figcaption>{caption}</figcaption></figure>"
-
-
-def relatedness_html(samples: list[Row], pairs: list[Row]) -> str:
-    measured = [
-        (pair, value, 100 * int(pair["ibs0"]) / int(pair["sites"]))
-        for pair in pairs
-        if (value := kinship(pair)) is not None
-    ]
-    chart = Chart(
-        "Opposite homozygotes (% of shared sites)",
-        (0, 1.1 * max([5.0, *(ibs0 for _, _, ibs0 in measured)])),
-        "Kinship",
-        (min([-0.1, *(value for _, value, _ in measured)]), 0.55),
+    return (
+        '<div class="scroll"><input type="search" placeholder="Search" aria-label="Search">'
+        f"<span>{min(len(rows), SHOWN_ROWS)} of {len(rows)} rows</span><table><thead>"
+        f"<tr>{cells('th', list(rows[0][1]))}</tr></thead><tbody>{body}</tbody></table></div>"
     )
-    for pair, value, ibs0 in measured:
-        chart.dot(
-            (ibs0, value),
-            f"{pair['sample_a']} and {pair['sample_b']}",
-            VERDICT_COLOURS[pair["verdict"]],
-            pair["status"] == "swap",
-        )
-    legend = " ".join(
-        f'<span style="color:{colour}">●</span>&nbsp;{verdict}'
-        for verdict, colour in VERDICT_COLOURS.items()
-    )
-    figures = figure(chart.svg(), f"Each pair: {legend}. A red ring marks a swap.")
-    if 1 < len(samples) <= MAX_HEAT_MAP_SAMPLES:
-        cells = {
-            (pair["sample_a"], pair["sample_b"]): (value, pair["status"] == "swap")
-            for pair, value, _ in measured
+
+
+def samples_html(cohort: Cohort) -> str:
+    rows: list[tuple[bool, dict[str, object]]] = []
+    for s in sorted(cohort.samples, key=lambda sample: not sample["flags"]):
+        row = {
+            "Sample": s["sample"],
+            "Person": s["person"] or "–",
+            "Findings": ", ".join(sorted(s["flags"])) or "–",
+            "Sex": s["sex"] or "–",
+            **({"Ancestry": s["ancestry"] or "–"} if cohort.populations else {}),
+            "Lanes": s["lanes"],
+            "Reads": f"{s['reads']:,}",
+            "Depth": f"{s['mean_depth']:.1f}",
+            "Call rate": percent(s["call_rate"]),
+            "Heterozygous": percent(s["heterozygosity"]),
+            "Contamination": percent(s["contamination"]),
         }
-        figures += figure(
-            heat_map([sample["sample"] for sample in samples], cells),
-            "Kinship, from 0 (pale) to 0.5 (dark: the same person).",
-        )
-    return f'<div class="plots">{figures}</div>'
+        rows.append((bool(s["flags"]), row))
+    return table_html(4 + bool(cohort.populations), rows)
 
 
-def histogram_svg(samples: list[Row], key: str, x_name: str, step: float) -> str:
-    shares = [[100 * count / max(sum(s[key]), 1) for count in s[key]] for s in samples]
-    last = max([10, *(i + 1 for row in shares for i, share in enumerate(row) if share > 0.2)])
-    last = min(last, len(shares[0]) - 1)
-    highest: float = max(1.0, *(max(row) for row in shares))
-    chart = Chart(x_name, (0, last * step), "Sites (%)", (0, 1.05 * highest))
-    for sample, row in zip(samples, shares):
-        chart.line(
-            [(i * step, share) for i, share in enumerate(row[: last + 1])],
-            sample["sample"],
-            "Contamination" in sample["flags"],
-        )
-    return chart.svg()
-
-
-def notable(pairs: list[Row]) -> list[Row]:
-    chosen = [p for p in pairs if p["verdict"] in ("same", "related") or p["expected"] == "same"]
-    return sorted(chosen, key=lambda pair: bool(pair["status"] != "swap"))
-
-
-def report_html(samples: list[Row], pairs: list[Row], problems: list[tuple[str, str]]) -> str:
-    sample_table = table_html(
-        [
-            "Sample",
-            "Person",
-            "Findings",
-            "Sex",
-            "Lanes",
-            "Reads",
-            "Depth",
-            "Call rate",
-            "Heterozygous",
-            "Contamination",
-        ],
-        4,
-        [
-            (
-                bool(s["flags"]),
-                [
-                    s["sample"],
-                    s["person"] or "–",
-                    ", ".join(sorted(s["flags"])) or "–",
-                    s["sex"] or "–",
-                    s["lanes"],
-                    f"{s['reads']:,}",
-                    f"{s['mean_depth']:.1f}",
-                    percent(s["call_rate"]),
-                    percent(s["heterozygosity"]),
-                    percent(s["contamination"]),
-                ],
-            )
-            for s in samples
-        ],
-    )
-    listed = notable(pairs)
-    columns = [
-        "sample_a",
-        "sample_b",
-        "verdict",
-        "expected",
-        "status",
-        "llr",
-        "kinship",
-        "ibs0",
-        "sites",
+def pairs_html(cohort: Cohort) -> str:
+    listed = notable_pairs(cohort)
+    texts = ["Verdict", "Degree", "Expected", "Status", "Pedigree", "Pedigree status"]
+    columns = {h: h.lower().replace(" ", "_") for h in (*texts, "LLR", "Kinship", "IBS0", "Sites")}
+    columns = {"Sample": "sample_a", "With": "sample_b", **columns}
+    rows = [
+        (is_wrong(pair), {h: pair[key] for h, key in columns.items() if key in pair})
+        for pair in listed[:MAX_PAIRS]
     ]
-    pair_table = table_html(
-        ["Sample", "Sample", "Verdict", "Expected", "Status", "LLR", "Kinship", "IBS0", "Sites"],
-        5,
-        [(p["status"] == "swap", [p[column] for column in columns]) for p in listed[:MAX_LISTED]],
-    )
-    balance = figure(
-        histogram_svg(samples, "allele_balance_histogram", "Share of ALT reads", 0.05),
-        "A line for each sample, at sites with 8 reads or more. Contaminated samples "
-        "(red) have shoulders beside 0 and 1.",
-    )
-    depth = figure(
-        histogram_svg(samples, "depth_histogram", "Depth", 1),
-        "A line for each sample. Depths above 100 count as 100.",
-    )
+    more = f"<p>The first {MAX_PAIRS:,} are here; see pairs.tsv.</p>" * (len(listed) > MAX_PAIRS)
+    return table_html(len(rows[0][1]) - 4 if rows else 0, rows) + more
+
+
+def report_html(cohort: Cohort, problems: list[tuple[str, str]]) -> str:
+    digest = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
+    ancestry = f"<h2>Ancestry</h2>{figures.ancestry(cohort)}" if cohort.populations else ""
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>snpdex cohort report</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
 <style>{STYLE}</style></head><body>
 <h1>snpdex cohort report</h1>
-<p>Samples: {len(samples):,}. Panel sites: {samples[0]["sites"]:,}.</p>
+<p>Samples: {len(cohort.samples):,}. Panel sites: {cohort.samples[0]["sites"]:,}.</p>
 {findings_html(problems)}
-<h2>Samples</h2>{sample_table}
-<h2>Relatedness</h2>{relatedness_html(samples, pairs)}
-<h2>Pairs that match, or should</h2>{pair_table}{more_html(len(listed))}
-<h2>Allele balance and depth</h2><div class="plots">{balance}{depth}</div>
-</body></html>
+<h2>Relatedness</h2><div class="plots">{figures.relatedness(cohort)}</div>
+{ancestry}
+<h2>Allele balance and depth</h2>
+<div class="plots">{figures.balance_and_depth(cohort.samples)}</div>
+<h2>Samples</h2>{samples_html(cohort)}
+<h2>Pairs that match, or should</h2>{pairs_html(cohort)}
+<script>{SCRIPT}</script></body></html>
 """
 
 
-def multiqc_table(name: str, title: str, rows: dict[str, Row]) -> str:
-    # MultiQC puts names into its page as they are.
-    data = {
-        escape(key): {k: v for k, v in row.items() if v is not None} for key, row in rows.items()
-    }
-    content: Row = {"plot_type": "table", "pconfig": {"id": f"{name}_table"}, "data": data}
-    if not data:
-        content = {"plot_type": "html", "data": "<p>None.</p>"}
-    return json.dumps({"id": name, "section_name": title, **content}, indent=1)
-
-
 def main(job: Any) -> None:
-    samples = []
-    for listed, path in zip(json.loads(Path(job.input.sheet).read_bytes()), job.input.summaries):
-        samples.append(
-            {
-                **listed,
-                "given_sex": listed["sex"],
-                "flags": set(),
-                **json.loads(Path(path).read_bytes()),
-            }
-        )
-    with open(job.input.pairs, encoding="utf-8", newline="") as table:
-        pairs = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
-    problems = find_problems(samples, pairs, job.params.max_contamination)
-    Path(job.output.html).write_text(report_html(samples, pairs, problems), encoding="utf-8")
-    Path(job.output.samples).write_text(
-        multiqc_table(
-            "snpdex_samples",
-            "snpdex: samples",
-            {
-                s["sample"]: {
-                    "Findings": ", ".join(sorted(s["flags"])) or "none",
-                    "Sex": s["sex"],
-                    "Depth": s["mean_depth"],
-                    **{
-                        f"{heading} (%)": s[key] and 100 * s[key]
-                        for heading, key in (
-                            ("Call rate", "call_rate"),
-                            ("Heterozygous", "heterozygosity"),
-                            ("Contamination", "contamination"),
-                        )
-                    },
-                }
-                for s in samples
-            },
-        )
-    )
-    Path(job.output.pairs).write_text(
-        multiqc_table(
-            "snpdex_pairs",
-            "snpdex: matching pairs",
-            {
-                f"{p['sample_a']} and {p['sample_b']}": {
-                    "Verdict": p["verdict"],
-                    "Expected": p["expected"],
-                    "Status": p["status"],
-                    "Kinship (%)": 100 * (kinship(p) or 0),
-                }
-                for p in notable(pairs)[:MAX_LISTED]
-            },
-        )
-    )
+    cohort = read_cohort(job.input.sheet, job.input.summaries, job.input.compared, job.input.pairs)
+    problems = find_problems(cohort, job.params.max_contamination)
+    Path(job.output.html).write_text(report_html(cohort, problems), encoding="utf-8")
+    Path(job.output.samples).write_text(multiqc.samples_table(cohort))
+    Path(job.output.pairs).write_text(multiqc.pairs_table(cohort))
 
 
 if __name__ == "__main__":

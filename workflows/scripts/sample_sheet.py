@@ -5,16 +5,26 @@ import hashlib
 import io
 import os
 import re
-from typing import Callable, NamedTuple
+from typing import Callable, Iterator, NamedTuple
 
 HEADINGS = {
     "sample": "sample samplename sampleid",
-    "person": "person personid individual individualid subject subjectid patient patientid donor",
+    "person": " ".join(
+        f"{word} {word}id {word}name"
+        for word in ("person", "individual", "subject", "patient", "donor", "participant")
+    ),
     "sex": "sex gender",
     "reads_1": "reads1 read1 r1 fq1 fastq1 reads fastq bam cram",
     "reads_2": "reads2 read2 r2 fq2 fastq2",
 }
-SEXES = {"m": "male", "f": "female", "unknown": "", "u": "", "na": "", "n/a": "", ".": ""}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "none", "null", "unknown", "?", ".", "-"}
+SEXES = {
+    **dict.fromkeys(("male", "m", "xy", "1"), "male"),
+    **dict.fromkeys(("female", "f", "xx", "2"), "female"),
+    **dict.fromkeys((*MISSING, "u", "0"), ""),
+}
+MAX_NAME_LENGTH = 200
+Warn = Callable[[str], None]
 
 
 class SheetError(Exception):
@@ -28,10 +38,14 @@ class SheetSample(NamedTuple):
     lanes: dict[str, list[str]]  # by key: one file, or two mates
 
 
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:10]
+
+
 def file_key(text: str) -> str:
     """Return a name for files that is safe everywhere, and differs whenever the text does."""
     safe = re.sub(r"[^A-Za-z0-9_-]|^-", "_", text)[:60]
-    return safe if safe == text else f"{safe}.{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    return safe if safe == text else f"{safe}.{short_hash(text)[:8]}"
 
 
 def decode_sheet(path: str) -> str:
@@ -57,58 +71,108 @@ def column_of(heading: str) -> str:
     return next((name for name, forms in HEADINGS.items() if plain in forms.split()), "")
 
 
-def sheet_rows(path: str) -> list[tuple[int, dict[str, str]]]:
-    """Return the line number and the cells of each row below the header."""
+def split_rows(path: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's first line number and its cells."""
+    lines = io.StringIO(text, newline=None).readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # A note may have line breaks, but not what looks like whole rows.
+            swallowed = any(delimiter in cell.partition("\n")[2] for cell in cells)
+            if "".join(lines[start - 1 : reader.line_num]).count('"') % 2 and any(
+                "\n" in cell for cell in cells
+            ):
+                raise csv.Error
+            if swallowed and any(cell.count(delimiter) >= len(cells) - 1 for cell in cells):
+                raise csv.Error
+            yield start, [cell.strip() for cell in cells]
+            start = reader.line_num + 1
+    except csv.Error:
+        raise SheetError(f"{path}: line {start}: a quotation mark is not closed") from None
+
+
+def find_header(path: str) -> tuple[int, list[str], Iterator[tuple[int, list[str]]]]:
+    """Return the header's line number, its cells, and the rows below it."""
     text = decode_sheet(path)
+    error = SheetError(f"{path}: no row names both a 'sample' and a 'reads_1' column")
     for delimiter in "\t,;|":
-        reader = csv.reader(
-            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
-        )
-        columns: list[str] = []
-        for cells in reader:
-            columns = [column_of(cell) for cell in cells]
-            if "sample" in columns and "reads_1" in columns:
-                break
-        else:
+        rows = split_rows(path, text, delimiter)
+        try:
+            for line, cells in rows:
+                if {"sample", "reads_1"} <= set(map(column_of, cells)):
+                    return line, cells, rows
+        except SheetError as unclosed:
+            error = unclosed
+    raise error
+
+
+def sheet_rows(path: str, warn: Warn) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield the line number and the cells of each row below the header."""
+    header_line, headings, rows = find_header(path)
+    columns = [column_of(heading) for heading in headings]
+    for name in ("sample", "person", "sex"):
+        if columns.count(name) > 1:
+            raise SheetError(f"{path}: line {header_line}: two columns give '{name}'")
+    if unused := [repr(h) for h, column in zip(headings, columns) if h and not column]:
+        warn(f"{path}: these columns are not used: {', '.join(unused)}")
+    for line, cells in rows:
+        row = dict.fromkeys(HEADINGS, "")
+        if not any(cells):
             continue
-        for name in HEADINGS:
-            if columns.count(name) > 1:
-                raise SheetError(f"{path}: line {reader.line_num}: two columns give '{name}'")
-        rows = []
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            if any(cells[len(columns) :]):
-                raise SheetError(f"{path}: line {reader.line_num}: has more cells than the header")
-            if any(cells) and not cells[0].startswith("#"):
-                row = dict.fromkeys(HEADINGS, "") | dict(zip(columns, cells))
-                rows.append((reader.line_num, {name: row[name] for name in HEADINGS}))
-        return rows
-    raise SheetError(f"{path}: no row names both a 'sample' and a 'reads_1' column")
+        if re.match(r"#(\s|#|$)", cells[0]) or (cells[0].startswith("#") and not any(cells[1:])):
+            if any(cells[1:]):
+                warn(f"{path}: line {line}: is skipped as a comment")
+            continue
+        if cells[0].startswith("#"):
+            warn(f"{path}: line {line}: is read as a sample; a comment starts with '# '")
+        if any(cells[len(columns) :]):
+            raise SheetError(f"{path}: line {line}: has more cells than the header")
+        for name, cell in zip(columns, cells):
+            if name == "sample" or (name and cell.lower() not in MISSING):
+                if row[name]:
+                    raise SheetError(f"{path}: line {line}: two columns give '{name}'")
+                row[name] = cell
+        yield line, row
 
 
-def read_sample_sheet(path: str, check: Callable[[dict[str, str]], None]) -> dict[str, SheetSample]:
-    """Return the samples by file key. `check` raises ValueError for a row that is not valid."""
+def check_row(row: dict[str, str], place: str) -> None:
+    for name, cell in row.items():
+        barred = r"[\x00-\x1f{}]" if name.startswith("reads") else r"[\x00-\x1f\x7f]"
+        if (
+            re.search(barred, cell)
+            or (name in ("sample", "reads_1") and not cell)
+            or (name == "sample" and len(cell) > MAX_NAME_LENGTH)
+            or (name == "sex" and cell.lower() not in SEXES)
+        ):
+            raise SheetError(f"{place}: {cell!r} is not valid as {name}")
+
+
+def locate(sheet: str, name: str) -> str:
+    """Paths are relative to the sheet. nf-core's are relative to where the workflow is run."""
+    beside = os.path.join(os.path.dirname(sheet), name)
+    return os.path.normpath(name if not os.path.exists(beside) and os.path.exists(name) else beside)
+
+
+def read_sample_sheet(path: str, warn: Warn) -> dict[str, SheetSample]:
+    """Return the samples by file key."""
     samples: dict[str, SheetSample] = {}
     line_of_file: dict[str, int] = {}
-    for line, row in sheet_rows(path):
+    for line, row in sheet_rows(path, warn):
         place = f"{path}: line {line}: sample {row['sample']!r}"
-        row["sex"] = SEXES.get(row["sex"].lower(), row["sex"].lower())
-        try:
-            check(row)
-        except ValueError as error:
-            raise SheetError(f"{place}: {error}") from None
+        check_row(row, place)
         names = [row[mate] for mate in ("reads_1", "reads_2") if row[mate]]
-        files = [os.path.normpath(os.path.join(os.path.dirname(path), name)) for name in names]
+        files = [locate(path, name) for name in names]
         for name in [os.path.realpath(file) for file in files]:
             if name in line_of_file:
                 raise SheetError(f"{place}: {name} is already on line {line_of_file[name]}")
             line_of_file[name] = line
-        given = SheetSample(row["sample"], row["person"], row["sex"], {})
+        given = SheetSample(row["sample"], row["person"], SEXES[row["sex"].lower()], {})
         sample = samples.setdefault(file_key(given.name), given)
         if given.person not in ("", sample.person) or given.sex not in ("", sample.sex):
             raise SheetError(f"{place}: its first row gives another person or sex")
         # Keyed by its files and not by its row, so that adding a lane redoes no other.
-        sample.lanes[hashlib.sha256("\0".join(names).encode()).hexdigest()[:10]] = files
+        sample.lanes[short_hash("\0".join(names))] = files
     if not samples:
         raise SheetError(f"{path}: lists no sample")
     return samples

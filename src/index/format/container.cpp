@@ -185,6 +185,12 @@ std::string_view Container::check(std::string_view bytes) const {
   return bytes;
 }
 
+void Container::check(std::string_view bytes, int threads) const {
+  constexpr std::size_t kShare = 256 * kChecksumPage;
+  parallel_for(threads, (bytes.size() + kShare - 1) / kShare,
+               [&](std::size_t share) { check(bytes.substr(share * kShare, kShare)); });
+}
+
 void Container::check_all() const { check(mapping_.bytes.substr(0, covered_)); }
 
 void Container::load(std::string_view bytes, char* into, int threads) const {

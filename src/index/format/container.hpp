@@ -80,6 +80,7 @@ class Container {
   std::string_view optional(std::string_view section) const;
   /// Throws if a page that holds any of these mapped bytes is damaged.
   std::string_view check(std::string_view bytes) const;
+  void check(std::string_view bytes, int threads) const;
   void check_all() const;
   /// Copies mapped bytes, checked, without making their pages resident.
   void load(std::string_view bytes, char* into, int threads) const;

@@ -37,7 +37,7 @@ SeedTable IndexFile::unchecked_seeds() const {
   return {meta_.table, bytes, name()};
 }
 
-SeedIndex::SeedIndex(const IndexFile& index, int threads)
+SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     : sensitive_(index.meta().sensitive), sites_(index.sites()) {
   if (index.meta().has_indels) indel_flags_ = index.site_flags();
   const Container& file = index.file();
@@ -46,9 +46,16 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads)
   const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };
   std::size_t total = 0;
   for (const std::string_view part : parts) total += padded(part.size());
-  memory_ = FlatArray<char>(total);
+  constexpr std::size_t kMostCopied = std::size_t{256} << 20;
+  const bool copies =
+      memory == IndexMemory::kAuto ? total <= kMostCopied : memory == IndexMemory::kCopy;
+  if (copies) memory_ = FlatArray<char>(total);
   char* next = memory_.data();
   for (std::string_view& part : parts) {
+    if (!copies) {
+      file.check(part, threads);
+      continue;
+    }
     file.load(part, next, threads);
     part = {next, part.size()};
     next += padded(part.size());

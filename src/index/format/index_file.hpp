@@ -42,11 +42,14 @@ struct StoredBase {
   bool allows(unsigned base) const { return (alleles >> base & 1) != 0; }
 };
 
-/// The sections that reads are matched against, checked and copied into huge pages. Probes of
-/// the mapped file would miss the TLB nearly every time.
+/// A copy lies in huge pages, whose probes seldom miss the TLB. The mapped file is shared by all
+/// jobs on a machine. kAuto copies a small index, and shares a large one.
+enum class IndexMemory { kAuto, kCopy, kShare };
+
+/// The sections that reads are matched against, checked.
 class SeedIndex {
  public:
-  SeedIndex(const IndexFile& index, int threads);
+  SeedIndex(const IndexFile& index, int threads, IndexMemory memory = IndexMemory::kAuto);
 
   const SeedTable& table() const { return table_; }
   const Flanks& flanks() const { return flanks_; }

@@ -1,7 +1,8 @@
 """The report's plots, as inline SVG."""
 import math
+from collections import Counter
 from html import escape
-from typing import Sequence
+from typing import Iterable, Sequence
 
 Point = tuple[float, float]
 VERDICT_COLOURS = {
@@ -10,6 +11,7 @@ VERDICT_COLOURS = {
     "unrelated": "#9aa3ad",
     "inconclusive": "#e9a820",
 }
+POPULATION_COLOURS = ["#0b5394", "#e9a820", "#2a9d8f", "#b5508f", "#7a5c3e", "#7fb3e0", "#555f69"]
 ALERT = "#c1121f"
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 460, 320, 58, 16, 12, 46
 
@@ -62,7 +64,7 @@ class Chart:
         )
 
     def dot(self, point: Point, title: str, colour: str, alert: bool) -> None:
-        """Half a million pairs would swamp a browser, so a plain dot is drawn once a spot."""
+        """A plain dot is drawn once a spot, however many pairs lie there."""
         x, y = self.place(point)
         spot = (round(x / 2), round(y / 2), colour)
         if spot in self.taken and not alert:
@@ -73,6 +75,22 @@ class Chart:
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{6 if alert else 4}" '
             f'fill="{colour}"{ring}><title>{escape(title)}</title></circle>'
         )
+
+    def density(self, counts: Iterable[tuple[Point, str, int]]) -> None:
+        """Squares of one size, each as dark as the logarithm of its count."""
+        side = 6
+        squares: Counter[tuple[int, int, str]] = Counter()
+        for point, colour, count in counts:
+            x, y = self.place(point)
+            squares[round(x / side), round(y / side), colour] += count
+        most = math.log(max(squares.values(), default=1) + 1)
+        for (column, row, colour), count in squares.items():
+            self.parts.append(
+                f'<rect x="{(column - 0.5) * side}" y="{(row - 0.5) * side}" width="{side}" '
+                f'height="{side}" fill="{colour}" '
+                f'fill-opacity="{0.2 + 0.8 * math.log(count + 1) / most:.2f}">'
+                f"<title>Pairs: {count:,}</title></rect>"
+            )
 
     def svg(self) -> str:
         return (
@@ -111,3 +129,23 @@ def heat_map(names: Sequence[str], cells: dict[tuple[str, str], tuple[float, boo
         f'<svg viewBox="0 0 {WIDTH} {HEIGHT + 20}" role="img" aria-label="Kinship of each pair">'
         f'{"".join(parts)}</svg>'
     )
+
+
+def ancestry_bars(samples: Sequence[tuple[str, Sequence[float]]]) -> tuple[str, list[str]]:
+    """Return stacked bars of each sample's shares, and the populations' colours."""
+    count = len(samples[0][1])
+    colours = [POPULATION_COLOURS[i % len(POPULATION_COLOURS)] for i in range(count)]
+    width, height = WIDTH / len(samples), HEIGHT / 2
+    parts = []
+    for i, (name, shares) in enumerate(samples):
+        parts.append(f"<g><title>{escape(name)}</title>")
+        top = 0.0
+        for share, colour in zip(shares, colours):
+            parts.append(
+                f'<rect x="{i * width:.2f}" y="{top:.1f}" width="{0.92 * width:.2f}" '
+                f'height="{share * height:.1f}" fill="{colour}"/>'
+            )
+            top += share * height
+        parts.append("</g>")
+    label = 'role="img" aria-label="Ancestry"'
+    return f'<svg viewBox="0 0 {WIDTH} {height}" {label}>{"".join(parts)}</svg>', colours

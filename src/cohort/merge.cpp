@@ -1,0 +1,139 @@
+#include "cohort/merge.hpp"
+
+#include <atomic>
+
+#include <set>
+
+#include "base/pipeline.hpp"
+#include "base/text.hpp"
+#include "cohort/sample_columns.hpp"
+#include "vcf/vcf_reader.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Each job in flight holds a block about three times over, at 30 bytes a cell.
+constexpr std::size_t kCellsInFlight = 4'000'000;
+constexpr std::size_t kMostSitesPerBlock = 1024;
+constexpr std::size_t kEncodeBytes = 1 << 20;
+
+struct Cohort {
+  CohortSites sites;
+  VcfHeader header;
+  std::vector<Pieces> files;
+  std::string names;  // each after a tab
+};
+
+/// A file may be a cohort itself.
+std::size_t count_samples(const std::vector<std::string>& paths, int threads) {
+  std::atomic<std::size_t> samples = 0;
+  parallel_for(threads, paths.size(), [&](std::size_t i) {
+    check_readable(paths[i]);
+    if (!is_regular_file(paths[i]))
+      fail(display_name(paths[i]), ": merge reads each file twice, so it cannot be a pipe");
+    samples += VcfReader(paths[i]).header().samples.size();
+  });
+  return std::max<std::size_t>(samples, 1);
+}
+
+void read_files(const std::vector<std::string>& paths,
+                const std::vector<std::unique_ptr<OutputFile>>& scratch, Cohort& cohort) {
+  using Job = std::pair<std::size_t, SampleColumns>;
+  std::vector<std::string>& lines = cohort.header.meta_lines;
+  std::set<std::string, std::less<>> filters;
+  for (const std::string& line : lines) {
+    if (line.starts_with("##FILTER=")) filters.emplace(meta_value(line, "ID"));
+  }
+  StringMap<std::size_t> file_of_sample;
+  std::size_t next = 0;
+  Stages<Job> stages;
+  stages.read = [&](Job& job) { return (job.first = next++) < paths.size(); };
+  stages.work = [&](Job& job, int thread) {
+    job.second = read_columns(paths[job.first], cohort.sites, *scratch[thread]);
+  };
+  stages.write = [&](Job& job) {
+    for (const std::string& sample : job.second.samples) {
+      if (const auto [earlier, is_new] = file_of_sample.emplace(sample, job.first); !is_new) {
+        fail(paths[job.first], ": sample ", quote(sample), " is already in ",
+             paths[earlier->second],
+             ". Give each its own name, with `genotype -s` or `bcftools reheader -s`.");
+      }
+      append(cohort.names, '\t', sample);
+    }
+    for (const std::string& line : job.second.filter_lines) {
+      if (filters.emplace(meta_value(line, "ID")).second) lines.push_back(line);
+    }
+    cohort.files.push_back(std::move(job.second.cells));
+  };
+  Pipeline<Job>::run(static_cast<int>(scratch.size()), stages);
+}
+
+std::string header_text(const Cohort& cohort) {
+  std::string text;
+  for (const std::string& line : cohort.header.meta_lines) {
+    if (!line.starts_with("##FORMAT=<ID=FT,")) append(text, line, '\n');
+  }
+  return concat(text,
+                "##FORMAT=<ID=FT,Number=1,Type=String,Description=\"The sample's FILTER\">\n"
+                "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT",
+                cohort.names, '\n');
+}
+
+struct Block {
+  std::vector<std::string> pieces;  // of each file, and then of the sites
+  std::string out;
+};
+
+/// A site passes if it does in any sample.
+void join(const Cohort& cohort, const VcfWriter& writer, Block& block) {
+  thread_local std::vector<std::string> texts;
+  texts.resize(block.pieces.size());
+  for (std::size_t i = 0; i < texts.size(); ++i) Pieces::expand(block.pieces[i], texts[i]);
+  std::vector<std::string_view> files(texts.begin(), texts.end() - 1);
+  std::string lines;
+  block.out.clear();
+  for (std::string_view sites = texts.back(); !sites.empty();) {
+    std::string_view site = cut(sites, '\n');
+    for (int column = 0; column < 6; ++column) append(lines, cut(site, '\t'), '\t');
+    const std::string_view filter = cut(site, '\t');
+    const auto passes = [](std::string_view rest) { return rest[0] == '+'; };
+    append(lines, std::any_of(files.begin(), files.end(), passes) ? "PASS" : filter, '\t', site,
+           '\t', cohort.sites.format, ":FT");
+    for (std::string_view& rest : files) append(lines, '\t', cut(rest, '\n').substr(1));
+    lines += '\n';
+    if (lines.size() < kEncodeBytes && !sites.empty()) continue;
+    writer.encode(lines);
+    block.out += lines;
+    lines.clear();
+  }
+}
+
+}  // namespace
+
+void merge_samples(const std::vector<std::string>& paths, VcfWriter& out, int threads) {
+  std::vector<std::unique_ptr<OutputFile>> scratch(threads);
+  for (auto& file : scratch) file = OutputFile::scratch(out.scratch_folder());
+  Cohort cohort;
+  cohort.sites.per_block = std::clamp<std::size_t>(
+      kCellsInFlight / threads / count_samples(paths, threads), 1, kMostSitesPerBlock);
+  cohort.header = read_sites(paths[0], *scratch[0], cohort.sites);
+  read_files(paths, scratch, cohort);
+  out.write_header(header_text(cohort));
+  cohort.files.push_back(cohort.sites.columns);
+
+  std::size_t done = 0;
+  Stages<Block> stages;
+  stages.read = [&](Block& block) {
+    if (done >= cohort.sites.hashes.size()) return false;
+    done += cohort.sites.per_block;
+    block.pieces.resize(cohort.files.size());
+    for (std::size_t i = 0; i < cohort.files.size(); ++i) cohort.files[i].read(block.pieces[i]);
+    return true;
+  };
+  stages.work = [&](Block& block, int) { join(cohort, out, block); };
+  stages.write = [&](Block& block) { out.write(block.out); };
+  Pipeline<Block>::run(threads, stages);
+  out.finish();
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,52 @@
+"""Megabytes for each job, from the sizes of its inputs. docs/benchmarks.md has the measurements.
+
+A file that does not exist yet counts as empty: Snakemake asks again when the job can start.
+"""
+import json
+import os
+from typing import Iterable
+
+BASE = 300
+COMPRESSED = (".gz", ".bgz", ".zst", ".bcf", ".bam")
+
+
+def stored(path: str) -> float:
+    return os.path.getsize(path) / 1e6 if os.path.isfile(path) else 0
+
+
+def unpacked(path: str, ratio: float) -> float:
+    return stored(path) * (ratio if path.endswith(COMPRESSED) else 1)
+
+
+def for_index(reference: str, panel: str, sensitive: bool) -> int:
+    """The genome's seeds are held only near sites, and at 30 bytes a line the panel has those."""
+    genome = unpacked(reference, 3.6)
+    sites = unpacked(panel, 6) / 30
+    seeds = min(2.5 * genome, 6000 * sites) + sensitive * min(40 * genome, 12000 * sites)
+    return round(BASE + 1.2 * genome + seeds)
+
+
+def for_annotation_index(reference: str) -> int:
+    return round(BASE + 1200 + 0.6 * unpacked(reference, 3.6))
+
+
+def for_genotyping(index: str, reads: Iterable[str], dedup: bool) -> int:
+    """CRAM holds a contig of the reference, and `dedup` every molecule on a site."""
+    reads = list(reads)
+    aligned = sum(path.endswith((".bam", ".cram")) for path in reads)
+    on_sites = min(1.0, stored(index) / 5000)
+    molecules = dedup * on_sites * sum(unpacked(path, 4) for path in reads) / 10
+    return round(BASE + 1.15 * stored(index) + 500 * min(aligned, 4) + molecules)
+
+
+def for_comparing(summary: str, samples: int, archives: Iterable[str]) -> int:
+    sites = 0
+    if os.path.isfile(summary):
+        with open(summary, "rb") as file:
+            sites = json.load(file)["sites"]
+    archived = sum(unpacked(path, 6) for path in archives) / 2
+    return round(BASE + (200 + 16 * samples) * sites / 1e6 + archived)
+
+
+def for_report(samples: int) -> int:
+    return BASE + samples // 20
