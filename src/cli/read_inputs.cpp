@@ -1,5 +1,9 @@
 #include "cli/read_inputs.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "base/limits.hpp"
 #include "base/pipeline.hpp"
 #include "reads/lanes.hpp"
@@ -43,6 +47,12 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   if (arguments.first_mates.size() != arguments.second_mates.size()) {
     throw UsageError("each -1 needs a -2. Give single-end reads without either.");
   }
+#ifdef __GLIBC__
+  // htslib frees and allocates megabytes for each CRAM slice. Handing them back to the system each
+  // time costs more than the decoding.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
   ScanOptions options = arguments.scan;
   for (std::size_t i = 0; i < arguments.first_mates.size(); ++i) {
     options.lanes.push_back({arguments.first_mates[i], arguments.second_mates[i]});

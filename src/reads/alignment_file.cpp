@@ -73,8 +73,8 @@ class BinaryFile final : public AlignmentFile {
       seeker_.emplace(*file_, *header_, name_, *options.seek);
     } else if (can_reopen) {
       bam_.emplace(Input(name_));
-    } else if (options.threads > 1 && file_->is_cram != 0) {
-      hts_set_threads(file_.get(), options.threads);
+    } else if (options.threads > 1 && file_->is_cram != 0 && cram_major_vers(file_->fp.cram) >= 3) {
+      threaded_ = hts_set_threads(file_.get(), options.threads) == 0;
     }
   }
 
@@ -83,10 +83,12 @@ class BinaryFile final : public AlignmentFile {
   }
 
   bool next(bam1_t& record) override {
-    const int code = bam_      ? bam_->next(record)
-                     : seeker_ ? seeker_->next(record)
-                               : sam_read1(file_.get(), header_.get(), &record);
+    int code = bam_      ? bam_->next(record)
+               : seeker_ ? seeker_->next(record)
+                         : sam_read1(file_.get(), header_.get(), &record);
     ++records_;
+    // With threads, htslib takes a container that it cannot read for the end of the file.
+    if (code == -1 && threaded_ && cram_container_is_empty(file_->fp.cram) == 0) code = -2;
     if (code < -1) {
       fail(name_, seeker_ ? ": a record" : concat(": record ", records_, ':'),
            " cannot be read. The file is damaged or truncated",
@@ -146,6 +148,7 @@ class BinaryFile final : public AlignmentFile {
   HtsFile file_;
   std::optional<BamRecords> bam_;
   std::optional<Seeker> seeker_;
+  bool threaded_ = false;
   std::uint64_t records_ = 0;
 };
 

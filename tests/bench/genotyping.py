@@ -44,13 +44,22 @@ def steps(cost: Cost) -> list[float]:
     return [float(seconds) for seconds in re.findall(r"ing (\d+\.\d+)", cost.messages)]
 
 
+def fingerprint() -> None:
+    timed(
+        f"awk '/^#/ || n++ % 100 == 0' chr20/panel.vcf > fingerprint.vcf && {PROGRAM} "
+        "index -r chr20/ref.fa -p fingerprint.vcf -o fingerprint.snpdex"
+    )
+
+
+def make_bam() -> None:
+    make("whole", "cat chr20/reads_[12].fq.gz > whole.fq.gz")
+    make("bam", f"samtools import {mates('chr20')} -o whole.bam")
+
+
 def speed() -> None:
     for name in SETS:
         prepare(name)
-    timed(
-        f"awk '/^#/ || n++ % 100 == 0' chr20/panel.vcf | {PROGRAM} "
-        "index -r chr20/ref.fa -p - -o fingerprint.snpdex"
-    )
+    fingerprint()
     cases = [(name, name, f"{name}/panel.snpdex") for name in SETS] + [
         ("Fingerprint", "chr20", "fingerprint.snpdex")
     ]
@@ -87,47 +96,6 @@ def speed() -> None:
             "Wall time, 2 threads over 1",
             "MB",
         ],
-        rows,
-    )
-    one_file()
-
-
-def one_file() -> None:
-    full, half = "chr20/panel.snpdex", "chr20/reads_1.fq.gz"
-    make("whole", "cat chr20/reads_[12].fq.gz > whole.fq.gz")
-    make("tenfold", f"cat {' '.join([half] * 10)} > tenfold.fq.gz")
-    make("bam", f"samtools import {mates('chr20')} -o whole.bam")
-    rows = []
-    for title, reads, index in (
-        ("chr20", "whole.fq.gz", full),
-        ("Its first mates", half, full),
-        ("Those ten times", "tenfold.fq.gz", full),
-        ("chr20 as BAM", "whole.bam", full),
-        ("Fingerprint", "whole.fq.gz", "fingerprint.snpdex"),
-    ):
-        rounds = 1 if reads == "tenfold.fq.gz" else 5
-        got = side_by_side(
-            {
-                "floor": f"igzip -t < {reads}",
-                "one": genotype(index, reads, 1),
-                "two": genotype(index, reads),
-            },
-            rounds,
-        )
-        one, two = got["one"], got["two"]
-        rows.append(
-            [
-                title,
-                got["floor"].wall,
-                one.wall,
-                two.wall,
-                two.wall / one.wall,
-                round(two.megabytes),
-            ]
-        )
-    table(
-        "One input file",
-        ["Reads", "`igzip -t`, wall s", "1 thread", "2 threads", "2 over 1", "MB"],
         rows,
     )
 
@@ -261,11 +229,10 @@ def human() -> None:
             {
                 "floor": floor("human"),
                 "best": genotype(index, mates("human")),
-                "avx2": genotype(index, mates("human"), simd="avx2"),
+                "copy": genotype(index, f"--index-memory copy {mates('human')}"),
             },
             3,
         )
-        loading, matching, writing = steps(got["best"])
         rows.append(
             [
                 title,
@@ -273,9 +240,8 @@ def human() -> None:
                 round(built.megabytes),
                 round(Path(index).stat().st_size / 1e6),
                 got["floor"].cpu,
-                f"{loading:.1f} / {matching:.1f} / {writing:.1f}",
-                matching / got["floor"].cpu,
-                steps(got["avx2"])[1] / got["floor"].cpu,
+                *(" / ".join(f"{s:.1f}" for s in steps(got[way])) for way in ("best", "copy")),
+                steps(got["best"])[1] / got["floor"].cpu,
                 round(got["best"].megabytes),
             ]
         )
@@ -288,8 +254,8 @@ def human() -> None:
             "File, MB",
             "`igzip -t`, CPU s",
             "Load / match / write, CPU s",
+            "With `--index-memory copy`",
             "Match ratio",
-            "With AVX2",
             "`genotype`, MB",
         ],
         rows,

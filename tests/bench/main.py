@@ -3,7 +3,10 @@ import json
 import sys
 from pathlib import Path
 
+import cohort
+import divergence
 import genotyping
+import reading
 import variants
 from measure import ROOT, chromosomes, table, timed
 
@@ -51,12 +54,17 @@ def tables() -> None:
 
 PARTS = {
     "speed": genotyping.speed,
+    "release": reading.release,
+    "formats": reading.formats,
     "peers": genotyping.peers,
     "accuracy": genotyping.accuracy,
     "held-out": genotyping.held_out,
+    "indels": divergence.indels,
+    "strains": divergence.strains,
     "human": genotyping.human,
     "annotation": variants.annotation,
-    "cohort": variants.cohort,
+    "cohort": cohort.cohort,
+    "workflow": cohort.workflow,
     "tables": tables,
 }
 

@@ -38,9 +38,14 @@ def timed(command: str) -> Cost:
         )
 
 
-def side_by_side(commands: dict[str, str], rounds: int) -> dict[str, Cost]:
+def side_by_side(commands: dict[str, str], rounds: int, reset: str = "") -> dict[str, Cost]:
     """Run the commands in turn, several times, and return each one's run of median CPU time."""
-    runs = [{name: timed(command) for name, command in commands.items()} for _ in range(rounds)]
+
+    def afresh(command: str) -> Cost:
+        subprocess.run(reset, shell=True, check=True)
+        return timed(command)
+
+    runs = [{name: afresh(command) for name, command in commands.items()} for _ in range(rounds)]
     return {name: sorted(run[name] for run in runs)[rounds // 2] for name in commands}
 
 

@@ -1,6 +1,5 @@
-"""Annotation beside bcftools and vcfanno, and comparing a large cohort."""
+"""Annotation beside bcftools and vcfanno."""
 import json
-import random
 from pathlib import Path
 
 from genotyping import PROGRAM
@@ -29,10 +28,19 @@ def annotation() -> None:
         f'| sed -n "s/^chr/c${{copy}}_/p"; done)'
         " | bgzip -l 1 -@ 2 > large.vcf.gz",
     )
+    # Three ALTs at each of 10 million positions, with a score as CADD's.
+    make(
+        "dense",
+        r"""awk 'BEGIN { print "chrom\tpos\tref\talt\tscore"; for (p = 1; p <= 1e7; p++) {"""
+        r"""r = int(4 * rand()); for (a = 0; a < 4; a++) if (a != r) printf """
+        r""" "1\t%d\t%s\t%s\t%.3f\n", p, substr("ACGT", r + 1, 1), substr("ACGT", a + 1, 1),"""
+        "40 * rand() ^ 3 } }' | bgzip -l 1 > dense.tsv.gz",
+    )
     rows: list[list[object]] = []
-    for source in ("large.vcf.gz", known):
+    for source in ("dense.tsv.gz", "large.vcf.gz", known):
+        fields = "score" if "dense" in source else "AF,AC,GENE"
         cost = timed(
-            f"{PROGRAM} index -t 2 --variants-only --fields AF,AC,GENE -p {source} -o known.snpdex"
+            f"{PROGRAM} index -t 2 --variants-only --fields {fields} -p {source} -o known.snpdex"
         )
         info = json.loads(timed(f"{PROGRAM} info --json known.snpdex").messages)
         lookup = timed(f"{PROGRAM} lookup -x known.snpdex rs1000")
@@ -63,6 +71,7 @@ def annotation() -> None:
             "bcftools to .vcf.gz": f"{theirs} -Oz -o out.vcf.gz",
         },
         3,
+        "rm -f out.vcf out.vcf.gz",
     )
     Path("vcfanno.toml").write_text(VCFANNO)
     got["vcfanno to VCF"] = timed(f"vcfanno -p 2 vcfanno.toml {calls} > out.vcf")
@@ -76,42 +85,5 @@ def annotation() -> None:
                 cost.wall / got[f"snpdex to {'.vcf.gz' if '.gz' in name else 'VCF'}"].wall,
             ]
             for name, cost in got.items()
-        ],
-    )
-
-
-def write_cohort(folder: Path) -> None:
-    rng = random.Random(1)
-    calls = ["0/0:30,0:30:90:0,90,1190", "0/1:14,16:30:99:540,0,470", "1/1:0,30:30:90:1190,90,0"]
-    frequencies = [round(rng.uniform(0.1, 0.9), 3) for _ in range(20_000)]
-    sites = [
-        f"1\t{10_000 * i + 1}\t.\tA\tG\t.\tPASS\tPANEL_AF={p}\tGT:AD:DP:GQ:PL\t"
-        for i, p in enumerate(frequencies)
-    ]
-    folder.mkdir(exist_ok=True)
-    for sample in range(1000):
-        body = "".join(
-            f"{site}{calls[(rng.random() < p) + (rng.random() < p)]}\n"
-            for site, p in zip(sites, frequencies)
-        )
-        (folder / f"{sample}.vcf").write_text(
-            "##fileformat=VCFv4.2\n"
-            f"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts{sample}\n{body}"
-        )
-
-
-def cohort() -> None:
-    if not Path("cohort/999.vcf").exists():
-        write_cohort(Path("cohort"))
-    cost = timed(f"{PROGRAM} compare -t 2 cohort/*.vcf -o pairs.tsv")
-    table(
-        "Comparing 1,000 strangers at 20,000 sites",
-        ["Wall s", "MB", "Pairs called unrelated"],
-        [
-            [
-                cost.wall,
-                round(cost.megabytes),
-                f"{Path('pairs.tsv').read_text().count('unrelated'):,} of 499,500",
-            ]
         ],
     )

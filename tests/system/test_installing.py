@@ -1,20 +1,25 @@
-"""The Debian package and both ways of using the library, away from the checkout."""
+"""The Debian package, the archive and both ways of using the library, away from the checkout."""
 import os
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, SNPDEX, genotypes, read_text, run, snpdex, write
+from helpers import ROOT, SNPDEX, genotypes, read_text, run, score, snpdex, write
 
 FIXTURES = ROOT / "tests/fixtures"
 EXAMPLE_ARGUMENTS = [FIXTURES / "v1/fks.snpdex", FIXTURES / "reads.fq.gz", "rs1"]
 
 
 @pytest.fixture(scope="module")
-def package(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("deb")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("packages")
     run("cpack", "--config", Path(SNPDEX).parent / "CPackConfig.cmake", "-B", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def package(folder):
     [deb] = folder.glob("*.deb")
     run("dpkg-deb", "--extract", deb, folder / "root")
     return deb, folder / "root/usr"
@@ -48,6 +53,31 @@ def test_the_package_does_the_main_job(package, small):
     assert "a\tb\t" in read_text("results/pairs.tsv")
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="chroot needs root")
+def test_the_archive_needs_only_the_c_library(folder):
+    os.makedirs("root/opt")
+    run("tar", "-xf", *folder.glob("*.tar.gz"), "-C", "root/opt", "--strip-components=1")
+    loaded = re.findall(r"/\S+", run("ldd", SNPDEX).out)
+    for library in loaded:
+        if re.match(r"ld-linux|lib(c|m|dl|resolv|pthread)\.so", Path(library).name):
+            os.makedirs(f"root{Path(library).parent}", exist_ok=True)
+            shutil.copy(library, f"root{library}")
+    shutil.copytree(ROOT / "data", "root/data")
+    program = ["chroot", "root", "/opt/bin/snpdex"]
+    run(*program, "index", "-r", "data/reference.fa.gz", "-p", "data/panel.vcf", "-o", "x")
+    mates = [f"data/reads/P1_blood_{mate}.fq.gz" for mate in (1, 2)]
+    run(*program, "genotype", "-x", "x", *mates, "-o", "calls.vcf")
+    assert score(ROOT / "data/truth.vcf", "root/calls.vcf")["concordance"] > 0.99
+
+
+def test_an_installed_program_finds_the_libraries_it_was_built_with():
+    hts = re.search(r"=> (\S*libhts\S*)", run("ldd", SNPDEX).out)[1]
+    os.mkdir("elsewhere")
+    own = Path(shutil.copy(hts, "elsewhere")).resolve()
+    run("cmake", "-S", ROOT, "-B", "b", "-DSNPDEX_TESTS=OFF", f"-DSNPDEX_hts_LIBRARY={own}")
+    assert f'NEW_RPATH "{own.parent}"' in read_text("b/cmake_install.cmake")
+
+
 def test_the_manual_has_every_option_and_completion_works(package):
     _, usr = package
     page = run(
@@ -59,7 +89,7 @@ def test_the_manual_has_every_option_and_completion_works(package):
     )
     assert page.err == ""
     commands = re.findall(r"(?m)^  (\w+) ", snpdex("--help").out)
-    assert len(commands) == 9
+    assert len(commands) == 11
     for command in commands:
         for option in re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", snpdex(command, "--help").out):
             assert option in page.out, command

@@ -25,7 +25,6 @@ def configure(sheet=ROOT / "workflows/config/samples.tsv", **more):
                 "reference": str(DATA / "reference.fa.gz"),
                 "panel": str(DATA / "panel.vcf"),
                 "snpdex": SNPDEX,
-                "memory_mb": {"index": 500, "genotype": 500, "compare": 500},
                 **more,
             }
         ),
@@ -38,7 +37,11 @@ def lane(name):
 
 
 def test_lint():
-    run(*configure(), "--lint")
+    os.mkdir("bin")
+    os.symlink("/bin/false", "bin/conda")  # rules name an environment only if conda is there
+    run(*configure(), "--lint", env={"PATH": f"{os.environ['PATH']}:{Path('bin').resolve()}"})
+    for rules in [SNAKEFILE, *SNAKEFILE.parent.glob("rules/*")]:
+        assert not re.search(r"\bf[\"']", rules.read_text()), "Snakemake 7 on Python 3.12"
 
 
 def test_the_demo_and_the_tools_that_read_its_results():
@@ -57,11 +60,12 @@ def test_the_demo_and_the_tools_that_read_its_results():
     )
     report = read_text("results/report.html")
     assert (
-        report.index(SWAP)
+        report.index("P1_tumour and P2_tumour are exchanged")
+        < report.index(SWAP)
         < report.index("of P4_blood is from someone else")
         < report.index("<table")
     )
-    assert report.count("<svg") == 4 and not re.search(r"https?:|<script|<link|src=", report)
+    assert report.count("<svg") == 4 and not re.search(r"https?:|<link|src=", report)
     cohort = records(read_text("results/cohort.vcf.gz"))
     assert (
         len(cohort) == len(records(read_text(DATA / "panel.vcf"))) and "GENE=GENE1" in cohort[0][7]
@@ -93,7 +97,7 @@ def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
     )
     report = read_text("my results/report.html")
     assert (
-        "<script" not in report
+        report.count("<script") == 1
         and "&lt;script&gt;alert(1)" in report
         and report.count("<b>Swap:") == 4
     )
@@ -107,6 +111,7 @@ def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
         ("a;x.fq;;boy", {}, "'boy' is not valid as sex"),
         ("a;x.fq;;\nb;x.fq;;", {}, "already on line 2"),
         ("a;x.fq;;", {"ploidi": 1}, "ploidi"),
+        ('a;x.fq;;\nb;"y.fq;;\nc;z.fq;;', {}, "line 3: a quotation mark is not closed"),
     ],
 )
 def test_a_bad_sheet_or_config_is_refused(rows, settings, cause):
@@ -114,6 +119,91 @@ def test_a_bad_sheet_or_config_is_refused(rows, settings, cause):
         *configure(write("s.csv", f"sample;r1;r2;sex\n{rows}\n"), **settings), "-n", status=1
     )
     assert cause in done.out + done.err
+
+
+def test_a_sarek_sheet_loses_nothing_and_multiqc_merges_no_rows():
+    names = ["#1", "a.sorted", "a.bam", "a_trimmed"]
+    rows = zip(["NA", "NA", "P2", "P2"], ["XX", "NA", "XY", "XY"], names)
+    lanes = [
+        lane(name).replace(";", ",")
+        for name in ("P1_blood", "P3_blood_L1", "P2_blood", "P2_tumour")
+    ]
+    text = "sample,patient,sex,status,lane,fastq_1,fastq_2,bam\n" + "".join(
+        f"{name},{person},{sex},0,1,{reads},\n" for (person, sex, name), reads in zip(rows, lanes)
+    )
+    assert "not used: 'status', 'lane'" in run(*configure(write("s.csv", text))).err
+    assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == names
+    report = read_text("results/report.html")
+    assert "a.bam and a_trimmed should be the same person" in report
+    assert "#1 and a.sorted should be" not in report
+    run("multiqc", "--cl-config", "no_version_check: true", "results/multiqc")
+    [table] = Path("multiqc_data").glob("*snpdex_samples*.txt")
+    assert re.findall(r"(?m)^\d+\t<span>(.*?)<", table.read_text()) == names
+
+
+def test_every_setting_reaches_its_command_in_a_tetraploid_cohort():
+    known = read_text(DATA / "known.vcf").splitlines(True)
+    header = [line for line in known if line[0] == "#"]
+    parts = [str(write(f"{i}.vcf", "".join(header + known[len(header) + i :: 2]))) for i in (0, 1)]
+    populations = re.sub(r"\bAF=(.*)", r"A_AF=\1;B_AF=0.5", read_text(DATA / "panel.vcf"))
+    populations = re.sub(r".*ID=AF,(.*\n)", r"##INFO=<ID=A_AF,\1##INFO=<ID=B_AF,\1", populations)
+    command = configure(
+        ploidy=4,
+        indels=True,
+        sensitive=True,
+        dedup=True,
+        trim_ends=1,
+        pedigree=str(write("p.fam", "F P1 0 0\nF P2 0 0\nF P3 P2 P1\n")),
+        ancestry=str(write("populations.vcf", populations)),
+        against=str(DATA / "truth.vcf"),
+        annotations=[{"source": parts, "fields": ["GENE"]}],
+    )
+    log = run(*command, "--printshellcmds").err
+    assert all(f" --{option}" in log for option in ("indels", "sensitive", "dedup", "trim-ends=1"))
+    cohort = records(read_text("results/cohort.vcf.gz"))
+    assert cohort[0][9].count("/") == 3
+    assert sum("GENE=" in record[7] for record in cohort) == len(known) - len(header)
+    assert "<h2>Ancestry" in read_text("results/report.html")
+    pairs = read_text("results/pairs.tsv")
+    assert "pedigree_status" in pairs and "truth.vcf:" in pairs
+
+    command = configure(sex="sheet", primers=str(write("p.bed", "chr1\t5\t25\n")))
+    log = run(*command, "--printshellcmds", "--dry-run", "--forceall").out
+    assert "--sex=female" in log and "--primers=p.bed" in log
+    command = configure(write("s.csv", f"sample,bam\na,{write('a.bam', '')}\n"), seek=True)
+    assert " --seek " in run(*command, "--printshellcmds", "--dry-run").out
+
+
+def test_an_importing_workflow_is_left_alone():
+    configure()
+    write("plots.py", "raise SystemExit('the importing workflow has its own')")
+    write(
+        "Snakefile",
+        f"""
+import json
+
+settings = json.load(open("config.json"))
+
+rule mine:
+    default_target: True
+    input: "notes/not.a sample.txt"
+
+rule note:
+    output: touch("notes/{{sample}}.txt")
+
+module snpdex:
+    snakefile: "{SNAKEFILE}"
+    config: settings
+
+use rule * from snpdex as snpdex_*
+
+assert "threads" not in settings
+""",
+    )
+    run("snakemake", "--cores", 2)
+    assert Path("notes/not.a sample.txt").exists() and not Path("results").exists()
+    run("snakemake", "--cores", 2, "snpdex_all", env={"PYTHONPATH": os.getcwd()})
+    assert SWAP in read_text("results/report.html")
 
 
 def test_a_killed_run_resumes():
@@ -140,6 +230,13 @@ def test_one_sample_and_then_a_top_up():
     write("s.csv", f"{sheet}P3;{lane('P3_blood_L2')}\n")
     assert run(*command).err.count("rule count_lane:") == 1
     assert json.loads(read_text("results/samples/P3.json"))["mean_depth"] > 1.8 * depth
+    write("s.csv", read_text("s.csv") + f"P1;{lane('P1_blood')}\n")
+    log = run(*command).err
+    assert [log.count(f"rule {r}:") for r in ("index_panel", "count_lane", "call_sample")] == [
+        0,
+        1,
+        1,
+    ]
 
 
 def test_rules_can_be_imported_one_at_a_time():

@@ -113,9 +113,11 @@ std::string calls_of(const Index& index, const std::string& reads) {
   return text;
 }
 
-TEST(Format, Version1FilesOpenWhole) {
-  for (const std::string name : {"fks", "cuckoo", "variants"}) {
-    const Index index(fixture("v1/" + name + ".snpdex"));
+TEST(Format, FilesOfEveryVersionOpenWhole) {
+  for (const std::string path :
+       {"v1/fks", "v1/cuckoo", "v1/variants", "v2/fks", "v2/cuckoo", "v2/variants"}) {
+    const std::string name = path.substr(3);
+    const Index index(fixture(path + ".snpdex"));
     index.verify();
     EXPECT_EQ(describe(index.find_id("rs14")), "chr2:700:C:G rs14 AF=0.371\n");
     EXPECT_EQ(describe({index.find_variant("1", 1605, "AA", "AAA").value()}),

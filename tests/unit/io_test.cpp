@@ -6,6 +6,7 @@
 #include "base/pipeline.hpp"
 #include "reads/fastx_reader.hpp"
 #include "support.hpp"
+#include "vcf/vcf_writer.hpp"
 
 namespace snpdex::test {
 namespace {
@@ -74,6 +75,36 @@ TEST(Inflate, ReadingAheadOnOtherThreadsChangesNeitherBytesNorErrors) {
   };
   EXPECT_TRUE(has(error(2), "truncated"));
   EXPECT_EQ(error(2), error(0));
+}
+
+std::string bgzip(const Folder& folder, const std::string& text) {
+  TableWriter out(folder.path("scratch.gz"));
+  out.write(text);
+  out.commit();
+  return read_file(folder.path("scratch.gz"));
+}
+
+TEST(Inflate, BgzfOnManyThreadsAgreesWithZlib) {
+  const Folder folder;
+  Random random(4);
+  const std::string text = random_bases(random, 3'000'000) + std::string(3'000'000, 'N');
+  const std::string whole = bgzip(folder, text);
+  constexpr std::size_t kEndBlock = 28;
+  std::string flipped = whole;
+  flipped[whole.size() / 2] ^= 4;
+  for (const auto& way : {std::pair(Inflater::kZlib, 0), std::pair(Inflater::kFastest, 0),
+                          std::pair(Inflater::kFastest, 3)}) {
+    const auto read = [&](const std::string& bytes) {
+      return inflate_all(folder.write("x", bytes), way.first, way.second);
+    };
+    EXPECT_TRUE(read(whole) == text);
+    EXPECT_TRUE(read(whole + gzip(folder, "plain") + whole) == concat(text, "plain", text));
+    EXPECT_TRUE(has(error_of([&] { read(flipped); }), "damaged"));
+    for (const std::size_t missing : {std::size_t{1}, kEndBlock, kEndBlock + 1, whole.size() / 2}) {
+      EXPECT_TRUE(
+          has(error_of([&] { read(whole.substr(0, whole.size() - missing)); }), "truncated"));
+    }
+  }
 }
 
 using Records = std::vector<std::array<std::string, 3>>;

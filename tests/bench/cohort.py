@@ -1,0 +1,140 @@
+"""Merging and comparing thousands of samples, and reporting on them."""
+import json
+import subprocess
+from pathlib import Path
+
+import numpy
+from genotyping import PROGRAM
+from measure import ROOT, make, table, timed
+
+SITES = 20_000
+FREQUENCIES = numpy.random.default_rng(0).uniform(0.2, 0.8, SITES).round(3)
+HEADER = "".join(
+    f"{line}\n"
+    for line in (
+        "##fileformat=VCFv4.2",
+        *(f"##contig=<ID={contig}>" for contig in range(1, 21)),
+        '##FILTER=<ID=NoReads,Description="">',
+        '##INFO=<ID=PANEL_AF,Number=A,Type=Float,Description="">',
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="">',
+        *(
+            f'##FORMAT=<ID={key},Number={number},Type=Integer,Description="">'
+            for key, number in zip(("AD", "DP", "GQ", "PL"), "R11G")
+        ),
+    )
+)
+
+
+def cell(ref: int, alt: int) -> str:
+    costs = [35 * alt, 3 * (ref + alt), 35 * ref]
+    best = costs.index(min(costs))
+    likelihoods = [cost - costs[best] for cost in costs]
+    quality = min(99, sorted(likelihoods)[1])
+    if ref + alt == 0:
+        return "./.:0,0:0:.:."
+    call = ("0/0", "0/1", "1/1")[best]
+    return f"{call}:{ref},{alt}:{ref + alt}:{quality}:{','.join(map(str, likelihoods))}"
+
+
+def write_samples(folder: str, people: range, depth: float) -> None:
+    """A person's genotypes follow from their number; the reads are drawn anew."""
+    if Path(f"{folder}.done").exists():
+        return
+    Path(folder).mkdir(exist_ok=True)
+    cells = numpy.array([cell(*divmod(i, 100)) + "\n" for i in range(100 * 100)], dtype=object)
+    starts = [
+        numpy.array(
+            [
+                f"{i // 1000 + 1}\t{144_000 * (i % 1000) + 1}\trs{7919 * i}\tA\tG\t.\t{status}\t"
+                f"PANEL_AF={p}\tGT:AD:DP:GQ:PL\t"
+                for i, p in enumerate(FREQUENCIES)
+            ],
+            dtype=object,
+        )
+        for status in ("NoReads", "PASS")
+    ]
+    reads = numpy.random.default_rng([1, round(100 * depth)])
+    for person in people:
+        alts = numpy.random.default_rng([2, person]).binomial(2, FREQUENCIES)
+        total = reads.poisson(depth, SITES)
+        alt = reads.binomial(total, 0.002 + 0.498 * alts)
+        rows = numpy.where(total > 0, starts[1], starts[0]) + cells[100 * (total - alt) + alt]
+        columns = f"#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT {folder}{person}\n"
+        text = HEADER + columns.replace(" ", "\t") + "".join(rows)
+        with open(f"{folder}/{person}.vcf.gz", "wb") as out:
+            subprocess.run(["bgzip", "-l", "1"], input=text.encode(), stdout=out, check=True)
+    Path(f"{folder}.done").touch()
+
+
+def verdicts(arguments: str) -> str:
+    counting = "awk 'NR > 1 { n[$3]++ } END { for (v in n) printf \"%d %s; \", n[v], v }'"
+    return f"{PROGRAM} compare -t 2 {arguments} | {counting}"
+
+
+def cohort() -> None:
+    write_samples("deep", range(10_000), 30)
+    write_samples("shallow", range(1000), 0.1)
+    for name, count in (("all", 10_000), ("some", 1000)):
+        Path(name).write_text("".join(f"deep/{i}.vcf.gz\n" for i in range(count)))
+    merge = f"ulimit -n 256; {PROGRAM} merge -t 2 --list all -o"
+    theirs = "ulimit -n 2000; bcftools merge --threads 2 --no-index -l some -o"
+    runs = {
+        "`merge` to .vcf.gz": (10_000, f"{merge} cohort.vcf.gz"),
+        "`bcftools merge` to .vcf.gz": (1000, f"{theirs} theirs.vcf.gz -Oz"),
+        "`merge` to BCF": (10_000, f"{merge} cohort.bcf"),
+        "`bcftools merge` to BCF": (1000, f"{theirs} theirs.bcf -Ob"),
+        "`compare`": (10_000, f"{PROGRAM} compare -t 2 cohort.bcf -o pairs.tsv"),
+        "One at 0.1× `--against` them": (10_000, verdicts("shallow/0.vcf.gz --against cohort.bcf")),
+        "`compare` at 0.1×": (1000, verdicts("shallow/*.vcf.gz")),
+        "Those `--against` themselves at 30×": (1000, verdicts("shallow/* --against theirs.bcf")),
+    }
+    rows = []
+    for title, (samples, command) in runs.items():
+        cost = timed(command)
+        said = cost.messages
+        if "pairs.tsv" in command:
+            said = f"{timed('grep -c unrelated pairs.tsv').messages.strip()} unrelated"
+        rows.append([title, f"{samples:,}", cost.wall, round(cost.megabytes), said.strip("; \n")])
+    table("Cohorts at 20,000 sites", ["Run", "Samples", "Wall s", "MB", "Verdicts"], rows)
+
+
+def workflow() -> None:
+    """The whole workflow on copies of the demo's samples, and the report on 5,000."""
+    make(
+        "many",
+        f"mkdir -p many && for i in {{1..1000}}; do p=P$((2 ** (i % 3))); "
+        f"cp '{ROOT}/data/reads/'${{p}}_blood_1.fq.gz many/${{p}}_$i.fq.gz; done",
+    )
+    files = sorted(Path("many").glob("*.fq.gz"))
+    Path("many/sheet.csv").write_text(
+        "sample,person,reads\n"
+        + "".join(f"s{i},{f.name[:2]},{f.name}\n" for i, f in enumerate(files))
+    )
+    cost = timed(
+        f"cd many && rm -rf results && snakemake -s '{ROOT}/workflows/Snakefile' --cores 2 --config "
+        f"samples=sheet.csv threads=1 reference='{ROOT}/data/reference.fa.gz' "
+        f"panel='{ROOT}/data/panel.vcf' snpdex={PROGRAM}"
+    )
+    print(f"The workflow on 1,000 samples: {cost.wall:.0f} s\n")
+
+    write_samples("deep", range(10_000), 30)
+    names = [f"deep{i}" for i in range(5000)]
+    sheet = [{"sample": n, "person": f"p{i}", "sex": "", "lanes": 1} for i, n in enumerate(names)]
+    sheet[1]["person"] = "p0"
+    Path("sheet.json").write_text(json.dumps(sheet))
+    Path("people").write_text("".join(f"{s['sample']},{s['person']}\n" for s in sheet))
+    summary = json.loads(Path("many/results/samples/s0.json").read_text())
+    Path("summary.json").write_text(json.dumps({k: v for k, v in summary.items() if k != "sample"}))
+    make(
+        "report",
+        f"{PROGRAM} compare deep/{{0..4999}}.vcf.gz --expect people -o 5k.tsv --samples-out qc.tsv",
+    )
+    cost = timed(
+        f"PYTHONPATH='{ROOT}/workflows/scripts' python3 -B -c 'from report import *; "
+        'c = read_cohort("sheet.json", ["summary.json"] * 5000, "qc.tsv", "5k.tsv"); '
+        "print(report_html(c, find_problems(c, 0.03)))' > report.html"
+    )
+    opening = timed("chromium --headless --no-sandbox --screenshot=report.png report.html")
+    megabytes = Path("report.html").stat().st_size / 1e6
+    rows = [[cost.wall, round(cost.megabytes), megabytes, opening.wall]]
+    table("The report on 5,000", ["Writing, s", "MB", "File, MB", "Chromium to a picture, s"], rows)

@@ -1,0 +1,86 @@
+"""Each way of reading the reads, and CPU time beside the release of format 1."""
+from genotyping import PROGRAM, fingerprint, floor, genotype, make_bam, mates, prepare
+from measure import ROOT, make, side_by_side, table, timed
+
+RELEASE = "f308383"
+
+
+def release_program() -> str:
+    make(
+        "release",
+        f"mkdir -p release && git -C '{ROOT}' archive {RELEASE} | tar -x -C release && cmake -S "
+        "release -B release/build -DSNPDEX_TESTS=OFF && cmake --build release/build -j 2",
+    )
+    return "release/build/snpdex"
+
+
+def release() -> None:
+    old = release_program()
+    for name in ("chr20", "chrX"):
+        prepare(name)
+    fingerprint()
+    make_bam()
+    rows = []
+    for title, name, panel, reads in (
+        ("chr20", "chr20", "chr20/panel", mates("chr20")),
+        ("chrX", "chrX", "chrX/panel", mates("chrX")),
+        ("Fingerprint", "chr20", "fingerprint", mates("chr20")),
+        ("chr20 as BAM", "chr20", "chr20/panel", "whole.bam"),
+    ):
+        timed(f"{old} index -r {name}/ref.fa -p {panel}.vcf -o old.snpdex")
+        commands = {
+            "old": f"{old} genotype -t 2 -x old.snpdex {reads} -o calls.vcf",
+            "new": genotype(f"{panel}.snpdex", reads),
+        }
+        got = side_by_side(commands, 7)
+        rows.append([title, got["old"].cpu, got["new"].cpu, got["new"].cpu / got["old"].cpu])
+    table("Beside the release", ["Set", f"{RELEASE}, CPU s", "Now", "Ratio"], rows)
+
+
+def formats() -> None:
+    prepare("chr20")
+    fingerprint()
+    make_bam()
+    reads = "chr20/reads_1.fq.gz chr20/reads_2.fq.gz"
+    make(
+        "sorted",
+        f"minimap2 -t 2 -ax sr chr20/ref.fa {reads} | samtools sort --write-index -o sorted.bam - "
+        "&& samtools view -@ 2 --write-index -T chr20/ref.fa -o sorted.cram sorted.bam",
+    )
+    make("bgzf", f"igzip -dc {reads} | bgzip -@ 2 -l 4 > whole.fq.bgz")
+    make("lanes", f"igzip -dc {reads} | split -d -l 4000000 --filter='igzip > $FILE.gz' - lane")
+    rows = []
+    for title, files in (
+        ("One gzip FASTQ", "whole.fq.gz"),
+        ("One BGZF FASTQ", "whole.fq.bgz"),
+        ("Four gzip lanes", "lane0[0-3].gz"),
+        ("Unaligned BAM", "whole.bam"),
+        ("Sorted BAM", "sorted.bam"),
+        ("Sorted CRAM", "-r chr20/ref.fa sorted.cram"),
+    ):
+        got = side_by_side({str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}, 3)
+        rows.append([title, got["1"].wall, got["2"].wall, got["2"].wall / got["1"].wall])
+    table("Fingerprint panel, wall s", ["Reads", "1 thread", "2 threads", "2 over 1"], rows)
+    shortcuts()
+
+
+def shortcuts() -> None:
+    timed(
+        "awk '/^#/ || $2 >= next_site { print; if (!/^#/) next_site += 144000 }' chr20/panel.vcf "
+        f"> sparse.vcf && {PROGRAM} index -r chr20/ref.fa -p sparse.vcf -o sparse.snpdex"
+    )
+    cases = {
+        f"`--seek`, {kind.upper()}": (
+            genotype("sparse.snpdex", f"--seek -r chr20/ref.fa sorted.{kind}"),
+            f"bcftools mpileup -I -B -R sparse.vcf -f chr20/ref.fa sorted.{kind} -o piled.vcf",
+        )
+        for kind in ("bam", "cram")
+    }
+    stopping = genotype("chr20/panel.snpdex", f"--stop-at-depth 1 {mates('chr20')}")
+    cases["`--stop-at-depth 1`"] = (stopping, floor("chr20"))
+    rows = []
+    for title, (ours, theirs) in cases.items():
+        got = side_by_side({"ours": ours, "theirs": theirs}, 7)
+        cpu = [got["ours"].cpu, got["theirs"].cpu]
+        rows.append([title, " ".join(theirs.split()[:2]), *cpu, cpu[0] / cpu[1]])
+    table("Reading less", ["Run", "Peer", "snpdex, CPU s", "Peer, CPU s", "Ratio"], rows)
