@@ -50,10 +50,17 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM sources ${program_sources})
 
+# With CMAKE_UNITY_BUILD, each folder is compiled as one file, which is several times as quick.
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+
 add_library(snpdex_library STATIC ${sources})
 add_library(snpdex::snpdex ALIAS snpdex_library)
 set_target_properties(snpdex_library PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME snpdex
-                                                POSITION_INDEPENDENT_CODE ON)
+                                                POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)
 snpdex_compile_options(snpdex_library)
 target_compile_features(snpdex_library PUBLIC cxx_std_20)
 target_compile_options(snpdex_library PRIVATE -fno-semantic-interposition)
@@ -76,7 +83,8 @@ if(SNPDEX_PROGRAM)
   find_package(nlohmann_json 3.11 REQUIRED)
   add_executable(snpdex_program ${program_sources})
   add_executable(snpdex::program ALIAS snpdex_program)
-  set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program)
+  set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program
+                                                  UNITY_BUILD_BATCH_SIZE 0)
   snpdex_compile_options(snpdex_program)
   target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11
                                                nlohmann_json::nlohmann_json)

@@ -13,7 +13,7 @@ namespace {
 // thousand.
 constexpr std::size_t kMinSites = 100;
 constexpr std::size_t kMaxSites = 3000;
-constexpr double kRarest = 0.005;
+constexpr double kRarestInPopulation = 0.005;
 constexpr int kRounds = 150;
 
 }  // namespace
@@ -49,7 +49,8 @@ Ancestry::Ancestry(const std::string& path, const Cohort& cohort) {
       return;
     sites_.push_back(*site);
     for (const double p : values)
-      frequencies_.push_back(std::clamp(reading.swapped ? 1 - p : p, kRarest, 1 - kRarest));
+      frequencies_.push_back(
+          std::clamp(reading.swapped ? 1 - p : p, kRarestInPopulation, 1 - kRarestInPopulation));
   });
   if (sites_.size() < kMinSites) {
     fail(reader.name(), ": shares only ", sites_.size(),

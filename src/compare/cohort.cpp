@@ -36,22 +36,25 @@ class CohortBuilder {
     ++files_;
     const std::vector<Target> targets = find_targets(file, first);
     // A few dozen samples at a time, so that both the rows read and the rows written stay in cache.
-    constexpr std::size_t kTile = 64;
-    parallel_for(count > kTile ? threads : 1, (count + kTile - 1) / kTile, [&](std::size_t tile) {
-      const auto samples =
-          std::span(cohort_.samples)
-              .subspan(first + tile * kTile, std::min(kTile, count - tile * kTile));
-      for (CohortSample& sample : samples) sample.evidence.resize(cohort_.sites.size());
-      for (std::size_t i = 0; i < targets.size(); ++i) {
-        if (targets[i].site == kUnused) continue;
-        const Evidence* given = &file.evidence[i * count + tile * kTile];
-        for (CohortSample& sample : samples) {
-          Evidence& held = sample.evidence[targets[i].site];
-          held = combine(held, targets[i].reading.swapped ? given->flipped() : *given);
-          ++given;
-        }
-      }
-    });
+    constexpr std::size_t kSamplesAtOnce = 64;
+    parallel_for(count > kSamplesAtOnce ? threads : 1,
+                 (count + kSamplesAtOnce - 1) / kSamplesAtOnce, [&](std::size_t tile) {
+                   const auto samples =
+                       std::span(cohort_.samples)
+                           .subspan(first + tile * kSamplesAtOnce,
+                                    std::min(kSamplesAtOnce, count - tile * kSamplesAtOnce));
+                   for (CohortSample& sample : samples)
+                     sample.evidence.resize(cohort_.sites.size());
+                   for (std::size_t i = 0; i < targets.size(); ++i) {
+                     if (targets[i].site == kUnused) continue;
+                     const Evidence* given = &file.evidence[i * count + tile * kSamplesAtOnce];
+                     for (CohortSample& sample : samples) {
+                       Evidence& held = sample.evidence[targets[i].site];
+                       held = combine(held, targets[i].reading.swapped ? given->flipped() : *given);
+                       ++given;
+                     }
+                   }
+                 });
     file = {};
   }
 

@@ -15,7 +15,7 @@ constexpr double kLeastByAncestry = 0.72;
 // Ratios of two samples' heterozygosity: ancestry explains the first, and only a loss the second.
 constexpr double kUsualRatio = 1.15;
 constexpr double kLossRatio = 1.35;
-constexpr double kInbred = 0.12;
+constexpr double kInbredHeterozygosity = 0.12;
 
 struct Sums {
   double mismatch = 0;
@@ -139,7 +139,7 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   const double expected = known.value_or(columns.spectrum.genotypes()[1]);
   const bool measured = least.relative_variance < 0.02;
   MismatchKinship out{};
-  out.inbred = high.relative_variance < 0.2 && high.value < kInbred * expected;
+  out.inbred = high.relative_variance < 0.2 && high.value < kInbredHeterozygosity * expected;
   out.guessed = !known && (out.inbred || !measured);
   const auto may_understate = [](const SampleFigures& sample) {
     return sample.shallow || (sample.ploidy == 2 && sample.model.is_imbalanced());

@@ -423,12 +423,11 @@ void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
     const auto turn_down = [&](Fate fate) {
       if (ours.cost == states_[i].best_cost) set_fate(i, fate);
     };
-    if (!ours.good_enough) {
-      turn_down(Fate::kTooManyMismatches);
-    } else if (ours.base_count == 0) {
+    const bool on_site = ours.good_enough && ours.base_count > 0;
+    const bool certain = on_site && outweighs_unlisted(i, ours);
+    if (ours.good_enough && !on_site) {
       if (ours.sites.any()) turn_down(Fate::kSiteAtEdge);
-    } else if (const bool certain = outweighs_unlisted(i, ours);
-               certain || ours.cost <= kMaxUnsupportedCost) {
+    } else if (certain || (on_site && ours.cost <= kMaxUnsupportedCost)) {
       report(i, ours, certain, out);
     } else {
       turn_down(Fate::kTooManyMismatches);

@@ -15,7 +15,7 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kBlockBytes = buffer_size(2048);
+constexpr std::size_t kBatchBytes = buffer_size(2048);
 // Reads that wait for a mate: room for amplicons at 100,000x. The oldest then go on alone.
 constexpr std::size_t kMaxWaitingBytes = std::size_t{96} << 20;
 constexpr std::size_t kBytesPerWaiting = 160;
@@ -169,7 +169,7 @@ class AlignmentReader::Impl {
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
       marks.push_back({second, read.is_reverse, read.clipped});
     };
-    while (block.text.size() < kBlockBytes && !(ended_ && waiting_.empty())) {
+    while (block.text.size() < kBatchBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
         emit(waiting_.front(), false);
         forget(by_name_.find(waiting_.front().name()));

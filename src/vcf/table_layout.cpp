@@ -11,12 +11,11 @@ namespace snpdex::detail {
 namespace {
 
 using Key = TableLayout::Key;
-using enum TableLayout::Key;
 constexpr std::size_t kAbsent = TableLayout::kAbsent;
 constexpr std::size_t kMaxTitleLines = 50;
 
 // As plain_heading gives them, the surest first.
-constexpr std::array<std::string_view, kKeys> kHeadings = {
+constexpr std::array<std::string_view, Key::kKeys> kHeadings = {
     "chrom chromosome chr contig chrname chromosomename chrid seqname seqnames seqid",
     "pos position bp chrpos chrposition chromosomeposition physicalposition basepairlocation "
     "basepairposition basepair positionbp genpos coordinate mapinfo location start chromstart",
@@ -35,9 +34,9 @@ struct AllelePair {
   Key effect;
 };
 constexpr std::array<AllelePair, 3> kUnorderedPairs = {{
-    {"otherallele noneffectallele nea oa", "effectallele testedallele ea", kAlt},
-    {"allele0 a0", "allele1 a1", kAlt},
-    {"allele1 a1 allelea", "allele2 a2 alleleb", kRef},
+    {"otherallele noneffectallele nea oa", "effectallele testedallele ea", Key::kAlt},
+    {"allele0 a0", "allele1 a1", Key::kAlt},
+    {"allele1 a1 allelea", "allele2 a2 alleleb", Key::kRef},
 }};
 constexpr std::string_view kEffectFrequency =
     "effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
@@ -50,18 +49,20 @@ class HeaderReader {
     for (const std::string& cell : cells) plain_.push_back(plain_heading(cell));
     layout.columns.fill(kAbsent);
     for (const auto& [key, heading] : choices) choose(key, heading);
-    layout.may_lack_positions = has(kPosition);
-    for (const Key key : {kContig, kPosition, kRef, kAlt, kId}) guess(key, kHeadings[key]);
-    for (const Key key : {kContig, kPosition}) guess_with_build(key);
-    if (!has(kRef) || !has(kAlt)) guess_unordered();
+    layout.may_lack_positions = has(Key::kPosition);
+    for (const Key key : {Key::kContig, Key::kPosition, Key::kRef, Key::kAlt, Key::kId})
+      guess(key, kHeadings[key]);
+    for (const Key key : {Key::kContig, Key::kPosition}) guess_with_build(key);
+    if (!has(Key::kRef) || !has(Key::kAlt)) guess_unordered();
     for (const AllelePair& pair : kUnorderedPairs)
-      layout.unordered |= has(kAlt) && is_among(pair.second, plain_[layout.columns[kAlt]]);
-    if (has(kPosition) && plain_[layout.columns[kPosition]].ends_with("start"))
-      guess(kEnd, kHeadings[kEnd]);
-    guess(kFrequency, layout.unordered ? kEffectFrequency : kHeadings[kFrequency]);
-    if (layout.unordered && !has(kFrequency)) {  // as from SAIGE
-      guess(kFrequency, "afallele2");
-      layout.frequency_of = kAlt;
+      layout.unordered |=
+          has(Key::kAlt) && is_among(pair.second, plain_[layout.columns[Key::kAlt]]);
+    if (has(Key::kPosition) && plain_[layout.columns[Key::kPosition]].ends_with("start"))
+      guess(Key::kEnd, kHeadings[Key::kEnd]);
+    guess(Key::kFrequency, layout.unordered ? kEffectFrequency : kHeadings[Key::kFrequency]);
+    if (layout.unordered && !has(Key::kFrequency)) {  // as from SAIGE
+      guess(Key::kFrequency, "afallele2");
+      layout.frequency_of = Key::kAlt;
     }
     layout.may_lack_positions |= layout.unordered;
   }
@@ -87,7 +88,7 @@ class HeaderReader {
 
   void ambiguous(Key key, std::size_t first, std::size_t second) {
     static constexpr std::array kOptionNames = {"chrom", "pos", "ref", "alt", "id"};
-    if (key > kId) return;
+    if (key > Key::kId) return;
     problem = concat("two columns name the ", kKeyNames[key], ", ", quote(cells_[first]), " and ",
                      quote(cells_[second]), "; keep one, or choose as in --columns ",
                      kOptionNames[key], '=', cells_[second]);
@@ -122,9 +123,9 @@ class HeaderReader {
   void guess_unordered() {
     for (const AllelePair& pair : kUnorderedPairs) {
       const auto before = layout.columns;
-      guess(kRef, pair.first);
-      guess(kAlt, pair.second);
-      if (has(kRef) && has(kAlt)) {
+      guess(Key::kRef, pair.first);
+      guess(Key::kAlt, pair.second);
+      if (has(Key::kRef) && has(Key::kAlt)) {
         layout.unordered = true;
         layout.frequency_of = pair.effect;
         return;
@@ -224,7 +225,7 @@ TableLayout find_layout(LineReader& lines, const std::vector<std::string>& choic
       if (bad_row == 0 && !line->starts_with('#') && has_alleles_last(cells))
         bad_row = lines.lines();
       HeaderReader header(cells, chosen);
-      const auto needed = std::span(header.layout.columns).first(kId);
+      const auto needed = std::span(header.layout.columns).first(Key::kId);
       const auto missing = std::count(needed.begin(), needed.end(), kAbsent);
       if (missing <= 1 && !header.problem.empty())
         fail(lines.name(), ": line ", lines.lines(), ": ", header.problem);

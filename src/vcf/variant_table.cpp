@@ -5,7 +5,8 @@
 namespace snpdex::detail {
 namespace {
 
-using enum TableLayout::Key;
+using Key = TableLayout::Key;
+
 constexpr std::size_t kMaxQuotedBytes = 65536;
 
 /// "GERP++_RS" becomes "GERP_RS", and "1000Gp3_AF" "_1000Gp3_AF".
@@ -52,7 +53,8 @@ VariantTable::VariantTable(LineReader lines, const std::vector<std::string>& col
   for (std::size_t column = 0; column < layout_.headings.size(); ++column) {
     const auto key =
         std::find(layout_.columns.begin(), layout_.columns.end(), column) - layout_.columns.begin();
-    if (key < kFrequency && !(layout_.unordered && (key == kRef || key == kAlt))) continue;
+    if (key < Key::kFrequency && !(layout_.unordered && (key == Key::kRef || key == Key::kAlt)))
+      continue;
     const std::string stem = info_key(layout_.headings[column]);
     if (stem.empty()) continue;
     std::string name = stem;
@@ -114,10 +116,10 @@ void VariantTable::for_each_row(const VcfBlock& block, const Visit& visit,
 
 void VariantTable::parse(TableRow& row) const {
   VcfRecord& record = row.record;
-  const std::string& position_text = needed_cell(row, layout_, kPosition);
+  const std::string& position_text = needed_cell(row, layout_, Key::kPosition);
   row.has_position = !layout_.may_lack_positions || !is_missing(position_text);
   if (!row.has_position) return;
-  record.contig = needed_cell(row, layout_, kContig);
+  record.contig = needed_cell(row, layout_, Key::kContig);
   if (!is_printable(record.contig))
     throw MalformedLine(quote(record.contig), " is not a chromosome name");
   const auto position = parse_position(position_text);
@@ -128,7 +130,7 @@ void VariantTable::parse(TableRow& row) const {
   }
   record.position = *position;
   record.quality = record.filter = record.info = ".";
-  const std::size_t id_column = layout_.columns[kId];
+  const std::size_t id_column = layout_.columns[Key::kId];
   row.id = id_column < row.cells.size() && !is_missing(row.cells[id_column]) ? row.cells[id_column]
                                                                              : ".";
   if (!is_utf8(row.id))
@@ -139,9 +141,9 @@ void VariantTable::parse(TableRow& row) const {
   record.id = row.id;
   parse_alleles(row);
 
-  if (layout_.columns[kEnd] == TableLayout::kAbsent) return;
+  if (layout_.columns[Key::kEnd] == TableLayout::kAbsent) return;
   // BED's start counts from 0 and its end lies past REF. ANNOVAR's both count from 1.
-  const auto end = parse_position(needed_cell(row, layout_, kEnd));
+  const auto end = parse_position(needed_cell(row, layout_, Key::kEnd));
   const bool from_zero = end == *position + record.ref.size();
   const bool from_one = end == *position + record.ref.size() - 1 && !layout_.is_bed;
   if (!from_zero && !from_one && record.ref.size() + record.alts[0].size() == 2) {
@@ -154,19 +156,19 @@ void VariantTable::parse_alleles(TableRow& row) const {
   VcfRecord& record = row.record;
   record.alts.clear();
   bool spelled = true;
-  for (const auto key : {kRef, kAlt}) {
+  for (const auto key : {Key::kRef, Key::kAlt}) {
     const std::string_view cell = needed_cell(row, layout_, key);
     for (std::size_t begin = 0; begin <= cell.size();) {
       const std::size_t end = std::min(cell.find_first_of(",/", begin), cell.size());
       const std::string_view allele = trim(cell.substr(begin, end - begin));
       if (!is_allele_cell(allele) || allele.find(' ') != std::string_view::npos ||
-          (key == kRef && begin > 0)) {
+          (key == Key::kRef && begin > 0)) {
         throw MalformedLine(kKeyNames[key], ' ', quote(cell), " is not bases");
       }
       spelled &= allele.find_first_of("-DI0.<") == std::string_view::npos &&
-                 (key == kAlt || allele != "*");
-      if (key == kRef) record.ref = allele;
-      if (key == kAlt) record.alts.push_back(allele);
+                 (key == Key::kAlt || allele != "*");
+      if (key == Key::kRef) record.ref = allele;
+      if (key == Key::kAlt) record.alts.push_back(allele);
       begin = end + 1;
     }
   }

@@ -111,8 +111,8 @@ def workflow() -> None:
         + "".join(f"s{i},{f.name[:2]},{f.name}\n" for i, f in enumerate(files))
     )
     cost = timed(
-        f"cd many && rm -rf results && snakemake -s '{ROOT}/workflows/Snakefile' --cores 2 --config "
-        f"samples=sheet.csv threads=1 reference='{ROOT}/data/reference.fa.gz' "
+        f"cd many && rm -rf results && snakemake -s '{ROOT}/workflows/Snakefile' --cores 2 "
+        f"--config samples=sheet.csv threads=1 reference='{ROOT}/data/reference.fa.gz' "
         f"panel='{ROOT}/data/panel.vcf' snpdex={PROGRAM}"
     )
     print(f"The workflow on 1,000 samples: {cost.wall:.0f} s\n")

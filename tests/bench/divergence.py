@@ -110,7 +110,8 @@ def strains() -> None:
     # The same with another seed, which nothing was tuned on.
     make(
         "hp-b",
-        f"sed 's/-rs 1/-rs 41/' '{TOOLS}/simulate-strains' | bash -s {at}/{{ELS37,SJM180}}.fa.gz hp-b",
+        f"sed 's/-rs 1/-rs 41/' '{TOOLS}/simulate-strains' | "
+        f"bash -s {at}/{{ELS37,SJM180}}.fa.gz hp-b",
     )
     make("g27.fa", f"gzip -dc {at}/G27.fa.gz > g27.fa && bwa index g27.fa")
     for name, option in (("default", ""), ("sensitive", "--sensitive")):
@@ -146,8 +147,9 @@ def short_reads() -> None:
     depths = {"bwa + bcftools": "bcftools query -f '%DP4\\n' short.vcf | tr ',.' '\\n0'"}
     for name, option in (("Default", ""), ("`--sensitive`", "--sensitive")):
         depths[name] = (
-            f"{PROGRAM} index -r 20.fa -p {panel} {option} -o short.snpdex 2>/dev/null && {PROGRAM} "
-            "genotype -x short.snpdex short.fq 2>/dev/null | bcftools query -f '[%DP]\\n'"
+            f"{PROGRAM} index -r 20.fa -p {panel} {option} -o short.snpdex 2>/dev/null && "
+            f"{PROGRAM} genotype -x short.snpdex short.fq 2>/dev/null | "
+            "bcftools query -f '[%DP]\\n'"
         )
     sums = {name: sum(map(int, timed(each).messages.split())) for name, each in depths.items()}
     rows = [[name, f"{total:,}", total / sums["bwa + bcftools"]] for name, total in sums.items()]

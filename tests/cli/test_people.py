@@ -110,7 +110,8 @@ def test_gvcf_blocks_and_phased_genotypes_of_other_tools():
     rows = "".join(
         f"1\t{20_000 * i + 1}\t.\tA\tG,<NON_REF>\t.\t.\t.\tGT\t|{a:d}|{b:d}\n"
         if a or b
-        else f"1\t{max(20_000 * i - 50, 1)}\t.\tC\t<NON_REF>\t.\t.\tEND={20_000 * i + 90}\tGT\t0/0\n"
+        else f"1\t{max(20_000 * i - 50, 1)}\t.\tC\t<NON_REF>\t.\t.\t"
+        f"END={20_000 * i + 90}\tGT\t0/0\n"
         for i, (a, b) in enumerate(alleles)
     )
     other = write("g.vcf", f"##fileformat=VCFv4.4\n{COLUMNS}\tg\n{rows}")

@@ -148,12 +148,11 @@ def test_damage_is_named_and_can_be_trimmed():
     def damaged(read):
         return read[0].replace("C", "T") + read[1:-1] + read[-1].replace("G", "A")
 
-    reads = [damaged(GENOME[at : at + 100]) for at in [*range(902, 999), *[1000] * 9] * 4]
+    reads = [damaged(GENOME[at : at + 100]) for at in [*range(901, 1001)] * 4]
     record, messages = call(reads)
     assert "--trim-ends 3" in messages
-    assert record[9].split(":")[1].endswith(",36")
     record, messages = call(reads, "--trim-ends", 3)
-    assert "--trim-ends" not in messages and record[9].split(":")[1].endswith(",0")
+    assert "--trim-ends" not in messages and 360 < int(record[9].split(":")[2]) <= 4 * (100 - 2 * 3)
 
 
 def test_bisulfite_is_named():

@@ -88,7 +88,7 @@ def test_the_manual_has_every_option_and_completion_works(package):
         env={"MANWIDTH": "500", "LC_ALL": "C"},
     )
     assert page.err == ""
-    commands = re.findall(r"(?m)^  (\w+) ", snpdex("--help").out)
+    commands = re.findall(r"(?m)^  (\w+)  ", snpdex("--help").out)
     assert len(commands) == 11
     for command in commands:
         for option in re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", snpdex(command, "--help").out):
@@ -122,6 +122,6 @@ target_link_libraries(user PRIVATE snpdex::snpdex)
 """,
     )
     # Without ISA-L, so that the zlib fallback gets built and run too.
-    run("cmake", "-S", "project", "-B", "b", "-DSNPDEX_ISAL=OFF", "-DCMAKE_BUILD_TYPE=None")
+    run("cmake", "-S", "project", "-B", "b", "-DSNPDEX_ISAL=OFF", "-DCMAKE_UNITY_BUILD=ON")
     run("cmake", "--build", "b", "--parallel", os.cpu_count(), "--target", "user")
     assert "15 sites called" in run("b/user", *EXAMPLE_ARGUMENTS).out

@@ -47,9 +47,9 @@ TEST(Values, ComeBackExactly) {
   };
   stored_bytes(texts);
   // Among many numbers of one pattern, each odd text has its digits taken out too.
-  std::vector<std::string> numbers;
-  for (int i = 0; i < 1000; ++i)
-    numbers.push_back(concat(1 + random() % 9, '.', 10'000 + random() % 90'000, "e-06"));
+  std::vector<std::string> numbers(1000);
+  for (std::string& number : numbers)
+    number = concat(1 + random() % 9, '.', 10'000 + random() % 90'000, "e-06");
   EXPECT_LT(stored_bytes(numbers), 2600U);
   for (std::size_t start = 0; start + 50 <= texts.size(); start += 50) {
     std::copy_n(&texts[start], 50, numbers.begin());

@@ -98,7 +98,7 @@ TEST(Inflate, BgzfOnManyThreadsAgreesWithZlib) {
       return inflate_all(folder.write("x", bytes), way.first, way.second);
     };
     EXPECT_TRUE(read(whole) == text);
-    EXPECT_TRUE(read(whole + gzip(folder, "plain") + whole) == concat(text, "plain", text));
+    EXPECT_TRUE(read(concat(whole, gzip(folder, "plain"), whole)) == concat(text, "plain", text));
     EXPECT_TRUE(has(error_of([&] { read(flipped); }), "damaged"));
     for (const std::size_t missing : {std::size_t{1}, kEndBlock, kEndBlock + 1, whole.size() / 2}) {
       EXPECT_TRUE(

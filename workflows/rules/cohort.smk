@@ -82,7 +82,7 @@ rule annotate_cohort:
         tabix=result("cohort.vcf.gz.csi"),
     params:
         snpdex=SETTINGS["snpdex"],
-        indexes=lambda wildcards, input: ["--index=" + name for name in input.indexes],
+        indexes=lambda wildcards, input: ["--index=%s" % name for name in input.indexes],
         fields=annotation_fields,
     threads: SETTINGS["threads"]
     resources:

@@ -1,4 +1,4 @@
-# No rule file has an f-string: Snakemake 7 misreads them on Python 3.12.
+# There are no f-strings here, since Snakemake 7 misreads them on Python 3.12.
 import copy
 import importlib.util
 import json
@@ -26,9 +26,9 @@ FILE_KEY = "[A-Za-z0-9_.-]+"
 def load_module(path):
     """Unlike `import`, this leaves no name behind for another workflow to collide with."""
     spec = importlib.util.spec_from_file_location("snpdex_workflow", str(path))
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    loaded = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(loaded)
+    return loaded
 
 
 sheet = load_module(workflow.source_path("../scripts/sample_sheet.py"))
@@ -52,11 +52,11 @@ def optional_files(name):
 
 
 def file_options(*names):
-    return ["--" + name + "=" + path for name in names for path in optional_files(name)]
+    return ["--%s=%s" % (name, path) for name in names for path in optional_files(name)]
 
 
 def switches(*names):
-    return ["--" + name for name in names if SETTINGS[name]]
+    return ["--%s" % name for name in names if SETTINGS[name]]
 
 
 def megabytes(step, estimate):
@@ -77,7 +77,7 @@ def genotype_memory(input):
 
 
 def cohort_memory(input):
-    first = result("samples/" + next(iter(SAMPLES)) + ".json")
+    first = result("samples/%s.json" % next(iter(SAMPLES)))
     return memory.for_comparing(first, len(SAMPLES), optional_files("against"))
 
 
@@ -98,9 +98,9 @@ def lane_files(wildcards):
 
 
 def lane_arguments(wildcards):
-    arguments = switches("dedup") + file_options("primers")
+    arguments = [*switches("dedup"), *file_options("primers")]
     if SETTINGS["trim_ends"]:
-        arguments.append("--trim-ends=" + str(SETTINGS["trim_ends"]))
+        arguments.append("--trim-ends=%d" % SETTINGS["trim_ends"])
     lanes = jobs_of(wildcards.sample)[wildcards.lane]
     if SETTINGS["seek"] and all(files[0].endswith((".bam", ".cram")) for files in lanes):
         arguments.append("--seek")
@@ -111,8 +111,8 @@ def lane_arguments(wildcards):
 
 
 def sample_tallies(wildcards):
-    folder = "tallies/" + wildcards.sample + "/"
-    return [result(folder + lane + ".tallies") for lane in jobs_of(wildcards.sample)]
+    key = wildcards.sample
+    return [result("tallies/%s/%s.tallies" % (key, lane)) for lane in jobs_of(key)]
 
 
 def sample_arguments(wildcards):
@@ -120,10 +120,10 @@ def sample_arguments(wildcards):
     rules = SETTINGS["contig_ploidy"]
     sex = {"ignore": [], "auto": ["auto"], "sheet": [sample.sex or "auto"]}[SETTINGS["sex"]]
     return [
-        "--sample=" + sample.name,
-        "--ploidy=" + str(SETTINGS["ploidy"]),
-        *("--sex=" + value for value in sex),
-        *("--contig-ploidy=" + rule for rule in rules.get("all", []) + rules.get(sample.sex, [])),
+        "--sample=%s" % sample.name,
+        "--ploidy=%d" % SETTINGS["ploidy"],
+        *("--sex=%s" % value for value in sex),
+        *("--contig-ploidy=%s" % each for each in rules.get("all", []) + rules.get(sample.sex, [])),
     ]
 
 

@@ -66,7 +66,7 @@ rule call_sample:
     params:
         snpdex=SETTINGS["snpdex"],
         sample=sample_arguments,
-        tallies=lambda wildcards, input: ["--tallies=" + name for name in input.tallies],
+        tallies=lambda wildcards, input: ["--tallies=%s" % name for name in input.tallies],
     threads: 1
     resources:
         mem_mb=megabytes("genotype", genotype_memory),
