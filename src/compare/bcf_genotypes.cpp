@@ -1,4 +1,5 @@
 #include <cstring>
+#include <filesystem>
 #include <limits>
 
 #include "compare/genotype_file.hpp"
@@ -24,9 +25,16 @@ std::int32_t value_of(const bcf_fmt_t& field, std::size_t sample, int i) {
                                       : read(std::int32_t{});
 }
 
+bool passes(const bcf_fmt_t& filters, std::size_t sample) {
+  const std::uint8_t* at = filters.p + sample * filters.size;
+  return std::memcmp(at, "PASS", 4) == 0 && (filters.n == 4 || at[4] == 0);
+}
+
 }  // namespace
 
 void read_bcf_genotypes(Input input, int threads, GenotypeFile& file) {
+  // A cell with depths takes about five bytes of the file. Growing by doubling copies them all.
+  if (input.can_seek()) file.evidence.reserve(std::filesystem::file_size(input.name()) / 4);
   BcfReader reader(std::move(input), threads);
   LineReader lines(reader.name(), open_text(reader.header_text()));
   const VcfHeader header = VcfHeader::read(lines);
@@ -55,7 +63,17 @@ void read_bcf_genotypes(Input input, int threads, GenotypeFile& file) {
     const bcf_fmt_t* block_depth =
         !collector.in_block() ? nullptr : integers(integers("MIN_DP") != nullptr ? "MIN_DP" : "DP");
     const bcf_fmt_t* filters = reader.format("FT");
+    const bool usual = collector.depths_suffice() && depths != nullptr && depths->n == 2 &&
+                       depths->type == BCF_BT_INT8 &&
+                       (filters == nullptr || (filters->type == BCF_BT_CHAR && filters->n >= 4));
     for (std::size_t sample = 0; sample < file.samples.size(); ++sample) {
+      if (usual && file.ploidies[sample] != 0 && (filters == nullptr || passes(*filters, sample))) {
+        const auto* reads = reinterpret_cast<const std::int8_t*>(depths->p) + 2 * sample;
+        if (reads[0] >= 0 && reads[1] >= 0 && reads[0] + reads[1] > 0) {
+          file.evidence.push_back(Evidence::from_depths(reads[0], reads[1]));
+          continue;
+        }
+      }
       GenotypeCollector::Cell cell;
       bool missing = calls == nullptr;
       for (int i = 0, value = 0;

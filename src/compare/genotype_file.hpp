@@ -54,6 +54,10 @@ class GenotypeCollector {
     file_.evidence.push_back(judge(cell));
   }
 
+  /// Whether AD alone is the evidence of a sample that passes and has reads, once its ploidy is
+  /// known.
+  bool depths_suffice() const { return depths_have_ref_ && !needs_call_ && !in_block(); }
+
  private:
   Evidence judge(const Cell& cell) const;
 

@@ -1,8 +1,11 @@
 #include "compare/mismatch.hpp"
 
-#include <cmath>
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
 
-#include "keys/dispatch.hpp"
+#include <cmath>
+#include <numeric>
 
 namespace snpdex::detail {
 namespace {
@@ -16,6 +19,8 @@ constexpr double kLeastByAncestry = 0.72;
 constexpr double kUsualRatio = 1.15;
 constexpr double kLossRatio = 1.35;
 constexpr double kInbredHeterozygosity = 0.12;
+
+constexpr std::size_t kChunk = std::size_t{1} << 16;  // columns whose sums fit in 32 bits
 
 struct Sums {
   double mismatch = 0;
@@ -36,15 +41,14 @@ struct Sums {
 };
 
 Sums sum_columns(const Profile& a, const Profile& b, std::size_t begin, std::size_t end) {
-  constexpr std::size_t kChunk = std::size_t{1} << 16;  // keeps the sums within 32 bits
   Sums total;
   for (; begin < end; begin += kChunk) {
     std::array<std::int32_t, 7> s{};
     for (std::size_t i = begin; i < std::min(end, begin + kChunk); ++i) {
-      const std::int16_t a_ref = a.ref_share[i],
-                         a_alt = a.alt_share[i];  // NOLINT(readability-isolate-declaration)
-      const std::int16_t b_ref = b.ref_share[i],
-                         b_alt = b.alt_share[i];  // NOLINT(readability-isolate-declaration)
+      const std::int16_t a_ref = a.ref_share[i];
+      const std::int16_t a_alt = a.alt_share[i];
+      const std::int16_t b_ref = b.ref_share[i];
+      const std::int16_t b_alt = b.alt_share[i];
       const auto a_weight = static_cast<std::int16_t>(a_ref + a_alt);
       const auto b_weight = static_cast<std::int16_t>(b_ref + b_alt);
       s[0] += a_ref * b_alt;
@@ -59,6 +63,55 @@ Sums sum_columns(const Profile& a, const Profile& b, std::size_t begin, std::siz
   }
   return total;
 }
+
+#if defined(__x86_64__)
+[[gnu::target("avx2")]] __m256i load_bytes(const std::vector<std::uint8_t>& bytes, std::size_t at) {
+  return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&bytes[at]));
+}
+
+/// Adds the products of 32 bytes to eight sums. The `small` ones are at most Profile::kFullWeight.
+[[gnu::target("avx2")]] void add_products(__m256i& sums, __m256i any, __m256i small) {
+  const __m256i pairs = _mm256_maddubs_epi16(any, small);
+  sums = _mm256_add_epi32(sums, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+}
+
+[[gnu::target("avx2")]] double total_of(__m256i sums) {
+  std::array<std::int32_t, 8> lanes{};
+  _mm256_storeu_si256(reinterpret_cast<__m256i*>(lanes.data()), sums);
+  return static_cast<double>(std::accumulate(lanes.begin(), lanes.end(), std::int64_t{0}));
+}
+
+/// The fast twin of sum_columns, for whole blocks of columns.
+[[gnu::target("avx2")]] Sums sum_columns_avx2(const Profile& a, const Profile& b, std::size_t begin,
+                                              std::size_t end) {
+  Sums total;
+  for (; begin < end; begin += kChunk) {
+    __m256i s[6] = {};
+    for (std::size_t i = begin; i < std::min(end, begin + kChunk); i += 32) {
+      const __m256i a_ref = load_bytes(a.ref_share, i);
+      const __m256i a_alt = load_bytes(a.alt_share, i);
+      const __m256i b_ref = load_bytes(b.ref_share, i);
+      const __m256i b_alt = load_bytes(b.alt_share, i);
+      const __m256i a_weight = _mm256_add_epi8(a_ref, a_alt);
+      const __m256i b_weight = _mm256_add_epi8(b_ref, b_alt);
+      add_products(s[0], a_ref, b_alt);
+      add_products(s[0], a_alt, b_ref);
+      add_products(s[1], a_weight, b_weight);
+      add_products(s[2], load_bytes(a.differing, i), b_weight);
+      add_products(s[3], load_bytes(b.differing, i), a_weight);
+      add_products(s[4], load_bytes(a.pair_weight, i), b_weight);
+      add_products(s[5], load_bytes(b.pair_weight, i), a_weight);
+    }
+    total.add({total_of(s[0]),
+               total_of(s[1]),
+               {total_of(s[2]), total_of(s[3])},
+               {total_of(s[4]), total_of(s[5])}});
+  }
+  return total;
+}
+#else
+constexpr auto sum_columns_avx2 = sum_columns;
+#endif
 
 struct Heterozygosity {
   double value = 0;
@@ -106,13 +159,12 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
                                                 Simd simd) {
   std::array<Sums, kStretches> stretches;
   Sums all;
-  run_compiled_for(simd, [&] {
-    const std::size_t blocks = columns.size() / Columns::kBlock;
-    for (std::size_t i = 0; i < kStretches; ++i) {
-      all.add(stretches[i] = sum_columns(a, b, blocks * i / kStretches * Columns::kBlock,
-                                         blocks * (i + 1) / kStretches * Columns::kBlock));
-    }
-  });
+  const auto sum = simd == Simd::kPlain ? sum_columns : sum_columns_avx2;
+  const std::size_t blocks = columns.size() / Columns::kBlock;
+  for (std::size_t i = 0; i < kStretches; ++i) {
+    all.add(stretches[i] = sum(a, b, blocks * i / kStretches * Columns::kBlock,
+                               blocks * (i + 1) / kStretches * Columns::kBlock));
+  }
   if (all.weight == 0) return std::nullopt;
   const double reliability = a.mean_weight * b.mean_weight;
   const double sites =

@@ -65,7 +65,9 @@ void LibraryCheck::add_ends(const Read& read, const Observation& o) {
       const StoredBase stored = seeds_.base_at(site + (o.reverse ? -step : step));
       if (std::popcount(stored.alleles) != 1) continue;
       const unsigned ref = o.reverse ? 3 - stored.ref : stored.ref;
-      if (2 * distance >= kOffsets && read.quality(i) >= kQualityNearGap)
+      const std::int64_t along = o.reverse ? -step : step;
+      const bool aligned = along >= -o.before && along <= o.after;  // and so not an adapter
+      if (aligned && 2 * distance >= kOffsets && read.quality(i) >= kQualityNearGap)
         divergent_.add(base_code(read.bases[i]) != ref);
       const bool is_c_or_g = ref == 1 || ref == 2;
       (is_c_or_g ? deaminated_ : control_)[distance].add(base_code(read.bases[i]) == (ref ^ 2));

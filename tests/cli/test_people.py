@@ -56,6 +56,9 @@ def test_a_tumour_is_its_patient_and_a_mixture_is_contaminated():
     files = [vcf("n", shares(normal)), vcf("t", tumour), vcf("m", mixed), vcf("s", stranger)]
     verdicts = compare(*files, "--samples-out", "qc.tsv")
     assert [verdicts[pair] for pair in ("nt", "nm", "ts")] == ["same", "same", "unrelated"]
+    assert (
+        snpdex("compare", *files).out == snpdex("compare", *files, env={"SNPDEX_SIMD": "plain"}).out
+    )
     found = [float(row["contamination"]) for row in table(read_text("qc.tsv"))]
     assert found == pytest.approx([0, 0, 0.1, 0], abs=0.025)
 
