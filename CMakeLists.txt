@@ -50,7 +50,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM sources ${program_sources})
 
-# With CMAKE_UNITY_BUILD, each folder is compiled as one file, which is several times as quick.
+# With CMAKE_UNITY_BUILD, each folder is compiled as one file: quick for checks, slow at -O3.
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME folder)

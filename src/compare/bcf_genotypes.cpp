@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+
 #include <cstring>
 #include <filesystem>
 #include <limits>
@@ -25,6 +27,17 @@ std::int32_t value_of(const bcf_fmt_t& field, std::size_t sample, int i) {
                                       : read(std::int32_t{});
 }
 
+/// A cell with depths takes about five bytes of the file. Growing by doubling would copy them all,
+/// and small pages would cost a fault for every two thousand.
+void make_room(std::vector<Evidence>& evidence, std::uintmax_t file_size) {
+  evidence.reserve(file_size / 4);
+  void* start = evidence.data();
+  std::size_t size = evidence.capacity() * sizeof(Evidence);
+  constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  if (std::align(kHugePage, kHugePage, start, size) != nullptr)
+    madvise(start, size / kHugePage * kHugePage, MADV_HUGEPAGE);
+}
+
 bool passes(const bcf_fmt_t& filters, std::size_t sample) {
   const std::uint8_t* at = filters.p + sample * filters.size;
   return std::memcmp(at, "PASS", 4) == 0 && (filters.n == 4 || at[4] == 0);
@@ -33,8 +46,7 @@ bool passes(const bcf_fmt_t& filters, std::size_t sample) {
 }  // namespace
 
 void read_bcf_genotypes(Input input, int threads, GenotypeFile& file) {
-  // A cell with depths takes about five bytes of the file. Growing by doubling copies them all.
-  if (input.can_seek()) file.evidence.reserve(std::filesystem::file_size(input.name()) / 4);
+  if (input.can_seek()) make_room(file.evidence, std::filesystem::file_size(input.name()));
   BcfReader reader(std::move(input), threads);
   LineReader lines(reader.name(), open_text(reader.header_text()));
   const VcfHeader header = VcfHeader::read(lines);

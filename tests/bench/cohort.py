@@ -112,6 +112,7 @@ def workflow() -> None:
     )
     cost = timed(
         f"cd many && rm -rf results && snakemake -s '{ROOT}/workflows/Snakefile' --cores 2 "
+        "--scheduler greedy "
         f"--config samples=sheet.csv threads=1 reference='{ROOT}/data/reference.fa.gz' "
         f"panel='{ROOT}/data/panel.vcf' snpdex={PROGRAM}"
     )

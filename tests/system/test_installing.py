@@ -122,6 +122,7 @@ target_link_libraries(user PRIVATE snpdex::snpdex)
 """,
     )
     # Without ISA-L, so that the zlib fallback gets built and run too.
-    run("cmake", "-S", "project", "-B", "b", "-DSNPDEX_ISAL=OFF", "-DCMAKE_UNITY_BUILD=ON")
+    quick = ["-DCMAKE_BUILD_TYPE=None", "-DCMAKE_UNITY_BUILD=ON"]
+    run("cmake", "-S", "project", "-B", "b", "-DSNPDEX_ISAL=OFF", *quick)
     run("cmake", "--build", "b", "--parallel", os.cpu_count(), "--target", "user")
     assert "15 sites called" in run("b/user", *EXAMPLE_ARGUMENTS).out
