@@ -123,7 +123,8 @@ def find_problems(cohort: Cohort, limit: float) -> list[tuple[str, str]]:
     for sample in cohort.samples:
         sample["flags"].discard("Likely cause")
     first = ("Likely cause", "Swap", "Pedigree", "Contamination", "Sex")
-    return sorted(found, key=lambda each: (*first, each[0]).index(each[0]))
+    distinct = [(kind, text) for kind, text in found if ("Swap", text + ".") not in found]
+    return sorted(distinct, key=lambda each: (*first, each[0]).index(each[0]))
 
 
 def notable_pairs(cohort: Cohort) -> list[Row]:
