@@ -16,7 +16,7 @@ option(SNPDEX_TESTS "Build the tests and the example" ${tests_by_default})
 option(SNPDEX_BENCHMARKS "Build the table benchmark" OFF)
 option(SNPDEX_FUZZERS "Build the libFuzzer targets (clang only)" OFF)
 option(SNPDEX_WERROR "Make warnings in the library and the program errors" OFF)
-option(SNPDEX_ISAL "Inflate with ISA-L if it is installed, and not with zlib" ON)
+option(SNPDEX_ISAL "Take the CRC of gzip from ISA-L if it is installed, and not from zlib" ON)
 set(SNPDEX_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -1,11 +1,5 @@
 #include "stream/bgzf_source.hpp"
 
-#include <zlib.h>
-#ifdef SNPDEX_HAVE_ISAL
-#include <isa-l/crc.h>
-#include <isa-l/igzip_lib.h>
-#endif
-
 #include <condition_variable>
 #include <cstring>
 #include <deque>
@@ -14,6 +8,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "stream/gzip_member.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -45,38 +40,20 @@ std::size_t block_size(std::string_view raw) {
   return whole && number_at<std::uint32_t>(&raw[size - 4]) <= kMaxBlock ? size : 0;
 }
 
-/// Whether the block fills `out` exactly, with the right checksum.
-bool inflate_block(std::span<char> block, std::span<char> out) {
-  auto* const from = reinterpret_cast<std::uint8_t*>(&block[kHeaderBytes]);
-  auto* const to = reinterpret_cast<std::uint8_t*>(out.data());
-  const auto from_size = static_cast<std::uint32_t>(block.size() - kHeaderBytes - kTrailerBytes);
-  const auto to_size = static_cast<std::uint32_t>(out.size());
-  const auto expected = number_at<std::uint32_t>(&block[block.size() - kTrailerBytes]);
-#ifdef SNPDEX_HAVE_ISAL
-  thread_local const auto owner = std::make_unique<inflate_state>();
-  inflate_state& state = *owner;
-  isal_inflate_init(&state);
-#else
-  z_stream state{};
-  if (inflateInit2(&state, -MAX_WBITS) != Z_OK) throw std::bad_alloc();
-#endif
-  state.next_in = from;
-  state.avail_in = from_size;
-  state.next_out = to;
-  state.avail_out = to_size;
-#ifdef SNPDEX_HAVE_ISAL
-  return isal_inflate_stateless(&state) == ISAL_DECOMP_OK && state.avail_out == 0 &&
-         crc32_gzip_refl(0, to, to_size) == expected;
-#else
-  const bool ended = inflate(&state, Z_FINISH) == Z_STREAM_END && state.avail_out == 0;
-  inflateEnd(&state);
-  return ended && crc32(0, to, to_size) == expected;
-#endif
+/// Whether the block fills `out` exactly, with the right checksum. Both need the decoder's slack.
+bool inflate_block(std::span<const char> block, std::span<char> out) {
+  thread_local const auto decoder = std::make_unique<DeflateDecoder>();
+  auto in = block.subspan(kHeaderBytes, block.size() - kHeaderBytes - kTrailerBytes);
+  char* end = out.data();
+  decoder->restart(true);
+  return decoder->inflate(in, out.data(), end, end + out.size()) == DeflateDecoder::Status::kEnd &&
+         in.empty() && end == out.data() + out.size() &&
+         gzip_crc(0, {out.data(), end}) == number_at<std::uint32_t>(in.data());
 }
 
 struct Run {
-  std::vector<char> raw = std::vector<char>(kRunRaw);
-  std::vector<char> text = std::vector<char>(kRunText + kMaxBlock);
+  std::vector<char> raw = std::vector<char>(kRunRaw + DeflateDecoder::kInputSlack);
+  std::vector<char> text = std::vector<char>(kRunText + kMaxBlock + DeflateDecoder::kOutputSlack);
   std::vector<std::span<char>> blocks;
   std::uint64_t offset = 0;  // of `raw` in the file
   std::size_t size = 0;      // once inflated
@@ -89,7 +66,7 @@ struct Run {
     std::size_t kept = 0;
     for (const std::span<char> block : blocks) {
       const std::size_t length = number_at<std::uint32_t>(&block[block.size() - 4]);
-      const bool direct = kept == 0 && length > 0 && length <= out.size();
+      const bool direct = kept == 0 && length + DeflateDecoder::kOutputSlack <= out.size();
       if (!inflate_block(block, direct ? out.first(length) : std::span(&text[kept], length))) {
         damage = offset + (block.data() - raw.data());
         return;

@@ -3,14 +3,12 @@
 #include <zlib.h>
 #include <zstd.h>
 #include <zstd_errors.h>
-#ifdef SNPDEX_HAVE_ISAL
-#include <isa-l/igzip_lib.h>
-#endif
 
 #include <span>
 
 #include "base/text.hpp"
 #include "stream/bgzf_source.hpp"
+#include "stream/gzip_member.hpp"
 #include "stream/raw_chunks.hpp"
 
 namespace snpdex::detail {
@@ -41,8 +39,6 @@ class TextSource final : public ByteSource {
   std::size_t at_ = 0;
 };
 
-enum class Step { kMore, kEnd, kDamaged, kWindowTooLarge };
-
 // An engine decodes one member or frame at a time. `step` advances both spans.
 
 class ZlibEngine {
@@ -54,12 +50,14 @@ class ZlibEngine {
   ZlibEngine(const ZlibEngine&) = delete;
   ~ZlibEngine() { inflateEnd(&stream_); }
   void restart() { inflateReset(&stream_); }
-  Step step(std::span<char>& in, std::span<char>& out) {
+  /// After a step with Z_BLOCK: whether it stopped before a block.
+  bool is_between_blocks() const { return (stream_.data_type & 128) != 0; }
+  Step step(std::span<char>& in, std::span<char>& out, int flush = Z_NO_FLUSH) {
     stream_.next_in = reinterpret_cast<Bytef*>(in.data());
     stream_.avail_in = static_cast<uInt>(in.size());
     stream_.next_out = reinterpret_cast<Bytef*>(out.data());
     stream_.avail_out = static_cast<uInt>(out.size());
-    const int code = inflate(&stream_, Z_NO_FLUSH);
+    const int code = inflate(&stream_, flush);
     in = in.last(stream_.avail_in);
     out = out.last(stream_.avail_out);
     if (code == Z_STREAM_END) return Step::kEnd;
@@ -70,34 +68,27 @@ class ZlibEngine {
   z_stream stream_{};
 };
 
-#ifdef SNPDEX_HAVE_ISAL
-class IsalEngine {
+/// zlib reads the header, with all its optional parts.
+class FastGzipEngine {
  public:
   static constexpr std::string_view kName = "gzip";
-  IsalEngine() { isal_inflate_init(&state_); }
   void restart() {
-    isal_inflate_reset(&state_);
-    state_.crc_flag = ISAL_GZIP;
+    header_.restart();
+    body_.restart();
+    in_header_ = true;
   }
   Step step(std::span<char>& in, std::span<char>& out) {
-    state_.next_in = reinterpret_cast<std::uint8_t*>(in.data());
-    state_.avail_in = static_cast<std::uint32_t>(in.size());
-    state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
-    state_.avail_out = static_cast<std::uint32_t>(out.size());
-    const int code = isal_inflate(&state_);
-    // On damaged input ISA-L may leave the counts beyond what it was given.
-    if (code != ISAL_DECOMP_OK || state_.avail_in > in.size() || state_.avail_out > out.size()) {
-      return Step::kDamaged;
-    }
-    in = in.last(state_.avail_in);
-    out = out.last(state_.avail_out);
-    return state_.block_state == ISAL_BLOCK_FINISH ? Step::kEnd : Step::kMore;
+    if (!in_header_) return body_.step(in, out);
+    const Step step = header_.step(in, out, Z_BLOCK);
+    in_header_ = !header_.is_between_blocks();
+    return step;
   }
 
  private:
-  inflate_state state_{};
+  ZlibEngine header_;
+  GzipBody body_;
+  bool in_header_ = true;
 };
-#endif
 
 class ZstdEngine {
  public:
@@ -133,7 +124,6 @@ class DecodingSource final : public ByteSource {
   std::size_t read(char* buffer, std::size_t size) override {
     std::span<char> out(buffer, size);
     while (!out.empty() && (inside_ || start_member())) {
-      if (in_.empty()) refill();
       const std::size_t in_before = in_.size();
       const std::size_t out_before = out.size();
       const Step step = engine_.step(in_, out);
@@ -145,17 +135,21 @@ class DecodingSource final : public ByteSource {
              "write <(zstd -dc --long=31 ", input_.name(), ") in place of the file name.");
       }
       inside_ = step != Step::kEnd;
-      if (inside_ && in_.size() == in_before && out.size() == out_before) refuse("is truncated");
+      const bool stalled = inside_ && in_.size() == in_before && out.size() == out_before;
+      if (stalled && !refill()) refuse("is truncated");
     }
     return size - out.size();
   }
 
  private:
-  void refill() { in_ = input_.extend(in_); }
+  bool refill() {
+    const std::size_t had = in_.size();
+    in_ = input_.extend(in_);
+    return in_.size() > had;
+  }
 
   bool start_member() {
-    // ISA-L forgets a gzip header's flags between calls, so it must get a header in one piece.
-    if (in_.size() < RawChunks::kMaxKept) refill();
+    if (in_.size() < RawChunks::kMaxKept) refill();  // for the look at its header
     if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
     if (in_.empty()) {
       // BGZF ends with an empty member, which tells a whole file from one cut between blocks.
@@ -191,11 +185,7 @@ class DecodingSource final : public ByteSource {
 };
 
 std::unique_ptr<ByteSource> open_gzip(Input input) {
-#ifdef SNPDEX_HAVE_ISAL
-  return std::make_unique<DecodingSource<IsalEngine>>(std::move(input));
-#else
-  return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
-#endif
+  return std::make_unique<DecodingSource<FastGzipEngine>>(std::move(input));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/limits.hpp"
+#include "stream/deflate.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -48,7 +49,7 @@ bool RawChunks::fetch() {
     free_.pop_back();
   }
   lock.unlock();
-  chunk.bytes.resize(kMaxKept + kChunkBytes);
+  chunk.bytes.resize(kMaxKept + kChunkBytes + DeflateDecoder::kInputSlack);
   chunk.size = input_.read(chunk.bytes.data() + kMaxKept, kChunkBytes);
   lock.lock();
   ready_.push_back(std::move(chunk));
