@@ -90,9 +90,7 @@ std::vector<Variant> Index::find_kmer(std::string_view bases) const {
   const Metadata& meta = file_->meta();
   std::vector<Variant> found;
   for (const std::uint32_t site : find_sites(*file_, bases)) {
-    const Container& file = file_->file();
-    const std::string_view key = file.check(file.unchecked(section::kSites).substr(8ULL * site, 8));
-    const Snp snp = unpack_snp(WireReader(key, file.name()).raw<std::uint64_t>());
+    const Snp snp = unpack_snp(file_->site(site));
     for (RecordCursor cursor = file_->variants().at(snp.contig, snp.position); cursor.next();) {
       if (cursor.is_snp())
         found.push_back(to_variant(meta, snp.contig, cursor.decode(meta.fields.size())));
@@ -101,6 +99,6 @@ std::vector<Variant> Index::find_kmer(std::string_view bases) const {
   return found;
 }
 
-void Index::verify() const { file_->file().check_all(); }
+void Index::verify() const { file_->check_all(); }
 
 }  // namespace snpdex

@@ -37,10 +37,6 @@ bool is_at_read_end(const Observation& observation, const Read& read) {
   return observation.offset < reach || observation.offset + reach >= read.length;
 }
 
-void increment(std::uint32_t& counter) {
-  if (__atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED) == UINT32_MAX) fail_too_deep();
-}
-
 void add_fragment(std::uint64_t& packed, int quality) {
   const std::uint64_t before = __atomic_fetch_add(
       &packed, SiteTally::packed(1, std::min(quality, kMaxQuality)), __ATOMIC_RELAXED);
@@ -113,25 +109,38 @@ void Tallies::count(const Observation& observation, bool at_read_end) {
         observation.is_counted() ? observation.base : indels_.all()[number].alts + 2;
     return add_fragment(alleles_[first_slot(number) + slot], observation.quality);
   }
-  SiteTally& site = sites_[observation.site];
+  const std::uint32_t site = observation.site;
   switch (observation.status) {
     case BaseStatus::kCertain:
       break;
     case BaseStatus::kBesideDeletion:
-      increment(site.beside_deletion);
+      add_rare(site, kBesideDeletion);
       break;
     case BaseStatus::kRefOrAlt:
-      increment(site.alt_if_realigned);
+      add_rare(site, kAltIfRealigned);
       break;
     case BaseStatus::kDeletedOrAlt:
-      return increment(site.alt_if_realigned);
+      return add_rare(site, kAltIfRealigned);
     case BaseStatus::kNearIndel:
       return;
     case BaseStatus::kAmbiguous:
-      return increment(site.ambiguous[observation.is_ref ? 0 : 1]);
+      return add_rare(site, kAmbiguous + (observation.is_ref ? 0 : 1));
   }
-  if (at_read_end) increment(site.at_read_end[observation.is_ref ? 0 : 1]);
-  add_fragment(site.bases[observation.base], observation.quality);
+  if (at_read_end) add_rare(site, kAtReadEnd + (observation.is_ref ? 0 : 1));
+  add_fragment(sites_[site].bases[observation.base], observation.quality);
+}
+
+void Tallies::add_rare(std::size_t site, int which, std::uint64_t count) {
+  if (count == 0) return;
+  if (count > UINT32_MAX) fail_too_deep();
+  const std::uint64_t sum =
+      count + __atomic_fetch_add(&sites_[site].rare[which], static_cast<std::uint8_t>(count),
+                                 __ATOMIC_RELAXED);
+  if (sum <= UINT8_MAX) return;
+  const std::lock_guard lock(carrying_);
+  sites_[site].has_carried = true;
+  std::uint32_t& carried = carried_[site][which];
+  if (__builtin_add_overflow(carried, sum >> 8 << 8, &carried)) fail_too_deep();
 }
 
 void Tallies::save(OutputFile& out) const {
@@ -151,7 +160,8 @@ void Tallies::save(OutputFile& out) const {
     file.write(bytes);
   }
   file.begin(kCountsSection);
-  for (const SiteTally& site : sites_.span()) {
+  for (std::size_t i = 0; i < sites_.size(); ++i) {
+    const SiteTally site = (*this)[i];
     bytes.clear();
     for (const std::uint64_t packed : site.bases) put_fragments(bytes, packed);
     for (const std::uint32_t count :
@@ -161,7 +171,8 @@ void Tallies::save(OutputFile& out) const {
     file.write(bytes);
   }
   file.begin(kReadEndsSection);
-  for (const SiteTally& site : sites_.span()) {
+  for (std::size_t i = 0; i < sites_.size(); ++i) {
+    const SiteTally site = (*this)[i];
     bytes.clear();
     for (const std::uint32_t count : site.at_read_end) put_varint(bytes, count);
     file.write(bytes);
@@ -201,16 +212,10 @@ std::string Tallies::add_saved(const std::string& path) {
   }
   WireReader in(counts, path);
   WireReader read_ends(file.optional(kReadEndsSection), path);
-  for (SiteTally& site : sites_.span()) {
-    for (std::uint64_t& packed : site.bases) add_fragments(in, packed);
-    const auto add_next = [](WireReader& from, std::uint32_t& total) {
-      if (__builtin_add_overflow(total, from.varint(), &total)) fail_too_deep();
-    };
-    for (std::uint32_t& total : site.ambiguous) add_next(in, total);
-    add_next(in, site.alt_if_realigned);
-    add_next(in, site.beside_deletion);
-    if (read_ends.empty()) continue;
-    for (std::uint32_t& total : site.at_read_end) add_next(read_ends, total);
+  for (std::size_t site = 0; site < sites_.size(); ++site) {
+    for (std::uint64_t& packed : sites_[site].bases) add_fragments(in, packed);
+    for (int which = 0; which < (read_ends.empty() ? kAtReadEnd : kRareCounts); ++which)
+      add_rare(site, which, (which < kAtReadEnd ? in : read_ends).varint());
   }
   WireReader indels(file.optional(kIndelsSection), path);
   for (std::uint64_t& packed : alleles_.span()) add_fragments(indels, packed);

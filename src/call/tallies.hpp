@@ -3,8 +3,10 @@
 
 #include <array>
 #include <cstdint>
+#include <mutex>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "call/molecules.hpp"
@@ -43,7 +45,18 @@ class Tallies {
  public:
   explicit Tallies(const IndexFile& index);
 
-  const SiteTally& operator[](std::size_t site) const { return sites_[site]; }
+  /// Not while counting.
+  SiteTally operator[](std::size_t site) const {
+    const HeldTally& held = sites_[site];
+    std::array<std::uint32_t, kRareCounts> rare{};
+    if (held.has_carried) rare = carried_.at(site);
+    for (std::size_t i = 0; i < kRareCounts; ++i) rare[i] += held.rare[i];
+    return {held.bases,
+            {rare[kAmbiguous], rare[kAmbiguous + 1]},
+            rare[kAltIfRealigned],
+            rare[kBesideDeletion],
+            {rare[kAtReadEnd], rare[kAtReadEnd + 1]}};
+  }
   const IndelSites& indels() const { return indels_; }
   /// Packed as SiteTally::bases: REF, each ALT, any other allele, and then ambiguous fragments.
   std::span<const std::uint64_t> indel(std::size_t number) const {
@@ -68,12 +81,29 @@ class Tallies {
   std::string sample;  ///< Empty unless the user or the reads' header named it.
 
  private:
+  enum RareCount {
+    kAmbiguous = 0,
+    kAltIfRealigned = 2,
+    kBesideDeletion,
+    kAtReadEnd,
+    kRareCounts = 6
+  };
+  /// A SiteTally whose rarer counts have a byte each, and the rest in `carried_`.
+  struct HeldTally {
+    std::array<std::uint64_t, 4> bases;
+    std::array<std::uint8_t, kRareCounts> rare;
+    bool has_carried;
+  };
+
+  void add_rare(std::size_t site, int which, std::uint64_t count = 1);
   std::size_t first_slot(std::size_t indel) const {
     return indels_.all()[indel].first_allele + 3 * indel;
   }
 
   const IndexFile& index_;
-  FlatArray<SiteTally> sites_;
+  FlatArray<HeldTally> sites_;
+  std::mutex carrying_;
+  std::unordered_map<std::size_t, std::array<std::uint32_t, kRareCounts>> carried_;
   IndelSites indels_;
   FlatArray<std::uint64_t> alleles_;
   std::vector<std::pair<std::uint64_t, std::string>> added_;  // checksum and path

@@ -42,7 +42,7 @@ void run_info(const InfoArguments& arguments) {
   const IndexFile index(arguments.index);
   const Container& file = index.file();
   const Metadata& meta = index.meta();
-  if (arguments.verify) file.check_all();
+  if (arguments.verify) index.check_all();
 
   Json facts = {{"format_version", file.version()},
                 {"table", table_name(meta.table)},
@@ -63,10 +63,10 @@ void run_info(const InfoArguments& arguments) {
     facts["sensitive"] = meta.sensitive;
     facts["k"] = kSeedLength;
     facts["max_places"] = kMaxLoci;
-    const SeedTable seeds = index.unchecked_seeds();
-    add_table(facts, "seed", seeds.size(), seeds.slots());
+    add_table(facts, "seed", index.seed_count(), index.unchecked_seeds().slots());
   }
-  facts["bytes"] = file.size();
+  facts["bytes"] = index.size();
+  facts["appended_bytes"] = index.size() - file.size();
   for (const SectionEntry& entry : file.sections())
     facts["section_bytes"][entry.name()] = entry.size;
   facts["verified"] = arguments.verify;

@@ -18,7 +18,10 @@ void note_copies(const BuildReport& report) {
   const GenomeAxis axis(report.meta.contigs);
   std::string text;
   std::uint64_t contigs = 0;
-  for (const RedundantCopy& copy : report.set_aside) {
+  std::uint64_t with_sites = 0;
+  for (const RedundantCopy& copy : report.meta.copies) {
+    with_sites += copy.set_aside ? 0 : 1;
+    if (!copy.set_aside) continue;
     const auto [contig, position] = axis.position(copy.begin);
     const std::string& name = report.meta.contigs[contig].name;
     if (copy.pseudoautosomal) {
@@ -32,8 +35,8 @@ void note_copies(const BuildReport& report) {
   if (!text.empty())
     note("set aside, so that they do not compete for reads (--keep-alt-contigs keeps them):" +
          text);
-  if (report.copies_with_sites > 0) {
-    warn(concat(with_commas(report.copies_with_sites),
+  if (with_sites > 0) {
+    warn(concat(with_commas(with_sites),
                 " ALT contigs or pseudoautosomal regions of Y have sites, ",
                 "and so compete with their primary copies. Sites on both may be no-calls."));
   }

@@ -91,7 +91,7 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
   std::unique_ptr<IndexFile> index = build_temporary_index(options, report);
   const IngestReport& source = report.sources[0];
   if (source.counts[IngestReport::kSnp] < source.records() || source.swapped > 0 ||
-      !report.set_aside.empty())
+      !report.meta.copies.empty())
     note_build(report, {});
   return index;
 }

@@ -35,11 +35,16 @@ void run_update(UpdateOptions& options) {
     warn(
         concat(with_commas(report.not_present), " of the alleles to remove were not in the index"));
   }
-  note(report.meta.table == TableKind::kCuckoo
-           ? concat(with_commas(report.changes.inserted), " keys inserted, ",
-                    with_commas(report.changes.erased), " erased")
-           : "the FKS tables cannot change in place and were rebuilt; see `snpdex index --table "
-             "cuckoo`");
+  if (report.meta.table == TableKind::kFks) {
+    note(
+        "the FKS tables cannot change in place and were rebuilt; see `snpdex index --table "
+        "cuckoo`");
+  } else if (report.changes) {
+    note(concat(with_commas(report.changes->inserted), " keys inserted, ",
+                with_commas(report.changes->erased), " erased"));
+  } else {
+    note("the tables were rebuilt, which is quicker for a change of this size");
+  }
 }
 
 void run_freeze(const FreezeArguments& arguments) {
@@ -57,7 +62,8 @@ Action update_command(Options& o) {
   o.threads(a->threads);
   o.topic("Input");
   o.file("-x,--index", a->index, "Index").required();
-  o.file("-r,--reference", a->reference, "The FASTA that the index was built on, if any");
+  o.file("-r,--reference", a->reference,
+         "The FASTA that the index was built on, if any; removing needs none");
   o.topic("Changes");
   o.list("--add", a->add, "FILE", "Variants to add");
   o.list("--remove", a->remove, "FILE",
@@ -65,7 +71,9 @@ Action update_command(Options& o) {
   declare_source_options(o, *a);
   o.topic("Output");
   o.file("-o,--output", a->output, "The index to write [in place]");
-  o.examples("snpdex update -x panel.snpdex -r genome.fa.gz --add new.vcf --remove withdrawn.vcf");
+  o.examples(
+      "snpdex update -x panel.snpdex -r genome.fa.gz --add new.vcf\n"
+      "snpdex update -x panel.snpdex --remove withdrawn.vcf");
   return action(a, run_update);
 }
 

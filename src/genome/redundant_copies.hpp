@@ -13,6 +13,8 @@ struct RedundantCopy {
   std::uint64_t begin;  ///< Coordinates.
   std::uint64_t end;
   bool pseudoautosomal;
+  bool set_aside = false;  ///< It has no sites, and so does not compete for reads.
+  bool operator==(const RedundantCopy&) const = default;
 };
 
 /// Whether a FASTA title is that of an ALT or patch contig, as UCSC, NCBI and Ensembl name them.

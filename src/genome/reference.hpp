@@ -50,6 +50,12 @@ class GenomeAxis {
   std::uint64_t next_ = kEndPadding;
 };
 
+/// The 64 bases from one of the first word's.
+inline BaseWord bases_from(const BaseWord& first, const BaseWord& second, unsigned shift) {
+  return {funnel(first.high, second.high, shift), funnel(first.low, second.low, shift),
+          funnel(first.unknown, second.unknown, shift)};
+}
+
 class Reference {
  public:
   /// Reads a FASTA file, plain or compressed, once from start to end. Needs no .fai.
@@ -69,11 +75,7 @@ class Reference {
   unsigned base(std::uint32_t contig, std::uint64_t position) const;
   /// The 64 bases from a coordinate.
   BaseWord take(std::uint64_t coordinate) const {
-    const BaseWord& first = words_[coordinate / 64];
-    const BaseWord& second = words_[coordinate / 64 + 1];
-    const unsigned shift = coordinate % 64;
-    return {funnel(first.high, second.high, shift), funnel(first.low, second.low, shift),
-            funnel(first.unknown, second.unknown, shift)};
+    return bases_from(words_[coordinate / 64], words_[coordinate / 64 + 1], coordinate % 64);
   }
 
  private:

@@ -115,7 +115,7 @@ class Aligner {
       shift = -shift;
     }
     if (track_.flank.sites.test(i + shift + kMaxShift)) {
-      const std::uint32_t site = site_number(words_, flank_offset(i, shift));
+      const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
       if (site < index_.sites().size() &&
           (unpack_snp(index_.sites()[site]).alts >> track_.bases.base(i) & 1) != 0) {
         return kKnownAltCost;
@@ -273,7 +273,7 @@ class Aligner {
       (track_.sites(shift) &
        SegmentBits::range(b == 0 ? 0 : blocks[b].begin, std::min(end, length_)))
           .for_each([&](int i) {
-            const std::uint32_t site = site_number(words_, flank_offset(i, shift));
+            const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
             const auto has_it = [&](const SiteBase& base) { return base.observation.site == site; };
             if (!index_.has_indel(site) ||
                 std::any_of(found.begin() + out_.first_base, found.end(), has_it))
@@ -305,7 +305,7 @@ class Aligner {
         quality = std::min(quality, kQualityNearGap);
       }
       found.push_back(
-          {{site_number(words_, flank_offset(i, block.shift)), segment_.read,
+          {{index_.flanks().site_number(words_, flank_offset(i, block.shift)), segment_.read,
             static_cast<std::uint8_t>(track_.bases.base(i)), static_cast<std::uint8_t>(quality),
             reverse, !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
             static_cast<std::uint8_t>(i - begin), static_cast<std::uint8_t>(end - 1 - i)},

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "index/format/index_file.hpp"
+#include "index/format/seed_index.hpp"
 #include "match/segment.hpp"
 
 namespace snpdex::detail {

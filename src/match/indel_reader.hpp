@@ -6,6 +6,7 @@
 #pragma once
 
 #include "index/format/indel_sites.hpp"
+#include "index/format/seed_index.hpp"
 #include "match/fate.hpp"
 #include "match/haplotype_cost.hpp"
 #include "match/segment.hpp"

@@ -24,7 +24,7 @@ Fate fate_of(const Observation& observation) {
 KeyFilter make_seed_filter(const SeedTable& table) {
   if (table.slots() > kMaxFilteredKeys) return {};
   KeyFilter filter(table.slots());
-  table.for_each([&](std::uint64_t key, SeedValue) { filter.add(key); });
+  table.for_each([&](std::uint64_t hash, SeedValue) { filter.add(SeedHash::key(hash)); });
   return filter;
 }
 
@@ -160,14 +160,16 @@ void Matcher::look_up(std::size_t asked, std::uint8_t length) {
     }
     asked = kept;
   }
-  index_.table().find_batch(std::span(keys_).first(asked), [&](std::size_t i, SeedValue value) {
+  if (matches_.size() <= asked) matches_.resize(keys_.size() + 1);
+  for (const auto [i, value] :
+       index_.table().find_batch(std::span(keys_).first(asked), options_.simd, matches_.data())) {
     const Probe probe = probes_[i];
     Segment& segment = segments_[probe >> 9];
     hits_.push_back(
         {value, static_cast<std::uint8_t>(probe), length, (probe & 256) != 0, segment.last_hit});
     segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
     index_.prefetch_loci(value);
-  });
+  }
 }
 
 /// Places segments beside their mates, which saves their other seeds.
@@ -278,9 +280,9 @@ void Matcher::try_ungapped(const Attempt& attempt) {
     const int offset = segment.flip(i, reverse);
     if (!segment.owns(offset)) return;
     const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
-    if (doubtful && !index_.has_indel(site_number(attempt.words, shift + i)))
+    if (doubtful && !index_.has_indel(index_.flanks().site_number(attempt.words, shift + i)))
       return advance(fates_[segment.read], Fate::kSiteAtEdge);
-    placed_.push_back({site_number(attempt.words, shift + i), segment.read,
+    placed_.push_back({index_.flanks().site_number(attempt.words, shift + i), segment.read,
                        static_cast<std::uint8_t>(bases.base(i)),
                        static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
                        !differences.test(i),

@@ -79,6 +79,7 @@ class Matcher {
   std::vector<std::uint32_t> active_;
   std::vector<std::uint64_t> keys_;
   std::vector<Probe> probes_;
+  std::vector<SeedMatch> matches_;
   std::vector<SeedHit> hits_;
   std::vector<Attempt> attempts_;
   std::vector<Observation> placed_;

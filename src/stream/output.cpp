@@ -159,8 +159,10 @@ OutputFile::OutputFile(const std::string& folder, std::string name) : name_(std:
   temporary_.remove();
 }
 
-std::unique_ptr<OutputFile> OutputFile::scratch(const std::string& folder) {
-  return std::unique_ptr<OutputFile>(new OutputFile(folder, "a temporary file in " + folder));
+std::unique_ptr<OutputFile> OutputFile::scratch(const std::string& folder,
+                                                const std::string& output) {
+  return std::unique_ptr<OutputFile>(
+      new OutputFile(folder, output.empty() ? "a temporary file in " + folder : output));
 }
 
 void OutputFile::create_in(const std::string& folder) {
@@ -191,6 +193,12 @@ void read_exactly(int fd, std::uint64_t offset, std::span<char> into, std::strin
     into = into.subspan(static_cast<std::size_t>(got));
     offset += static_cast<std::uint64_t>(got);
   }
+}
+
+std::uint64_t file_size(int fd, std::string_view name) {
+  struct stat status {};
+  if (fstat(fd, &status) != 0) fail_errno(name, "read");
+  return static_cast<std::uint64_t>(status.st_size);
 }
 
 void OutputFile::commit(Durability durability) {

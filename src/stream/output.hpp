@@ -27,6 +27,8 @@ class Descriptor {
 /// Fills `into` from an offset of a file, or throws.
 void read_exactly(int fd, std::uint64_t offset, std::span<char> into, std::string_view name);
 
+std::uint64_t file_size(int fd, std::string_view name);
+
 /// Removes a file or an empty folder when destroyed, or when a signal ends the program.
 class TemporaryPath {
  public:
@@ -61,8 +63,10 @@ std::string_view bytes_of(std::span<T> items) {
 class OutputFile {
  public:
   explicit OutputFile(const std::string& path);
-  /// A nameless file in `folder`, gone when closed.
-  static std::unique_ptr<OutputFile> scratch(const std::string& folder);
+  /// A nameless file in `folder`, gone when closed. Errors name the output that it is part of, if
+  /// any.
+  static std::unique_ptr<OutputFile> scratch(const std::string& folder,
+                                             const std::string& output = {});
 
   const std::string& name() const { return name_; }
   int fd() const { return fd_.get(); }

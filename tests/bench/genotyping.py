@@ -219,8 +219,12 @@ def held_out() -> None:
     )
 
 
-def human() -> None:
+def make_human() -> None:
     make("human", f"'{ROOT}/tests/bench/human_scale.py' human {' '.join(chromosomes())}")
+
+
+def human() -> None:
+    make_human()
     rows = []
     for title, panel in (("10 million", "panel"), ("20,000", "small")):
         index = f"human/{panel}.snpdex"

@@ -7,6 +7,7 @@ import cohort
 import divergence
 import genotyping
 import reading
+import updates
 import variants
 from measure import ROOT, chromosomes, table, timed
 
@@ -62,6 +63,7 @@ PARTS = {
     "indels": divergence.indels,
     "strains": divergence.strains,
     "human": genotyping.human,
+    "updates": updates.updates,
     "annotation": variants.annotation,
     "cohort": cohort.cohort,
     "workflow": cohort.workflow,

@@ -224,7 +224,7 @@ def test_info(small):
     info = json.loads(snpdex("info", small.index, "--json", "--verify").out)
     assert (info["format_version"], info["table"], info["sites"]) == (2, "fks", len(small.sites))
     assert info["sources"] == ["panel.vcf"] and info["verified"] and 0.8 < info["seed_load"] <= 1
-    assert 0.95 < sum(info["section_bytes"].values()) / small.index.stat().st_size < 1
+    assert 0.9 < sum(info["section_bytes"].values()) / small.index.stat().st_size < 1
     assert "ref.fa" in snpdex("info", small.index).out
 
 

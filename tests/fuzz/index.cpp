@@ -19,8 +19,7 @@ void use(const std::string& path) {
   accepted([&] { index->find_kmer("GATTACAGATTACAGCAAAAATGATTACATTGCA"); });
   accepted([&] {
     file.variants().table_usage();
-    for (std::size_t i = 0; i < file.variants().entries().size(); ++i)
-      file.variants().decode_shard(file.variants().shard(i));
+    for (const std::uint64_t key : file.variants().shard_keys()) file.variants().decode_shard(key);
   });
   accepted([&] {
     Tallies tallies(file);

@@ -2,8 +2,7 @@
 
 #include "index/format/column.hpp"
 #include "index/update/update.hpp"
-#include "snpdex/genotype.hpp"
-#include "support.hpp"
+#include "world.hpp"
 
 namespace snpdex::test {
 namespace {
@@ -91,31 +90,9 @@ TEST(Spill, ReturnsEachBinInOrderFromDisk) {
   for (const auto& [bin, bytes] : expected) EXPECT_EQ(spill.read(bin), bytes);
 }
 
-std::string describe(const std::vector<Variant>& variants) {
-  std::string text;
-  for (const Variant& v : variants) {
-    append(text, v.contig, ':', v.position, ':', v.ref, ':', v.alt);
-    for (const std::string& id : v.ids) append(text, ' ', id);
-    for (const auto& [key, value] : v.fields) append(text, ' ', key, '=', value);
-    text += '\n';
-  }
-  return text;
-}
-
-std::string calls_of(const Index& index, const std::string& reads) {
-  std::string text;
-  genotype(index, {{reads}}, {.threads = 2}, [&](const Call& call) {
-    append(text, call.position, call.id, call.alleles, call.filter, call.quality);
-    for (const std::uint64_t depth : call.depths) append(text, ',', depth);
-    for (const int allele : call.genotype) append(text, '/', allele);
-    text += '\n';
-  });
-  return text;
-}
-
 TEST(Format, FilesOfEveryVersionOpenWhole) {
   for (const std::string path :
-       {"v1/fks", "v1/cuckoo", "v1/variants", "v2/fks", "v2/cuckoo", "v2/variants"}) {
+       {"v1/fks", "v1/cuckoo", "v1/variants", "v2/fks", "v2/cuckoo", "v2/variants", "v2/updated"}) {
     const std::string name = path.substr(3);
     const Index index(fixture(path + ".snpdex"));
     index.verify();
@@ -145,114 +122,6 @@ TEST(Format, AnUnknownSectionIsIgnoredButNeverDropped) {
   EXPECT_EQ(Index(folder.path("later")).find_id("rs1").size(), 1U);
   EXPECT_TRUE(
       has(error_of([&] { freeze_index(folder.path("later"), folder.path("f")); }), "novelty"));
-}
-
-/// A genome with two-copy, inverted and many-copy repeats; variants in clusters; reads of both
-/// alleles.
-struct World {
-  World(std::uint64_t seed, std::size_t unique_length, int variants) : random(seed) {
-    const std::string twin = random_bases(random, 700);
-    const std::string common = random_bases(random, 90);
-    std::string near_twin = reverse_complement(twin);
-    for (int i = 0; i < 3; ++i) near_twin[random() % 700] = 'A';
-    genome = twin + random_bases(random, unique_length) + near_twin;
-    for (int copy = 0; copy < 20; ++copy) genome += common + random_bases(random, 30);
-    reference = folder.write("ref.fa", ">chr1\n" + genome + '\n');
-
-    std::string other = genome;
-    for (std::size_t at = 0; static_cast<int>(pool.size()) < variants;) {
-      at = (random() % 2 == 0 ? at + random() % 4 : random()) % (genome.size() - 5);
-      const bool indel = random() % 8 == 0;
-      const std::string alt(1, indel ? genome[at] : other_base(random, genome[at]));
-      Allele allele;
-      allele.assign(at + 1, genome.substr(at, indel ? 3 : 1), alt);
-      const std::string change = concat(at + 1, "\tid", pool.size(), '\t', allele.ref, '\t', alt);
-      allele.left_align(Reference(reference), 0);
-      if (!alleles.insert(allele).second) continue;
-      pool.push_back(concat("1\t", change, "\t.\t.\tAF=0.", 1 + random() % 99, '\n'));
-      other[at] = alt[0];
-    }
-    std::string text;
-    for (std::size_t i = 0; i < genome.size() / 12; ++i) {
-      const std::string bases =
-          (i % 2 == 0 ? genome : other).substr(random() % (genome.size() - 100), 100);
-      append(text, ">r", i, '\n', i % 3 == 0 ? reverse_complement(bases) : bases, '\n');
-    }
-    reads = folder.write("reads.fa", text);
-  }
-
-  std::string panel(const std::string& name, const std::set<std::size_t>& members) const {
-    std::string text =
-        "##fileformat=VCFv4.2\n##INFO=<ID=AF,Number=A,Type=Float,Description=\"\">\n" + kVcfColumns;
-    for (const std::size_t i : members) text += pool[i];
-    return folder.write(name, text);
-  }
-
-  /// All that can be asked of an index.
-  std::string answers(const std::string& path) const {
-    const Index index(path);
-    std::string text = calls_of(index, reads);
-    for (std::size_t i = 0; i < pool.size(); ++i) text += describe(index.find_id(concat("id", i)));
-    for (std::size_t at = 1; at <= genome.size(); ++at)
-      text += describe(index.find_position("1", at));
-    for (std::size_t at = 0; at + 31 < genome.size(); at += 97)
-      text += describe(index.find_kmer(genome.substr(at, 31)));
-    return text;
-  }
-
-  Folder folder;
-  Random random;
-  std::string genome;
-  std::string reference;
-  std::string reads;
-  std::vector<std::string> pool;
-  std::set<Allele> alleles;
-};
-
-TEST(Update, AnySequenceEqualsAFreshIndex) {
-  for (std::uint64_t seed = 0; seed < 4; ++seed) {
-    World world(seed, 3000, 160);
-    std::set<std::size_t> members = {0, 1, 2, 3, 4, 5};
-    const TableKind table = seed == 0 ? TableKind::kFks : TableKind::kCuckoo;
-    const std::string living =
-        build(world.reference, world.panel("p.vcf", members), world.folder.path("living"), table);
-    for (const auto& [add_percent, remove_percent] :
-         {std::pair{70U, 0U}, {20, 20}, {2, 95}, {40, 50}}) {
-      std::set<std::size_t> added;
-      std::set<std::size_t> removed;
-      for (std::size_t i = 6; i < world.pool.size(); ++i) {
-        if (world.random() % 100 < remove_percent) removed.insert(i), members.erase(i);
-        if (world.random() % 100 < add_percent) added.insert(i), members.insert(i);
-      }
-      update_index({{.threads = 2},
-                    living,
-                    living,
-                    world.reference,
-                    {world.panel("a.vcf", added)},
-                    {world.panel("r.vcf", removed)}});
-      const std::string fresh =
-          build(world.reference, world.panel("p.vcf", members), world.folder.path("fresh"));
-      ASSERT_EQ(world.answers(living), world.answers(fresh)) << "seed " << seed;
-    }
-    freeze_index(living, world.folder.path("frozen"));
-    EXPECT_EQ(world.answers(world.folder.path("frozen")), world.answers(living));
-  }
-}
-
-TEST(Update, OnACuckooIndexTouchesOnlyTheKeysThatChange) {
-  World world(9, 60'000, 200);
-  std::set<std::size_t> most;
-  for (std::size_t i = 1; i < 200; ++i) most.insert(i);
-  const std::string path = build(world.reference, world.panel("p.vcf", most),
-                                 world.folder.path("x"), TableKind::kCuckoo);
-  const std::uint64_t keys = IndexFile(path).unchecked_seeds().size();
-  const std::string one = world.panel("one.vcf", {0});
-  const KeyChanges added = update_index({{}, path, path, world.reference, {one}, {}}).changes;
-  const KeyChanges removed = update_index({{}, path, path, world.reference, {}, {one}}).changes;
-  EXPECT_GT(added.inserted, 0U);
-  EXPECT_LT(added.inserted, keys / 10);
-  EXPECT_EQ(added.erased + removed.inserted, 0U);
-  EXPECT_EQ(removed.erased, added.inserted);
 }
 
 TEST(Damage, InAnySectionIsRefusedOrChangesNothing) {

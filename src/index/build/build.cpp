@@ -5,7 +5,7 @@
 #include "base/checksum.hpp"
 #include "index/build/field_choice.hpp"
 #include "index/build/flank_writer.hpp"
-#include "snpdex/keys/snp.hpp"
+#include "index/build/seed_builder.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -25,7 +25,31 @@ ContigSet initial_contigs(const Reference* reference, const std::vector<VariantS
   return contigs;
 }
 
-/// Refuses sites that `genotype` could not count or write.
+void write_seed_sections(ContainerWriter& out, const Reference& reference,
+                         const WrittenVariants& written, int threads, BuildReport& report) {
+  Metadata& meta = report.meta;
+  const std::vector<std::uint64_t> coordinates = site_coordinates(reference.axis(), written.sites);
+  if (meta.sets_copies_aside) meta.copies = find_redundant_copies(reference);
+  set_copies_aside(meta.copies, coordinates);
+  PanelSeeds seeds =
+      build_seeds(reference, {written.sites, coordinates, meta.sensitive}, {meta.copies, threads});
+  for (const std::size_t site : written.indel_sites) seeds.site_flags[site] |= kHasIndel;
+  out.section(section::kSites, bytes_of(std::span(written.sites)));
+  out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
+  const auto page = [&](std::uint64_t number) -> std::optional<FlankPage> {
+    if (!seeds.pages.test(number)) return std::nullopt;
+    FlankPage words = reference_page(reference, number);
+    for (unsigned i = 0; i < kWordsPerPage; ++i)
+      words[i].summary = seeds.unique_words.test(number * kWordsPerPage + i) ? 1 : 0;
+    return words;
+  };
+  write_flanks(out, page, reference.axis(), coordinates);
+  write_seed_table(out, meta, seeds.bins);
+  describe_sites(written.sites, seeds.site_flags, report);
+}
+
+}  // namespace
+
 void check_sites(const Reference& reference, std::span<const std::uint64_t> sites) {
   if (sites.size() > kMaxSites) fail("a panel holds at most ", with_commas(kMaxSites), " sites");
   for (std::size_t i = 0; i < sites.size(); ++i) {
@@ -37,74 +61,48 @@ void check_sites(const Reference& reference, std::span<const std::uint64_t> site
   }
 }
 
-void set_copies_aside(const Reference& reference, std::span<const std::uint64_t> sites,
-                      BuildReport& report) {
-  const auto coordinate = [&](std::uint64_t key) {
-    return reference.axis().coordinate(unpack_snp(key).contig, unpack_snp(key).position);
-  };
-  for (const RedundantCopy& copy : find_redundant_copies(reference)) {
-    const auto next = std::partition_point(sites.begin(), sites.end(), [&](std::uint64_t key) {
-      return coordinate(key) < copy.begin;
-    });
-    if (next != sites.end() && coordinate(*next) < copy.end) {
-      ++report.copies_with_sites;
-    } else {
-      report.set_aside.push_back(copy);
-    }
+void set_copies_aside(std::span<RedundantCopy> copies, std::span<const std::uint64_t> coordinates) {
+  for (RedundantCopy& copy : copies) {
+    const auto next = std::lower_bound(coordinates.begin(), coordinates.end(), copy.begin);
+    copy.set_aside = next == coordinates.end() || *next >= copy.end;
   }
 }
 
-void write_seed_sections(ContainerWriter& out, const Reference& reference,
-                         const WrittenVariants& written, const IndexFile* base, int threads,
-                         BuildReport& report) {
-  const std::span<const std::uint64_t> sites = written.sites;
-  if (report.meta.sets_copies_aside) set_copies_aside(reference, sites, report);
-  PanelSeeds seeds =
-      build_seeds(reference, sites, {report.set_aside, report.meta.sensitive, threads});
-  for (const std::size_t site : written.indel_sites) seeds.site_flags[site] |= kHasIndel;
-  out.section(section::kSites, bytes_of(sites));
-  out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
-  write_flanks(out, reference, seeds, sites);
-  out.section(section::kSeedLists, bytes_of(std::span(seeds.lists)));
-  const SeedTable old = base != nullptr ? base->unchecked_seeds() : SeedTable();
-  out.begin(section::kSeeds);
-  report.changes +=
-      SeedTable::store(report.meta.table, seeds.entries, base != nullptr ? &old : nullptr,
-                       [&](std::string_view bytes) { out.write(bytes); });
-  report.repeat_sites = std::count_if(seeds.site_flags.begin(), seeds.site_flags.end(),
-                                      [](std::uint8_t flags) { return (flags & kInRepeat) != 0; });
-  report.meta.tally_digest = checksum(
-      bytes_of(sites), report.meta.reference_digest + written.indel_digest + report.meta.sensitive);
-  for (const RedundantCopy& copy : report.set_aside) {
-    report.meta.tally_digest =
-        checksum(concat(copy.begin, '-', copy.end), report.meta.tally_digest);
+void describe_sites(std::span<const std::uint64_t> sites, std::span<const std::uint8_t> flags,
+                    BuildReport& report) {
+  Metadata& meta = report.meta;
+  report.repeat_sites = std::count_if(flags.begin(), flags.end(),
+                                      [](std::uint8_t each) { return (each & kInRepeat) != 0; });
+  meta.tally_digest =
+      checksum(bytes_of(sites), meta.reference_digest + meta.indel_digest + meta.sensitive);
+  for (const RedundantCopy& copy : meta.copies) {
+    if (copy.set_aside)
+      meta.tally_digest = checksum(concat(copy.begin, '-', copy.end), meta.tally_digest);
   }
 }
 
-}  // namespace
+void check_not_empty(const std::string& name, const BuildReport& report) {
+  const Metadata& meta = report.meta;
+  if ((meta.can_genotype ? meta.sites : meta.alleles) > 0) return;
+  std::string why;
+  for (const IngestReport& source : report.sources)
+    append(why, '\n', source.describe(meta.can_genotype));
+  fail(name, ": not written, since the index would have no usable ",
+       meta.can_genotype ? "SNP site." : "variant.", why);
+}
 
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 const IndexFile* base, int threads, BuildReport& report) {
+                 int threads, BuildReport& report) {
   Metadata& meta = report.meta;
-  if (meta.table != TableKind::kCuckoo) base = nullptr;
   ContainerWriter container(out, kIndexFile);
   const WrittenVariants written =
-      write_variants(container, shards, meta, base != nullptr ? &base->variants() : nullptr,
-                     out.scratch_folder(), threads);
+      write_variants(container, shards, meta, out.scratch_folder(), threads);
   if (shards.duplicates == Duplicates::kWarn) report.disagreements = written.disagreements;
   meta.sites = written.sites.size();
-  report.changes = written.changes;
-  if (meta.can_genotype ? meta.sites == 0 : meta.alleles == 0) {
-    std::string why;
-    for (const IngestReport& source : report.sources) {
-      append(why, '\n', source.describe(meta.can_genotype));
-    }
-    fail(out.name(), ": not written, since the index would have no usable ",
-         meta.can_genotype ? "SNP site." : "variant.", why);
-  }
+  check_not_empty(out.name(), report);
   if (meta.can_genotype) {
     check_sites(*reference, written.sites);
-    write_seed_sections(container, *reference, written, base, threads, report);
+    write_seed_sections(container, *reference, written, threads, report);
   }
   container.section(section::kMetadata, meta.serialize());
   container.finish();
@@ -152,7 +150,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   report.notes = ingest.notes;
   const ShardSource shards{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
                            options.duplicates};
-  write_index(out, shards, reference.get(), nullptr, options.threads, report);
+  write_index(out, shards, reference.get(), options.threads, report);
   return report;
 }
 

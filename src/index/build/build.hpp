@@ -23,15 +23,19 @@ struct BuildOptions : SourceOptions {
   bool sensitive = false;
 };
 
+/// Seeds and alleles.
+struct KeyChanges {
+  std::uint64_t inserted = 0;
+  std::uint64_t erased = 0;
+};
+
 struct BuildReport {
   std::vector<IngestReport> sources;
   std::vector<std::string> notes;  ///< What was inferred of the fields.
   Disagreements disagreements;     ///< If the user chose no rule for them.
   Metadata meta;
   std::uint64_t repeat_sites = 0;
-  std::vector<RedundantCopy> set_aside;
-  std::uint64_t copies_with_sites = 0;  ///< Redundant, but kept.
-  KeyChanges changes;                   ///< Over all tables.
+  std::optional<KeyChanges> changes;  ///< Of an update that did not build the tables anew.
   std::uint64_t removed = 0;
   std::uint64_t not_present = 0;  ///< Alleles to remove that the index did not have.
   std::uint64_t unknown_ids = 0;
@@ -47,8 +51,17 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out);
 std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, BuildReport& report);
 
 /// Writes all sections from `report.meta` and the records in `shards`, and completes the report.
-/// With a cuckoo `base`, its tables are changed and not built anew.
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 const IndexFile* base, int threads, BuildReport& report);
+                 int threads, BuildReport& report);
+
+/// Throws if `report.meta` has nothing to look up.
+void check_not_empty(const std::string& name, const BuildReport& report);
+/// Refuses sites that `genotype` could not count or write.
+void check_sites(const Reference& reference, std::span<const std::uint64_t> sites);
+/// Sets aside the copies that have none of these coordinates in them.
+void set_copies_aside(std::span<RedundantCopy> copies, std::span<const std::uint64_t> coordinates);
+/// Completes a report with what follows from the sites.
+void describe_sites(std::span<const std::uint64_t> sites, std::span<const std::uint8_t> flags,
+                    BuildReport& report);
 
 }  // namespace snpdex::detail

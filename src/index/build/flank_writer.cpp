@@ -1,40 +1,61 @@
 #include "index/build/flank_writer.hpp"
 
 #include "index/format/metadata.hpp"
-#include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 
-void write_flanks(ContainerWriter& out, const Reference& reference, const PanelSeeds& seeds,
-                  std::span<const std::uint64_t> sites) {
-  const std::span<const BaseWord> genome = reference.words();
-  const auto site_coordinate = [&](std::size_t site) {
-    const Snp snp = unpack_snp(sites[site]);
-    return reference.axis().coordinate(snp.contig, snp.position);
-  };
-  std::vector<PageGroup> groups(genome.size() / kWordsPerPage / 32 + 1);
-  std::uint32_t stored = 0;
-  std::uint32_t site = 0;
-  out.begin(section::kFlanks);
-  for (std::uint64_t page = 0; page < genome.size() / kWordsPerPage; ++page) {
-    if (page % 32 == 0) groups[page / 32].stored_before = stored;
-    if (!seeds.pages.test(page)) continue;
-    groups[page / 32].stored |= 1U << page % 32;
-    ++stored;
-    std::array<FlankWord, kWordsPerPage> words{};
-    for (std::uint64_t i = 0, w = page * kWordsPerPage; i < kWordsPerPage; ++i, ++w) {
-      std::uint64_t noise = w;
-      words[i] = {genome[w].high | (next_random(noise) & genome[w].unknown),
-                  genome[w].low | (next_random(noise) & genome[w].unknown), 0,
-                  site << 1 | seeds.unique_words.test(w)};
-      for (; site < sites.size() && site_coordinate(site) / 64 == w; ++site) {
-        words[i].sites |= std::uint64_t{1} << site_coordinate(site) % 64;
-      }
-    }
-    out.write(bytes_of(std::span<FlankWord>(words)));
+FlankPage reference_page(const Reference& reference, std::uint64_t page) {
+  FlankPage words{};
+  for (std::uint64_t i = 0, w = page * kWordsPerPage; i < kWordsPerPage; ++i, ++w) {
+    const BaseWord& bases = reference.words()[w];
+    std::uint64_t noise = w;
+    words[i] = {bases.high | (next_random(noise) & bases.unknown),
+                bases.low | (next_random(noise) & bases.unknown), 0, 0};
   }
-  // A window is read in whole words, and may run a little past the last page.
-  out.write(std::string(4 * sizeof(FlankWord), '\0'));
+  return words;
+}
+
+std::optional<FlankPage> stored_page(const StoredSeeds& stored, std::uint64_t page) {
+  const FlankWord* words = stored.words(page << kPageBits, kWordsPerPage);
+  if (words == nullptr) return std::nullopt;
+  return FlankPage{words[0], words[1]};
+}
+
+std::uint64_t write_pages(ContainerWriter& out, const PageSource& source, std::uint64_t first_page,
+                          unsigned count, std::span<const std::uint64_t> coordinates,
+                          std::uint64_t first_site) {
+  std::uint64_t stored = 0;
+  std::size_t site =
+      std::lower_bound(coordinates.begin(), coordinates.end(), first_page << kPageBits) -
+      coordinates.begin();
+  for (unsigned i = 0; i < count; ++i) {
+    std::optional<FlankPage> page = source(first_page + i);
+    if (!page) continue;
+    stored |= std::uint64_t{1} << i;
+    std::uint64_t w = (first_page + i) * kWordsPerPage;
+    for (FlankWord& word : *page) {
+      word.summary = static_cast<std::uint32_t>(first_site + site) << 1 | (word.summary & 1);
+      for (word.sites = 0; site < coordinates.size() && coordinates[site] / 64 == w; ++site)
+        word.sites |= std::uint64_t{1} << coordinates[site] % 64;
+      ++w;
+    }
+    out.write(bytes_of(std::span<FlankWord>(*page)));
+  }
+  return stored;
+}
+
+void write_flanks(ContainerWriter& out, const PageSource& source, const GenomeAxis& axis,
+                  std::span<const std::uint64_t> coordinates) {
+  std::vector<PageGroup> groups((axis.length() >> kPageBits) / kGroupPages + 1);
+  std::uint32_t stored = 0;
+  out.begin(section::kFlanks);
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    groups[group] = {static_cast<std::uint32_t>(write_pages(out, source, group * kGroupPages,
+                                                            kGroupPages, coordinates, 0)),
+                     stored};
+    stored += std::popcount(groups[group].stored);
+  }
+  end_flanks(out);
   out.section(section::kFlankPages, bytes_of(std::span(groups)));
 }
 

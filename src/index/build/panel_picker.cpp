@@ -85,7 +85,7 @@ class Picker {
     const ContigSet& contigs = reference_.contigs();
     Bitmap barred(reference_.axis().length());
     copies_ = find_redundant_copies(reference_);
-    for (const RedundantCopy& copy : copies_) barred.set_range(copy.begin, copy.end);
+    for (const RedundantCopy& copy : copies_) barred.set({copy.begin, copy.end});
     std::vector<BedInterval> targets =
         options.targets.empty() ? std::vector<BedInterval>() : read_bed(options.targets, contigs);
     for (std::uint32_t c = 0; c < contigs.size(); ++c) {
@@ -96,11 +96,11 @@ class Picker {
                                                                            : kAutosome);
       if (options.targets.empty()) targets.push_back({c, 0, contigs[c].length, {}, '.', 0});
       for (const Region region : pseudoautosomal_regions(contigs[c]))
-        barred.set_range(coordinate(c, region.first), coordinate(c, region.last + 1));
+        barred.set({coordinate(c, region.first), coordinate(c, region.last + 1)});
     }
     for (const BedInterval& target : targets)
-      allowed_.set_range(coordinate(target.contig, target.start + 1),
-                         coordinate(target.contig, target.end + 1));
+      allowed_.set(
+          {coordinate(target.contig, target.start + 1), coordinate(target.contig, target.end + 1)});
     barred_ = std::move(barred);
   }
 
@@ -160,8 +160,8 @@ class Picker {
     const bool is_snp =
         record.ref.size() == 1 && record.alts.size() == 1 && record.alts[0].size() == 1;
     if (!is_snp && frequency >= kCommonIndel)
-      barred_.set_range(at - kIndelDistance,
-                        at + std::min<std::size_t>(record.ref.size(), 100) + kIndelDistance);
+      barred_.set({at - kIndelDistance,
+                   at + std::min<std::size_t>(record.ref.size(), 100) + kIndelDistance});
     const unsigned ref = reference_.base(contig, record.position);
     const unsigned alt = base_code(record.alts[0][0]);
     const double least = kinds_[contig] == kY ? kCommonIndel : options_.min_frequency;
@@ -221,8 +221,10 @@ class Picker {
       for (const Candidate& each : all) keys.push_back(each.key);
     }
     std::sort(keys.begin(), keys.end());
+    const std::vector<std::uint64_t> coordinates = site_coordinates(reference_.axis(), keys);
+    for (RedundantCopy& copy : copies_) copy.set_aside = true;
     const std::vector<std::uint8_t> flags =
-        build_seeds(reference_, keys, {copies_, false, options_.threads}).site_flags;
+        build_seeds(reference_, {keys, coordinates, false}, {copies_, options_.threads}).site_flags;
     for (Candidates& all : candidates_) {
       std::erase_if(all, [&](const Candidate& each) {
         return flags[std::lower_bound(keys.begin(), keys.end(), each.key) - keys.begin()] != 0;

@@ -36,7 +36,7 @@ void put_alleles(std::string& out, std::span<const VariantRecord> records) {
 }  // namespace
 
 EncodedShard encode_shard(std::uint64_t key, std::span<const VariantRecord> records,
-                          std::size_t fields, TableKind kind, const PositionTable* base) {
+                          std::size_t fields, TableKind kind) {
   const unsigned bits = choose_window_bits(records);
   const auto window = [&](std::size_t row) {
     return (records[row].allele.position & kStretchMask) >> bits;
@@ -50,8 +50,7 @@ EncodedShard encode_shard(std::uint64_t key, std::span<const VariantRecord> reco
                       last);
   }
   EncodedShard shard;
-  shard.changes = PositionTable::store(kind, windows, base,
-                                       [&](std::string_view part) { shard.bytes += part; });
+  PositionTable::store(kind, windows, [&](std::string_view part) { shard.bytes += part; });
   const std::size_t table_bytes = shard.bytes.size();
   put_raw(shard.bytes, static_cast<std::uint32_t>(records.size()));
   put_raw(shard.bytes, static_cast<std::uint8_t>(bits));

@@ -8,12 +8,10 @@ namespace snpdex::detail {
 struct EncodedShard {
   ShardEntry entry{};
   std::string bytes;
-  KeyChanges changes;
 };
 
-/// The records are sorted and distinct, and there is at least one. `base` is as for
-/// StoredTable::store.
+/// The records are sorted and distinct, and there is at least one.
 EncodedShard encode_shard(std::uint64_t key, std::span<const VariantRecord> records,
-                          std::size_t fields, TableKind kind, const PositionTable* base);
+                          std::size_t fields, TableKind kind);
 
 }  // namespace snpdex::detail

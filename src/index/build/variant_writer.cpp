@@ -67,7 +67,7 @@ void list_ids_and_sites(std::span<const VariantRecord> records, const Metadata& 
       shard.sites.back() |= 1U << base_code(allele.alt[0]);
     } else {
       shard.indel_sites.push_back(shard.sites.size() - 1);
-      shard.indel_digest += checksum(concat(allele.ref, '>', allele.alt), shard.sites.back() >> 4);
+      shard.indel_digest += indel_checksum(meta, shard.encoded.entry.contig(), allele);
     }
   }
   std::sort(shard.ids.begin(), shard.ids.end());
@@ -119,9 +119,15 @@ void write_ids(ContainerWriter& out, const Spill& ids, std::uint64_t count, std:
 
 }  // namespace
 
+std::uint64_t indel_checksum(const Metadata& meta, std::uint32_t contig, const Allele& allele) {
+  if (!meta.can_genotype || !meta.has_indels || allele.is_snp() || !allele.is_short_change())
+    return 0;
+  return checksum(concat(allele.ref, '>', allele.alt),
+                  pack_snp({contig, allele.position, base_code(allele.ref[0])}) >> 4);
+}
+
 WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, Metadata& meta,
-                               const VariantStore* base, const std::string& scratch_folder,
-                               int threads) {
+                               const std::string& scratch_folder, int threads) {
   const std::vector<StoredField> fields = meta.fields;
   WrittenVariants written;
   std::vector<ShardEntry> entries;
@@ -129,28 +135,24 @@ WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, 
   std::uint64_t id_count = 0;
   std::uint64_t rows = 0;
   meta.alleles = 0;
+  meta.indel_digest = 0;
 
   const auto encode = [&](std::size_t number, FinishedShard& shard) {
     const std::uint64_t key = source.keys[number];
-    const Shard* old = base != nullptr ? base->find_shard(key) : nullptr;
+
     shard = {};
     std::vector<PendingRecord> pending;
     source.read(key, pending);
-    if (pending.empty()) {
-      shard.encoded.changes.erased = old != nullptr ? old->table().size() : 0;
-      return;
-    }
+    if (pending.empty()) return;
     const std::vector<VariantRecord> records =
         merge_records(std::move(pending), meta.contigs[key >> 32].name, fields, source.duplicates,
                       shard.disagreements);
     shard.rows = records.size();
-    shard.encoded = encode_shard(key, records, fields.size(), meta.table,
-                                 old != nullptr ? &old->table() : nullptr);
+    shard.encoded = encode_shard(key, records, fields.size(), meta.table);
     list_ids_and_sites(records, meta, shard);
     describe_values(records, fields, shard);
   };
   const auto write = [&](FinishedShard& shard) {
-    written.changes += shard.encoded.changes;
     if (shard.rows == 0) return;
     shard.encoded.entry.offset = out.align();
     shard.encoded.entry.rows_before = rows;
@@ -162,7 +164,7 @@ WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, 
     meta.alleles += shard.alleles;
     for (const std::size_t site : shard.indel_sites)
       written.indel_sites.push_back(written.sites.size() + site);
-    written.indel_digest += shard.indel_digest;
+    meta.indel_digest += shard.indel_digest;
     written.sites.insert(written.sites.end(), shard.sites.begin(), shard.sites.end());
     for (const std::size_t f : shard.with_lists) meta.fields[f].has_lists = true;
     for (const std::size_t f : shard.with_wide_integers) meta.fields[f].has_wide_integers = true;

@@ -19,15 +19,16 @@ struct ShardSource {
 struct WrittenVariants {
   std::vector<std::uint64_t> sites;  ///< pack_snp keys in order, if the index is for genotyping.
   std::vector<std::size_t> indel_sites;  ///< The numbers of those that have an indel.
-  std::uint64_t indel_digest = 0;
-  KeyChanges changes;
+
   Disagreements disagreements;
 };
 
-/// Notes in `meta` the number of alleles and what the values are like. With a `base` of cuckoo
-/// tables, each shard's table is derived from the one that it had there.
+/// What an allele adds to Metadata::indel_digest.
+std::uint64_t indel_checksum(const Metadata& meta, std::uint32_t contig, const Allele& allele);
+
+/// Sets in `meta` the number of alleles and the digest of the indels, and notes what the values are
+/// like.
 WrittenVariants write_variants(ContainerWriter& out, const ShardSource& source, Metadata& meta,
-                               const VariantStore* base, const std::string& scratch_folder,
-                               int threads);
+                               const std::string& scratch_folder, int threads);
 
 }  // namespace snpdex::detail

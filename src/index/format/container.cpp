@@ -1,7 +1,7 @@
 #include "index/format/container.hpp"
 
 #include <fcntl.h>
-#include <sys/mman.h>
+
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -22,9 +22,12 @@ struct Footer {
   }
 };
 
-constexpr std::size_t kFlushBytes = 64 * kChecksumPage;
+// So that the kernel can cache a new index in huge pages.
+constexpr std::size_t kFlushBytes = kHugePage;
 
 std::uint64_t pages_in(std::uint64_t bytes) { return (bytes + kChecksumPage - 1) / kChecksumPage; }
+
+}  // namespace
 
 Descriptor open_stored(const std::string& path, const FileKind& kind) {
   Descriptor fd(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
@@ -42,16 +45,14 @@ Descriptor open_stored(const std::string& path, const FileKind& kind) {
   return fd;
 }
 
-}  // namespace
-
 ContainerWriter::ContainerWriter(OutputFile& out, const FileKind& kind) : out_(out), kind_(kind) {
   std::string header(kind.magic);
   put_raw(header, kind.version);
   put(header);
 }
 
-void ContainerWriter::begin(std::string_view name) {
-  put(std::string(-size_ % kSectionAlignment, '\0'));
+void ContainerWriter::begin(std::string_view name, std::size_t alignment) {
+  put(std::string(-size_ % alignment, '\0'));
   SectionEntry entry{{}, size_, 0};
   name.copy(entry.tag, sizeof entry.tag);
   sections_.push_back(entry);
@@ -98,38 +99,28 @@ void ContainerWriter::finish() {
   out_.write(bytes_of(std::span(&footer, 1)));
 }
 
-Container::Mapping::~Mapping() {
-  if (!bytes.empty()) munmap(const_cast<char*>(bytes.data()), bytes.size());
-}
-
 Container::Container(const std::string& path, const FileKind& kind)
     : Container(open_stored(path, kind), path, kind) {}
 
-Container::Container(Descriptor fd, std::string name, const FileKind& kind)
+Container::Container(Descriptor fd, std::string name, const FileKind& kind,
+                     std::optional<Extent> extent)
     : fd_(std::move(fd)), name_(std::move(name)) {
-  struct stat status {};
-  if (fstat(fd_.get(), &status) != 0) fail_errno(name_, "read");
-  const auto size = static_cast<std::size_t>(status.st_size);
-  if (size < kSectionAlignment + sizeof(Footer)) fail(name_, ": the file is truncated");
-  // Some cluster and FUSE file systems refuse a shared mapping, and some any.
-  void* memory = mmap(nullptr, size, PROT_READ, MAP_SHARED, fd_.get(), 0);
-  if (memory == MAP_FAILED) memory = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, fd_.get(), 0);
-  const bool must_copy = memory == MAP_FAILED;
-  if (must_copy)
-    memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) fail_errno(name_, "map into memory");
-  mapping_.bytes = {static_cast<const char*>(memory), size};
-  if (must_copy) read_exactly(fd_.get(), 0, {static_cast<char*>(memory), size}, name_);
+  if (!extent) extent = {0, file_size(fd_.get(), name_)};
+  if (extent->size < kSectionAlignment + sizeof(Footer)) fail(name_, ": the file is truncated");
+  offset_ = extent->offset;
+  mapping_ = Mapping(fd_.get(), *extent, name_);
+  bytes_ = mapping_.bytes();
   open(kind);
 }
 
 void Container::open(const FileKind& kind) {
-  const std::string_view all = mapping_.bytes;
+  const std::string_view all = bytes_;
   version_ = WireReader(all.substr(kind.magic.size()), name_).raw<std::uint32_t>();
   if (version_ > kind.version) {
     fail(name_, ": has format version ", version_, ", which is newer than this snpdex reads (",
          kind.version, "). Upgrade snpdex.");
   }
+  has_commit_word_ = kind.content == Content::kIndex && version_ > 1 && offset_ == 0;
   if (!all.ends_with(kind.magic)) {
     fail(name_, ": the file is truncated, or damaged at its end. Copy it or make it again.");
   }
@@ -155,7 +146,7 @@ void Container::open(const FileKind& kind) {
 
 std::string_view Container::unchecked(std::string_view section) const {
   for (const SectionEntry& entry : sections_) {
-    if (entry.name() == section) return mapping_.bytes.substr(entry.offset, entry.size);
+    if (entry.name() == section) return bytes_.substr(entry.offset, entry.size);
   }
   fail_damaged(name_, concat("section '", section, "' is missing"));
 }
@@ -167,19 +158,22 @@ std::string_view Container::optional(std::string_view section) const {
 
 void Container::check_page(std::size_t page, const char* copy) const {
   const std::uint64_t start = page * kChecksumPage;
-  const auto stored =
-      WireReader(mapping_.bytes.substr(covered_ + 8 * page), name_).raw<std::uint64_t>();
-  if (checksum({copy, std::min<std::size_t>(kChecksumPage, covered_ - start)}, page) != stored) {
+  const auto stored = WireReader(bytes_.substr(covered_ + 8 * page), name_).raw<std::uint64_t>();
+  std::string_view bytes(copy, std::min<std::size_t>(kChecksumPage, covered_ - start));
+  std::string first_page;
+  if (page == 0 && has_commit_word_)
+    bytes = first_page.assign(bytes).replace(kCommitWordOffset, 8, 8, '\0');
+  if (checksum(bytes, page) != stored) {
     fail_damaged(name_, concat("wrong checksum for the page at byte ", with_commas(start)));
   }
 }
 
 std::string_view Container::check(std::string_view bytes) const {
   if (bytes.empty()) return bytes;
-  const std::size_t start = bytes.data() - mapping_.bytes.data();
+  const std::size_t start = bytes.data() - bytes_.data();
   for (std::size_t page = start / kChecksumPage; page < pages_in(start + bytes.size()); ++page) {
     if (page_checked_[page].load(std::memory_order_relaxed)) continue;
-    check_page(page, mapping_.bytes.data() + page * kChecksumPage);
+    check_page(page, bytes_.data() + page * kChecksumPage);
     page_checked_[page].store(true, std::memory_order_relaxed);
   }
   return bytes;
@@ -191,10 +185,10 @@ void Container::check(std::string_view bytes, int threads) const {
                [&](std::size_t share) { check(bytes.substr(share * kShare, kShare)); });
 }
 
-void Container::check_all() const { check(mapping_.bytes.substr(0, covered_)); }
+void Container::check_all() const { check(bytes_.substr(0, covered_)); }
 
 void Container::load(std::string_view bytes, char* into, int threads) const {
-  const std::size_t start = bytes.data() - mapping_.bytes.data();
+  const std::size_t start = bytes.data() - bytes_.data();
   const std::size_t end = start + bytes.size();
   // Whole pages are read and checked in the copy; the ragged ends come from the mapping.
   const std::size_t first = std::min<std::size_t>(pages_in(start) * kChecksumPage, end);
@@ -208,7 +202,7 @@ void Container::load(std::string_view bytes, char* into, int threads) const {
     for (std::size_t at = first + share * kShare; at < stop;) {
       char* copy = into + (at - start);
       const ssize_t got =
-          pread(fd_.get(), copy, std::min(kStep, stop - at), static_cast<off_t>(at));
+          pread(fd_.get(), copy, std::min(kStep, stop - at), static_cast<off_t>(offset_ + at));
       if (got < 0) fail_errno(name_, "read");
       if (got < static_cast<ssize_t>(kChecksumPage)) fail(name_, ": the file is truncated");
       for (std::size_t i = 0; i < got / kChecksumPage; ++i, at += kChecksumPage) {

@@ -4,10 +4,12 @@
 
 #include <atomic>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "index/format/mapping.hpp"
 #include "index/format/wire.hpp"
 #include "stream/input.hpp"
 #include "stream/output.hpp"
@@ -32,12 +34,19 @@ struct SectionEntry {
   std::string_view name() const { return {tag, strnlen(tag, sizeof tag)}; }
 };
 
+/// Where an index's header has the one word that an update rewrites (see appended.hpp). Its page's
+/// checksum takes it as 0.
+inline constexpr std::size_t kCommitWordOffset = 16;
+
+/// Throws unless the file is a regular one, of this kind.
+Descriptor open_stored(const std::string& path, const FileKind& kind);
+
 class ContainerWriter {
  public:
   ContainerWriter(OutputFile& out, const FileKind& kind);
 
   /// Starts a section, which ends where the next one starts.
-  void begin(std::string_view name);
+  void begin(std::string_view name, std::size_t alignment = kSectionAlignment);
   void write(std::string_view bytes);
   /// Pads to kSectionAlignment, and returns the offset within the section.
   std::uint64_t align();
@@ -65,12 +74,17 @@ class ContainerWriter {
 class Container {
  public:
   Container(const std::string& path, const FileKind& kind);
-  Container(Descriptor fd, std::string name, const FileKind& kind);
+  /// `extent` starts on a multiple of kSectionAlignment. Without one, it is the whole file.
+  Container(Descriptor fd, std::string name, const FileKind& kind,
+            std::optional<Extent> extent = {});
   Container(const Container&) = delete;
 
   const std::string& name() const { return name_; }
   std::uint32_t version() const { return version_; }
-  std::uint64_t size() const { return mapping_.bytes.size(); }
+  std::uint64_t size() const { return bytes_.size(); }
+  int fd() const { return fd_.get(); }
+  /// All of it, not yet checked.
+  std::string_view bytes() const { return bytes_; }
   std::span<const SectionEntry> sections() const { return sections_; }
 
   /// A section's bytes, not yet checked.
@@ -86,23 +100,32 @@ class Container {
   void load(std::string_view bytes, char* into, int threads) const;
 
   template <class T>
+  std::span<const T> array(std::string_view section) const {
+    return as_array<T>(checked(section));
+  }
+  /// Another view of mapped bytes, which can be changed without changing the file.
+  Mapping changeable(std::string_view bytes) const {
+    return {fd(), {offset_ + (bytes.data() - bytes_.data()), bytes.size()}, name_, true};
+  }
+  void prefer_huge_pages() const { mapping_.prefer_huge_pages(fd()); }
+  void release(std::string_view bytes) const { mapping_.release(bytes); }
+
+  template <class T>
   std::span<const T> as_array(std::string_view bytes) const {
     if (bytes.size() % sizeof(T) != 0) fail_damaged(name_, "a section has the wrong size");
     return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
   }
 
  private:
-  struct Mapping {
-    std::string_view bytes;
-    ~Mapping();
-  };
-
   void open(const FileKind& kind);
   void check_page(std::size_t page, const char* copy) const;
 
   Descriptor fd_;
   std::string name_;
+  std::uint64_t offset_ = 0;
   Mapping mapping_;
+  std::string_view bytes_;
+  bool has_commit_word_ = false;
   std::uint32_t version_ = 0;
   std::uint64_t covered_ = 0;  // the bytes under page checksums
   std::span<const SectionEntry> sections_;

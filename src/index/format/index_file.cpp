@@ -1,78 +1,87 @@
 #include "index/format/index_file.hpp"
 
-#include "snpdex/keys/snp.hpp"
+#include <unistd.h>
+
+#include "index/format/stored_seeds.hpp"
 
 namespace snpdex::detail {
 
-IndexFile::IndexFile(const std::string& path) : file_(path, kIndexFile) {}
+IndexFile::IndexFile(const std::string& path) : IndexFile(open_stored(path, kIndexFile), path) {}
 
 IndexFile::IndexFile(Descriptor fd, std::string name)
-    : file_(std::move(fd), std::move(name), kIndexFile) {}
+    : parts_(find_parts(fd.get(), name)),
+      file_(std::move(fd), std::move(name), kIndexFile, parts_.base),
+      changes_(parts_.changes.size == 0
+                   ? nullptr
+                   : std::make_unique<Container>(Descriptor(dup(file_.fd())), file_.name(),
+                                                 kIndexFile, parts_.changes)) {}
+
+IndexFile::IndexFile(const IndexFile& index, Descriptor changes)
+    : parts_(index.parts_),
+      file_(Descriptor(dup(index.file_.fd())), index.name(), kIndexFile, parts_.base),
+      changes_(std::make_unique<Container>(std::move(changes), index.name(), kIndexFile)) {
+  parts_.end += changes_->size();
+}
+
+void IndexFile::check_all() const {
+  file_.check_all();
+  if (changes_) changes_->check_all();
+}
 
 void IndexFile::require_seeds() const {
   if (!meta_.can_genotype) {
     fail(name(), ": was built with --variants-only and holds no k-mers. Build it again with a ",
          "reference and without that option.");
   }
-  if (file_.unchecked(section::kSiteFlags).size() != meta_.sites ||
-      file_.unchecked(section::kSites).size() != 8 * meta_.sites) {
+  if (!changes_ && (file_.unchecked(section::kSiteFlags).size() != meta_.sites ||
+                    file_.unchecked(section::kSites).size() != 8 * meta_.sites)) {
     fail_damaged(name(), "the number of sites is inconsistent");
   }
 }
 
-std::span<const std::uint64_t> IndexFile::sites() const {
+const SeedChanges* IndexFile::seed_changes() const {
   require_seeds();
-  return file_.as_array<std::uint64_t>(file_.checked(section::kSites));
+  if (!changes_) return nullptr;
+  const std::lock_guard lock(mutex_);
+  if (!seed_changes_) seed_changes_ = std::make_unique<SeedChanges>(file_, *changes_);
+  if (seed_changes_->sites.size() != meta_.sites)
+    fail_damaged(name(), "the number of sites is inconsistent");
+  return seed_changes_.get();
+}
+
+std::span<const std::uint64_t> IndexFile::sites() const {
+  if (const SeedChanges* changes = seed_changes()) return changes->sites;
+  return file_.array<std::uint64_t>(section::kSites);
+}
+
+std::uint64_t IndexFile::site(std::uint32_t number) const {
+  if (number >= meta_.sites) fail_damaged(name(), "a site is out of range");
+  if (const SeedChanges* changes = seed_changes()) return changes->sites[number];
+  return file_.as_array<std::uint64_t>(
+      file_.check(file_.unchecked(section::kSites).substr(8ULL * number, 8)))[0];
 }
 
 std::span<const std::uint8_t> IndexFile::site_flags() const {
-  require_seeds();
-  return file_.as_array<std::uint8_t>(file_.checked(section::kSiteFlags));
+  if (const SeedChanges* changes = seed_changes()) return changes->site_flags;
+  return file_.array<std::uint8_t>(section::kSiteFlags);
+}
+
+std::uint64_t IndexFile::seed_count() const {
+  const StoredSeeds stored(*this);
+  std::uint64_t count = unchecked_seeds().size();
+  for (const SeedChange& change :
+       changes_ ? seed_changes()->seeds : std::span<const SeedChange>()) {
+    count += change.erased == 0 ? 1 : 0;
+    count -= stored.find_unchanged(change.hash) ? 1 : 0;
+  }
+  return count;
 }
 
 SeedTable IndexFile::unchecked_seeds() const {
   require_seeds();
   const std::string_view bytes = file_.unchecked(section::kSeeds);
-  file_.check(bytes.substr(bytes.size() - std::min(bytes.size(), sizeof(TableTrailer))));
-  return {meta_.table, bytes, name()};
-}
-
-SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
-    : sensitive_(index.meta().sensitive), sites_(index.sites()) {
-  if (index.meta().has_indels) indel_flags_ = index.site_flags();
-  const Container& file = index.file();
-  std::array parts = {file.unchecked(section::kSeeds), file.unchecked(section::kFlankPages),
-                      file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};
-  const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };
-  std::size_t total = 0;
-  for (const std::string_view part : parts) total += padded(part.size());
-  constexpr std::size_t kMostCopied = std::size_t{256} << 20;
-  const bool copies =
-      memory == IndexMemory::kAuto ? total <= kMostCopied : memory == IndexMemory::kCopy;
-  if (copies) memory_ = FlatArray<char>(total);
-  char* next = memory_.data();
-  for (std::string_view& part : parts) {
-    if (!copies) {
-      file.check(part, threads);
-      continue;
-    }
-    file.load(part, next, threads);
-    part = {next, part.size()};
-    next += padded(part.size());
-  }
-  table_ = {index.meta().table, parts[0], file.name()};
-  flanks_ = {file.as_array<PageGroup>(parts[1]), file.as_array<FlankWord>(parts[2])};
-  lists_ = file.as_array<std::uint64_t>(parts[3]);
-}
-
-StoredBase SeedIndex::base_at(std::uint64_t coordinate) const {
-  const FlankWord* word = flanks_.find(coordinate, 1);
-  if (word == nullptr) return {};
-  const int bit = static_cast<int>(coordinate % 64);
-  const auto ref = static_cast<unsigned>((word->high >> bit & 1) << 1 | (word->low >> bit & 1));
-  const std::uint32_t site = site_number(word, bit);
-  if ((word->sites >> bit & 1) == 0 || site >= sites_.size()) return {ref, 1U << ref};
-  return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
+  file_.check(bytes.substr(bytes.size() - std::min(bytes.size(), SeedTable::kTrailerBytes)));
+  return {meta_.table, file_.version(), bytes, name()};
 }
 
 }  // namespace snpdex::detail

@@ -1,6 +1,6 @@
 #include "index/format/kmer_search.hpp"
 
-#include "keys/seeds.hpp"
+#include "index/format/stored_seeds.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
 
@@ -17,13 +17,7 @@ struct Strand {
 class KmerSearch {
  public:
   KmerSearch(const IndexFile& index, std::string_view bases)
-      : index_(index),
-        file_(index.file()),
-        table_(index.unchecked_seeds()),
-        length_(static_cast<int>(bases.size())),
-        sites_(file_.as_array<std::uint64_t>(file_.unchecked(section::kSites))),
-        groups_(file_.as_array<PageGroup>(file_.unchecked(section::kFlankPages))),
-        flanks_(groups_, file_.as_array<FlankWord>(file_.unchecked(section::kFlanks))) {
+      : index_(index), seeds_(index), length_(static_cast<int>(bases.size())) {
     for (int i = 0; i < length_; ++i) {
       if ((base_code(bases[i]) & 2) != 0) strands_[0].high.set(i);
       if ((base_code(bases[i]) & 1) != 0) strands_[0].low.set(i);
@@ -47,25 +41,14 @@ class KmerSearch {
           return seed_starts(query.high.take(64 * w), query.high.take(64 * w + 64),
                              query.low.take(64 * w), query.low.take(64 * w + 64));
         });
-    const auto lists = file_.as_array<std::uint64_t>(file_.unchecked(section::kSeedLists));
     for (int at = starts.next(); at < QueryBits::kSize; at = starts.next(at + 1)) {
       const std::uint64_t low = query.low.take(at);
-      const auto value = table_.find(seed_key(query.high.take(at), low),
-                                     [&](const void* address, std::size_t size) {
-                                       file_.check({static_cast<const char*>(address), size});
-                                     });
-      if (!value || value->count() == 0) continue;
-      const std::uint64_t target = value->target();
-      std::span<const std::uint64_t> coordinates(&target, 1);
-      if (value->count() > 1) {
-        if (target + value->count() > lists.size())
-          fail_damaged(file_.name(), "a list is out of range");
-        coordinates = lists.subspan(target, value->count());
-        file_.check(bytes_of(coordinates));
-      }
-      for (const std::uint64_t coordinate : coordinates) {
-        const bool reverse = seed_is_reverse(low) != ((coordinate & 1) != 0);
-        try_start((coordinate >> 1) - (reverse ? length_ - kSeedLength - at : at),
+      std::vector<std::uint64_t> loci;
+      if (const auto value = seeds_.find(SeedHash::of(seed_key(query.high.take(at), low))))
+        seeds_.append_loci(*value, loci);
+      for (const std::uint64_t locus : loci) {
+        const bool reverse = seed_is_reverse(low) != ((locus & 1) != 0);
+        try_start(((locus & ~kTwinLocus) >> 1) - (reverse ? length_ - kSeedLength - at : at),
                   strands_[reverse]);
       }
       if (!found_.empty()) return true;
@@ -78,11 +61,11 @@ class KmerSearch {
     for (const std::uint64_t key : index_.sites()) {
       const Snp snp = unpack_snp(key);
       if (snp.contig >= index_.meta().contigs.size())
-        fail_damaged(file_.name(), "a site has no contig");
+        fail_damaged(index_.name(), "a site has no contig");
       const std::uint64_t coordinate = axis.coordinate(snp.contig, snp.position);
       // 64 starts at a time: drop those at which the first bases differ other than at a site.
       for (std::uint64_t first = coordinate - length_ + 1; first <= coordinate; first += 64) {
-        const FlankWord* words = checked_words(first);
+        const FlankWord* words = seeds_.words(first, 4);
         if (words == nullptr) continue;
         const FlankWindow<2> flank(words, first % 64);
         for (const Strand& strand : strands_) {
@@ -99,17 +82,8 @@ class KmerSearch {
     }
   }
 
-  const FlankWord* checked_words(std::uint64_t coordinate) const {
-    const std::uint64_t group = coordinate >> kPageBits >> 5;
-    if (group >= groups_.size()) return nullptr;
-    file_.check(bytes_of(groups_.subspan(group, 1)));
-    const FlankWord* words = flanks_.find(coordinate, 4);
-    if (words != nullptr) file_.check(bytes_of(std::span(words, 4)));
-    return words;
-  }
-
   void try_start(std::uint64_t start, const Strand& strand) {
-    const FlankWord* words = checked_words(start);
+    const FlankWord* words = seeds_.words(start, 4);
     if (words == nullptr) return;
     const FlankWindow<3> flank(words, start % 64);
     const QueryBits inside = QueryBits::below(length_);
@@ -118,10 +92,8 @@ class KmerSearch {
     const std::size_t had = found_.size();
     bool known = true;
     (flank.sites & inside).for_each([&](int i) {
-      const std::uint32_t site = site_number(words, static_cast<int>(start % 64) + i);
-      if (site >= sites_.size()) fail_damaged(file_.name(), "a site is out of range");
-      file_.check(bytes_of(sites_.subspan(site, 1)));
-      const Snp snp = unpack_snp(sites_[site]);
+      const std::uint32_t site = seeds_.site_number(words, static_cast<int>(start % 64) + i);
+      const Snp snp = unpack_snp(index_.site(site));
       const unsigned base = unsigned{strand.high.test(i)} << 1 | unsigned{strand.low.test(i)};
       known &= base == snp.ref || (snp.alts >> base & 1) != 0;
       found_.push_back(site);
@@ -130,12 +102,8 @@ class KmerSearch {
   }
 
   const IndexFile& index_;
-  const Container& file_;
-  SeedTable table_;
+  StoredSeeds seeds_;
   int length_;
-  std::span<const std::uint64_t> sites_;
-  std::span<const PageGroup> groups_;
-  Flanks flanks_;
   std::array<Strand, 2> strands_;
   std::vector<std::uint32_t> found_;
 };

@@ -40,6 +40,12 @@ std::string Metadata::serialize() const {
   for (const StoredField& field : fields) put_varint(out, field.by_study);
   put_varint(out, has_indels);
   put_varint(out, sensitive);
+  put_varint(out, indel_digest);
+  put_varint(out, copies.size());
+  for (const RedundantCopy& copy : copies) {
+    for (const std::uint64_t coordinate : {copy.begin, copy.end}) put_varint(out, coordinate);
+    for (const bool flag : {copy.pseudoautosomal, copy.set_aside}) put_varint(out, flag);
+  }
   return out;
 }
 
@@ -72,6 +78,9 @@ Metadata Metadata::parse(std::string_view bytes, std::string_view file) {
   for (StoredField& field : meta.fields) field.by_study = in.varint() != 0;
   meta.has_indels = in.varint() != 0;
   meta.sensitive = in.varint() != 0;
+  meta.indel_digest = in.varint();
+  for (std::uint64_t left = in.varint(); left > 0; --left)
+    meta.copies.push_back({in.varint(), in.varint(), in.varint() != 0, in.varint() != 0});
   return meta;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "genome/contigs.hpp"
+#include "genome/redundant_copies.hpp"
 #include "index/format/stored_table.hpp"
 #include "vcf/vcf_header.hpp"
 
@@ -24,9 +25,15 @@ inline constexpr std::string_view kFlankPages = "flank_pages";
 inline constexpr std::string_view kFlanks = "flanks";
 inline constexpr std::string_view kSeedLists = "seed_lists";
 inline constexpr std::string_view kSeeds = "seeds";
-inline constexpr std::array kAll = {kMetadata,   kVariants,  kShards,    kIdPlaces,
-                                    kIdRows,     kIdBuckets, kSites,     kSiteFlags,
-                                    kFlankPages, kFlanks,    kSeedLists, kSeeds};
+// Only among an update's changes:
+inline constexpr std::string_view kChangedPlaces = "changed_places";
+inline constexpr std::string_view kChangedSites = "changed_sites";
+inline constexpr std::string_view kChangedSeeds = "changed_seeds";
+inline constexpr std::string_view kChangedGroups = "changed_groups";
+inline constexpr std::array kAll = {kMetadata,      kVariants,     kShards,       kIdPlaces,
+                                    kIdRows,        kIdBuckets,    kSites,        kSiteFlags,
+                                    kFlankPages,    kFlanks,       kSeedLists,    kSeeds,
+                                    kChangedPlaces, kChangedSites, kChangedSeeds, kChangedGroups};
 }  // namespace section
 
 /// A genotyping index keeps "POS:REF:ALT" here where the panel did not write an allele as it is
@@ -63,8 +70,10 @@ struct Metadata {
 
   /// ALT contigs and Y's pseudoautosomal regions do not compete, unless they have sites.
   bool sets_copies_aside = false;
-  bool has_indels = false;  ///< Indels and multi-base substitutions are genotyped.
-  bool sensitive = false;   ///< It has short seeds too.
+  bool has_indels = false;            ///< Indels and multi-base substitutions are genotyped.
+  bool sensitive = false;             ///< It has short seeds too.
+  std::vector<RedundantCopy> copies;  ///< If `sets_copies_aside`.
+  std::uint64_t indel_digest = 0;     ///< A sum over the genotyped indels, part of `tally_digest`.
 
   std::optional<std::size_t> find_field(std::string_view id) const;
   std::string serialize() const;

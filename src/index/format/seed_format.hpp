@@ -5,7 +5,6 @@
 #include <cstdint>
 
 #include "base/parameters.hpp"
-#include "index/format/stored_table.hpp"
 
 namespace snpdex::detail {
 
@@ -14,8 +13,15 @@ constexpr std::uint64_t seed_locus(std::uint64_t coordinate, bool reverse) {
   return coordinate << 1 | reverse;
 }
 
-/// 48 bits:  | 46 partly_listed | 45-41 count | 40-0 a seed_locus if count is 1, else a list offset
-/// |
+/// In a list, marks a locus whose mates may be needed to tell it from a site's.
+inline constexpr std::uint64_t kTwinLocus = std::uint64_t{1} << 63;
+
+/// The seeded occurrences of a high-copy seed are counted up to here; more are stored as 0.
+inline constexpr std::uint64_t kMaxCountedCopies = 4095;
+
+/// 48 bits: 46 partly_listed, 45-41 count, 40-0 target. That is a seed_locus if count is 1, and a
+/// list's offset if it is more. If it is 0, it is how many of the seed's occurrences are seeded, so
+/// that an update can tell when the last one goes; or 0 if that is not known.
 struct SeedValue {
   std::array<std::uint16_t, 3> parts;
 
@@ -33,9 +39,8 @@ struct SeedValue {
   /// The seed also occurs in unlike surroundings, which are not listed.
   constexpr bool partly_listed() const { return (parts[2] >> 14 & 1) != 0; }
   constexpr bool is_unique() const { return count() == 1 && !partly_listed(); }
+  bool operator==(const SeedValue&) const = default;
 };
-
-using SeedTable = StoredTable<std::uint64_t, SeedValue>;
 
 enum SiteFlag : std::uint8_t {
   kFewUnique = 1,  ///< On one side at least, few seeds are unique.
@@ -63,6 +68,7 @@ struct PageGroup {
   std::uint32_t stored;
   std::uint32_t stored_before;
 };
+inline constexpr unsigned kGroupPages = 32;
 inline constexpr unsigned kPageBits = 7;
 inline constexpr unsigned kWordsPerPage = 2;
 

@@ -24,16 +24,6 @@ struct TableTrailer {
   std::uint64_t buckets;
 };
 
-struct KeyChanges {
-  std::uint64_t inserted = 0;
-  std::uint64_t erased = 0;
-  KeyChanges& operator+=(const KeyChanges& other) {
-    inserted += other.inserted;
-    erased += other.erased;
-    return *this;
-  }
-};
-
 template <class Key, class Value>
 class StoredTable {
  public:
@@ -74,24 +64,15 @@ class StoredTable {
   void for_each(Visit&& visit) const {
     kind_ == TableKind::kFks ? fks_.for_each(visit) : cuckoo_.for_each(visit);
   }
-  std::vector<Entry> entries() const {
-    std::vector<Entry> all;
-    all.reserve(std::min(size(), slots()));
-    for_each([&](Key key, Value value) { all.emplace_back(key, value); });
-    return all;
-  }
 
   std::uint64_t size() const { return trailer_.keys; }
   std::uint64_t slots() const {
     return fks_.slots().size() + cuckoo_.buckets().size() * CuckooBucket<Key, Value>::kSlots;
   }
 
-  /// Passes the bytes of a table with these entries to `write`. Given a cuckoo `base`, the table is
-  /// that one with the keys that differ erased and inserted; otherwise it is built anew.
+  /// Passes the bytes of a table with these entries to `write`.
   template <class Write>
-  static KeyChanges store(TableKind kind, std::span<const Entry> entries, const StoredTable* base,
-                          Write&& write) {
-    KeyChanges changes{entries.size(), 0};
+  static void store(TableKind kind, std::span<const Entry> entries, Write&& write) {
     TableTrailer trailer{};
     if (kind == TableKind::kFks) {
       const FksTable<Key, Value> table(entries);
@@ -100,35 +81,15 @@ class StoredTable {
       write(bytes_of(view.slots()));
       trailer = {view.seed(), table.size(), view.headers().size()};
     } else {
-      const CuckooTable<Key, Value> table =
-          base != nullptr ? base->changed_to(entries, changes) : CuckooTable<Key, Value>(entries);
+      const CuckooTable<Key, Value> table(entries);
       const auto& view = table.detail_view();
       write(bytes_of(view.buckets()));
       trailer = {view.seed(), table.size(), view.buckets().size()};
     }
     write(bytes_of(std::span(&trailer, 1)));
-    return changes;
   }
 
  private:
-  CuckooTable<Key, Value> changed_to(std::span<const Entry> entries, KeyChanges& changes) const {
-    constexpr unsigned kSlots = CuckooBucket<Key, Value>::kSlots;
-    std::vector<bool> stays(slots());
-    for (const Entry& entry : entries) {
-      if (const auto at = cuckoo_.locate(entry.first)) stays[at->bucket * kSlots + at->slot] = true;
-    }
-    changes = {};
-    CuckooTable<Key, Value> table(cuckoo_);
-    for (std::size_t b = 0; b < cuckoo_.buckets().size(); ++b) {
-      const auto& bucket = cuckoo_.buckets()[b];
-      for (unsigned slot = 0; slot < bucket.count(); ++slot) {
-        if (!stays[b * kSlots + slot]) changes.erased += table.erase(bucket.keys[slot]);
-      }
-    }
-    for (const auto& [key, value] : entries) changes.inserted += table.insert(key, value);
-    return table;
-  }
-
   TableKind kind_ = TableKind::kFks;
   TableTrailer trailer_{};
   FksView<Key, Value> fks_;

@@ -1,6 +1,7 @@
 #include "index/format/variant_store.hpp"
 
 #include "base/checksum.hpp"
+#include "base/sorted.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
@@ -27,7 +28,7 @@ bool lists_id(std::string_view ids, std::string_view id) {
 
 std::uint64_t id_hash(std::string_view id) { return checksum(id); }
 
-VariantStore::VariantStore(const Container& file, const Metadata& meta)
+VariantStore::VariantStore(const Container& file, const Metadata& meta, const Container* changes)
     : file_(file),
       meta_(meta),
       variants_(file.unchecked(section::kVariants)),
@@ -42,6 +43,11 @@ VariantStore::VariantStore(const Container& file, const Metadata& meta)
     numbers.emplace_back(entry.key, numbers.size());
   }
   numbers_ = FksTable<std::uint64_t, std::uint32_t>(numbers);
+  if (changes == nullptr) return;
+  changes_ = std::make_unique<VariantStore>(*changes, meta, nullptr);
+  const std::string_view places = changes->unchecked(section::kChangedPlaces);
+  changes->check(places.substr(places.size() - std::min(places.size(), sizeof(TableTrailer))));
+  changed_ = {TableKind::kCuckoo, places, file.name()};
 }
 
 VariantStore::~VariantStore() {
@@ -58,15 +64,45 @@ const Shard& VariantStore::open_shard(std::size_t number) const {
                                                                        : *earlier;
 }
 
-const Shard* VariantStore::find_shard(std::uint64_t key) const {
+const Shard* VariantStore::own_shard(std::uint64_t key) const {
   const auto number = numbers_.find(key);
   return number ? &shard(*number) : nullptr;
 }
 
-std::vector<VariantRecord> VariantStore::decode_shard(const Shard& shard) const {
+const Shard* VariantStore::find_shard(std::uint64_t key) const {
+  const Shard* own = own_shard(key);
+  return own != nullptr || !changes_ ? own : changes_->own_shard(key);
+}
+
+bool VariantStore::is_changed(std::uint32_t contig, std::uint64_t position) const {
+  return changes_ &&
+         changed_.find(pack_snp({contig, position}), [&](const void* address, std::size_t size) {
+           changes_->file_.check({static_cast<const char*>(address), size});
+         });
+}
+
+std::vector<std::uint64_t> VariantStore::changed_places() const {
+  std::vector<std::uint64_t> places;
+  if (changes_) changes_->file_.checked(section::kChangedPlaces);
+  changed_.for_each([&](std::uint64_t place, std::uint32_t) { places.push_back(place); });
+  return places;
+}
+
+std::vector<std::uint64_t> VariantStore::shard_keys() const {
+  std::vector<std::uint64_t> keys =
+      changes_ ? changes_->shard_keys() : std::vector<std::uint64_t>();
+  for (const ShardEntry& entry : entries_) keys.push_back(entry.key);
+  sort_distinct(keys);
+  return keys;
+}
+
+std::vector<VariantRecord> VariantStore::decode_shard(std::uint64_t key) const {
+  const ShardEntry stretch{key, 0, 0, 0, 0};
   std::vector<VariantRecord> records;
-  for (const std::uint64_t position : shard.positions()) {
-    for (RecordCursor record = shard.at(position); record.next();)
+  const Shard* const holder = find_shard(key);
+  for (const std::uint64_t position : positions(stretch.contig(), stretch.first_position(),
+                                                stretch.first_position() + kStretchMask)) {
+    for (RecordCursor record = at(*holder, stretch.contig(), position); record.next();)
       records.push_back(record.decode(meta_.fields.size()));
   }
   return records;
@@ -78,12 +114,17 @@ std::vector<std::uint64_t> VariantStore::positions(std::uint32_t contig, std::ui
   last = std::min(last, kMaxPosition);
   for (std::uint64_t key = shard_key(contig, first);
        first <= last && key <= shard_key(contig, last); ++key) {
-    const Shard* shard = find_shard(key);
+    const Shard* shard = own_shard(key);
     if (shard == nullptr) continue;
     for (const std::uint64_t position : shard->positions()) {
-      if (position >= first && position <= last) found.push_back(position);
+      if (position >= first && position <= last && !is_changed(contig, position))
+        found.push_back(position);
     }
   }
+  if (!changes_) return found;
+  const std::vector<std::uint64_t> changed = changes_->positions(contig, first, last);
+  const auto middle = found.insert(found.end(), changed.begin(), changed.end());
+  std::inplace_merge(found.begin(), middle, found.end());
   return found;
 }
 
@@ -103,7 +144,13 @@ std::pair<std::uint64_t, std::uint64_t> VariantStore::table_usage() const {
 
 RecordCursor VariantStore::at(std::uint32_t contig, std::uint64_t position) const {
   const Shard* shard = position <= kMaxPosition ? find_shard(shard_key(contig, position)) : nullptr;
-  return shard != nullptr ? shard->at(position) : RecordCursor();
+  return shard != nullptr ? at(*shard, contig, position) : RecordCursor();
+}
+
+RecordCursor VariantStore::at(const Shard& shard, std::uint32_t contig,
+                              std::uint64_t position) const {
+  return changes_ && is_changed(contig, position) ? changes_->at(contig, position)
+                                                  : shard.at(position);
 }
 
 std::optional<RecordCursor> VariantStore::find(std::uint32_t contig, const Allele& allele) const {
@@ -114,7 +161,7 @@ std::optional<RecordCursor> VariantStore::find(std::uint32_t contig, const Allel
 
 std::optional<RecordCursor> VariantStore::find(const Shard& shard, std::uint32_t contig,
                                                const Allele& allele) const {
-  std::optional<RecordCursor> record = shard.at(allele.position);
+  std::optional<RecordCursor> record = at(shard, contig, allele.position);
   if (!seek(*record, allele)) return std::nullopt;
   if (!record->is_alias()) return record;
   const Allele target = record->decode(0).alias_target();
@@ -175,8 +222,10 @@ std::vector<VariantStore::Position> VariantStore::id_positions_v1(std::string_vi
 
 std::vector<FoundVariant> VariantStore::find_id(std::string_view id) const {
   std::vector<Position> candidates = file_.version() == 1 ? id_positions_v1(id) : id_positions(id);
-  std::sort(candidates.begin(), candidates.end());
-  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+  if (changes_) {
+    for (const Position& position : changes_->id_positions(id)) candidates.push_back(position);
+  }
+  sort_distinct(candidates);
   std::vector<FoundVariant> found;
   std::string ids;
   for (const auto& [contig, position] : candidates) {

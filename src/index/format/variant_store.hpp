@@ -17,22 +17,25 @@ struct FoundVariant {
   VariantRecord record;
 };
 
+/// Has a key for each position whose records an update has replaced: its pack_snp, without alleles.
+using PlaceTable = StoredTable<std::uint64_t, std::uint32_t>;
+
 /// A shard is checked when it is first used. Safe on several threads.
 class VariantStore {
  public:
-  VariantStore(const Container& file, const Metadata& meta);
+  /// `changes`, if any, hold all the records of the places that they list.
+  VariantStore(const Container& file, const Metadata& meta, const Container* changes);
   VariantStore(const VariantStore&) = delete;
   ~VariantStore();
 
-  std::span<const ShardEntry> entries() const { return entries_; }
-  const Shard& shard(std::size_t number) const {
-    const Shard* open = shards_[number].load(std::memory_order_acquire);
-    return open != nullptr ? *open : open_shard(number);
-  }
-  /// Null if the stretch has no variants.
+  /// In order.
+  std::vector<std::uint64_t> shard_keys() const;
+  /// In no order.
+  std::vector<std::uint64_t> changed_places() const;
+  /// For `find`. Null if the stretch has no variants.
   const Shard* find_shard(std::uint64_t key) const;
   /// A shard's records in order, aliases too.
-  std::vector<VariantRecord> decode_shard(const Shard& shard) const;
+  std::vector<VariantRecord> decode_shard(std::uint64_t key) const;
 
   /// The keys and the slots of all position tables, from their trailers alone.
   std::pair<std::uint64_t, std::uint64_t> table_usage() const;
@@ -51,7 +54,14 @@ class VariantStore {
  private:
   using Position = std::pair<std::uint32_t, std::uint64_t>;  // with its contig
 
+  const Shard& shard(std::size_t number) const {
+    const Shard* open = shards_[number].load(std::memory_order_acquire);
+    return open != nullptr ? *open : open_shard(number);
+  }
   const Shard& open_shard(std::size_t number) const;
+  const Shard* own_shard(std::uint64_t key) const;
+  bool is_changed(std::uint32_t contig, std::uint64_t position) const;
+  RecordCursor at(const Shard& shard, std::uint32_t contig, std::uint64_t position) const;
   std::pair<std::uint32_t, std::uint32_t> id_bucket(std::string_view id) const;
   std::vector<Position> id_positions(std::string_view id) const;
   std::vector<Position> id_positions_v1(std::string_view id) const;
@@ -62,6 +72,8 @@ class VariantStore {
   std::span<const ShardEntry> entries_;
   FksTable<std::uint64_t, std::uint32_t> numbers_;
   mutable std::vector<std::atomic<const Shard*>> shards_;  // owned
+  std::unique_ptr<const VariantStore> changes_;
+  PlaceTable changed_;
 };
 
 }  // namespace snpdex::detail

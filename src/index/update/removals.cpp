@@ -68,4 +68,12 @@ Removals read_removals(const UpdateOptions& options, const IndexFile& index,
   return removals;
 }
 
+void keep_unless_removed(const VariantStore& variants, const Removals& removals,
+                         std::uint32_t contig, VariantRecord record,
+                         std::vector<PendingRecord>& out) {
+  if (record.is_alias && !variants.find(contig, record.alias_target())) return;
+  if (!removals.contains({contig, record.is_alias ? record.alias_target() : record.allele}))
+    out.push_back({std::move(record), 0, true});
+}
+
 }  // namespace snpdex::detail

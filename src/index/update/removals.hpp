@@ -15,4 +15,9 @@ Removals read_removals(const UpdateOptions& options, const IndexFile& index,
                        const Reference* reference, const std::string& scratch_folder,
                        BuildReport& report);
 
+/// Appends one of an index's records, unless it is removed or the alias of an allele that is gone.
+void keep_unless_removed(const VariantStore& variants, const Removals& removals,
+                         std::uint32_t contig, VariantRecord record,
+                         std::vector<PendingRecord>& out);
+
 }  // namespace snpdex::detail

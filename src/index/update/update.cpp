@@ -1,33 +1,39 @@
 #include "index/update/update.hpp"
 
-#include "index/build/field_choice.hpp"
-#include "index/update/removals.hpp"
+#include <unistd.h>
 
+#include "index/build/field_choice.hpp"
+#include "index/format/seed_index.hpp"
+#include "index/update/change_writer.hpp"
+#include "index/update/fold.hpp"
 #include "index/update/write_lock.hpp"
 
 namespace snpdex::detail {
 namespace {
 
-/// Damage must not be copied under fresh checksums, nor a later version's section dropped.
-void check_rewritable(const IndexFile& index) {
-  index.file().check_all();
-  for (const SectionEntry& entry : index.file().sections()) {
-    if (std::find(section::kAll.begin(), section::kAll.end(), entry.name()) ==
-        section::kAll.end()) {
+/// A later version's section must not be dropped, or left out of date.
+void check_known_sections(const IndexFile& index) {
+  for (const Container* part : {&index.file(), index.changes()}) {
+    for (const SectionEntry& entry :
+         part != nullptr ? part->sections() : std::span<const SectionEntry>()) {
+      if (std::find(section::kAll.begin(), section::kAll.end(), entry.name()) !=
+          section::kAll.end())
+        continue;
       fail(index.name(), ": has a section ", quote(entry.name()),
            " that this snpdex would lose. Upgrade snpdex to change this index.");
     }
   }
 }
 
-std::unique_ptr<Reference> load_same_reference(const IndexFile& index, const std::string& path) {
+std::unique_ptr<Reference> load_same_reference(const IndexFile& index,
+                                               const UpdateOptions& options) {
   const Metadata& meta = index.meta();
-  if (meta.reference.empty() != path.empty()) {
-    throw UsageError(concat(index.name(), ": was built ",
-                            path.empty()
-                                ? concat("on ", meta.reference, "; give that reference with -r")
-                                : "without a reference; leave out -r"));
-  }
+  const std::string& path = options.reference;
+  if (meta.reference.empty() && !path.empty())
+    throw UsageError(concat(index.name(), ": was built without a reference; leave out -r"));
+  if (!meta.reference.empty() && path.empty() && !options.add.empty())
+    throw UsageError(concat(index.name(), ": was built on ", meta.reference,
+                            "; to add to it, give that reference with -r"));
   if (path.empty()) return nullptr;
   auto reference = std::make_unique<Reference>(path);
   const auto differs = [&](std::size_t i) {
@@ -42,25 +48,56 @@ std::unique_ptr<Reference> load_same_reference(const IndexFile& index, const std
   return reference;
 }
 
-/// The index's shards without the removals. Added records go first, so that their values win.
-ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
-                             const Ingest* added) {
-  ShardSource source;
-  if (added != nullptr) source.keys = added->shard_keys();
-  for (const ShardEntry& entry : old.entries()) source.keys.push_back(entry.key);
-  std::sort(source.keys.begin(), source.keys.end());
-  source.keys.erase(std::unique(source.keys.begin(), source.keys.end()), source.keys.end());
-  source.read = [&old, &removals, added](std::uint64_t key, std::vector<PendingRecord>& out) {
-    if (added != nullptr) added->read_shard(key, out);
-    const Shard* shard = old.find_shard(key);
-    if (shard == nullptr) return;
-    for (VariantRecord& record : old.decode_shard(*shard)) {
-      if (removals.contains({key >> 32, record.is_alias ? record.alias_target() : record.allele}))
-        continue;
-      out.push_back({std::move(record), 0, true});
-    }
-  };
-  return source;
+/// Whether to build the index anew, which for genotyping takes the reference.
+bool is_worth_rebuilding(const IndexFile& index, std::uint64_t changes, bool has_reference) {
+  // A changed site costs about as much as 200 in a build, and another allele as 10.
+  constexpr std::uint64_t kSiteCost = 200;
+  constexpr std::uint64_t kAlleleCost = 10;
+  constexpr std::uint64_t kFewChanges = 1000;
+  const Metadata& meta = index.meta();
+  if (meta.can_genotype && !has_reference) return false;
+  return meta.table == TableKind::kFks || index.file().version() < kIndexFile.version ||
+         changes >
+             std::max(kFewChanges, meta.alleles / (meta.can_genotype ? kSiteCost : kAlleleCost));
+}
+
+/// Whether an index can stay as it is, with its changes after it.
+bool can_append(const IndexFile& updated, double most_appended) {
+  // In a shared table, each changed seed costs every job a page of its own.
+  constexpr std::size_t kMostSharedChanges = 25'000;
+  // Beyond this load, inserting is slow.
+  constexpr double kMostLoad = 0.98;
+  const Container& base = updated.file();
+  if (updated.meta().table == TableKind::kFks || base.version() < kIndexFile.version ||
+      static_cast<double>(updated.size() - base.size()) >
+          most_appended * static_cast<double>(base.size())) {
+    return false;
+  }
+  if (!updated.meta().can_genotype) return true;
+  const std::span<const SeedChange> changes = updated.seed_changes()->seeds;
+  if (base.size() > kMostBytesCopied && changes.size() > kMostSharedChanges) return false;
+  const Mapping trial = base.changeable(base.unchecked(section::kSeeds));
+  SeedTable table(TableKind::kCuckoo, base.version(), trial.bytes(), base.name());
+  return static_cast<double>(updated.seed_count()) <=
+             kMostLoad * static_cast<double>(table.slots()) &&
+         table.apply(changes);
+}
+
+/// Gives the index its changes, under the output's name.
+void publish(const IndexFile& updated, const WriteLock& lock, const UpdateOptions& options,
+             OutputFile& out) {
+  const int in_place = lock.for_appending(updated.file().fd());
+  if (!can_append(updated, options.most_appended)) {
+    fold_index(updated, updated.meta().table, out, options.threads);
+  } else if (in_place < 0) {
+    updated.check_all();
+    write_with_changes(out, updated.file().bytes(), updated.changes()->bytes());
+  } else {
+    lock.check_unchanged();
+    return append_changes(in_place, options.output, updated.changes()->bytes());
+  }
+  lock.check_unchanged();
+  out.commit();
 }
 
 }  // namespace
@@ -68,9 +105,9 @@ ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
 BuildReport update_index(const UpdateOptions& options) {
   const WriteLock lock(options.output, options.on_wait);
   const IndexFile old(options.index);
-  check_rewritable(old);
+  check_known_sections(old);
   OutputFile out(options.output);
-  const std::unique_ptr<Reference> reference = load_same_reference(old, options.reference);
+  const std::unique_ptr<Reference> reference = load_same_reference(old, options);
 
   BuildReport report;
   report.meta = old.meta();
@@ -88,11 +125,24 @@ BuildReport update_index(const UpdateOptions& options) {
                            old.meta().can_genotype,
                            options.lenient,
                            true};
-  const Ingest added(sources, rules, report.meta, out.scratch_folder(), options.threads);
-  report.sources.insert(report.sources.end(), added.reports.begin(), added.reports.end());
-  ShardSource shards = remaining_shards(old.variants(), removals, &added);
-  shards.duplicates = options.duplicates;
-  write_index(out, shards, reference.get(), &old, options.threads, report);
+  const Ingest ingest(sources, rules, report.meta, out.scratch_folder(), options.threads);
+  report.sources.insert(report.sources.end(), ingest.reports.begin(), ingest.reports.end());
+  const ShardSource added{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
+                          options.duplicates};
+  std::uint64_t changes = removals.size();
+  for (const IngestReport& source : ingest.reports) changes += source.kept();
+  if (!is_worth_rebuilding(old, changes, reference != nullptr)) {
+    const std::unique_ptr<OutputFile> scratch =
+        OutputFile::scratch(out.scratch_folder(), out.name());
+    if (write_changes(*scratch, old, added, removals, reference.get(), options, report)) {
+      publish(IndexFile(old, Descriptor(dup(scratch->fd()))), lock, options, out);
+      return report;
+    }
+  }
+  old.check_all();  // damage must not be copied under fresh checksums
+  old.file().release(old.file().bytes());
+  write_index(out, remaining_shards(old.variants(), removals, &added), reference.get(),
+              options.threads, report);
   lock.check_unchanged();
   out.commit();
   return report;
@@ -101,28 +151,10 @@ BuildReport update_index(const UpdateOptions& options) {
 TableKind freeze_index(const std::string& index, const std::string& output, int threads) {
   const WriteLock lock(output, {});
   const IndexFile old(index);
-  check_rewritable(old);
-  OutputFile file(output);
-  ContainerWriter out(file, kIndexFile);
-  Metadata meta = old.meta();
-  meta.table = TableKind::kFks;
-  const Removals none;
-  write_variants(out, remaining_shards(old.variants(), none, nullptr), meta, nullptr,
-                 file.scratch_folder(), threads);
-  if (meta.can_genotype) {
-    for (const std::string_view name : {section::kSites, section::kSiteFlags, section::kFlanks,
-                                        section::kFlankPages, section::kSeedLists}) {
-      out.section(name, old.file().unchecked(name));
-    }
-    auto seeds = old.unchecked_seeds().entries();
-    std::sort(seeds.begin(), seeds.end(), [](auto& a, auto& b) { return a.first < b.first; });
-    out.begin(section::kSeeds);
-    SeedTable::store(TableKind::kFks, seeds, nullptr,
-                     [&](std::string_view bytes) { out.write(bytes); });
-  }
-  out.section(section::kMetadata, meta.serialize());
-  out.finish();
-  file.commit();
+  check_known_sections(old);
+  OutputFile out(output);
+  fold_index(old, TableKind::kFks, out, threads);
+  out.commit();
   return old.meta().table;
 }
 

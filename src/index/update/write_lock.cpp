@@ -20,8 +20,17 @@ WriteLock::WriteLock(std::string path, const std::function<void()>& on_wait)
       if (on_wait) on_wait();
       if (flock(fd_.get(), LOCK_EX) != 0) fail_errno(path_, "lock against other updates");
     }
-    if (is_unchanged()) return;
+    if ((locked_ = is_unchanged())) return;
   }
+}
+
+int WriteLock::for_appending(int open_file) const {
+  struct stat held {};
+  struct stat other {};
+  const bool same = locked_ && fstat(fd_.get(), &held) == 0 && fstat(open_file, &other) == 0 &&
+                    held.st_ino == other.st_ino && held.st_dev == other.st_dev;
+  return same && held.st_nlink == 1 && (fcntl(fd_.get(), F_GETFL) & O_ACCMODE) == O_RDWR ? fd_.get()
+                                                                                         : -1;
 }
 
 bool WriteLock::is_unchanged() const {

@@ -17,12 +17,16 @@ class WriteLock {
   WriteLock(std::string path, const std::function<void()>& on_wait);
   /// Throws if another writer has replaced the file.
   void check_unchanged() const;
+  /// A descriptor for changing that open file in place. Negative unless it is the locked one, may
+  /// be written, and has no other name whose owner expects it to stay as it is.
+  int for_appending(int open_file) const;
 
  private:
   bool is_unchanged() const;
 
   std::string path_;
   Descriptor fd_;
+  bool locked_ = false;
 };
 
 }  // namespace snpdex::detail

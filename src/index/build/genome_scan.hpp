@@ -1,0 +1,32 @@
+// Finding where in a reference some seeds occur.
+#pragma once
+
+#include <functional>
+
+#include "genome/redundant_copies.hpp"
+#include "index/build/seed_rules.hpp"
+#include "keys/key_filter.hpp"
+
+namespace snpdex::detail {
+
+struct SeedOptions {
+  std::span<const RedundantCopy> copies;  ///< Those set aside are taken not to be in the genome.
+
+  int threads = 1;
+};
+
+enum class SeedKind { kLong, kShort };
+
+/// Passes `found` the occurrences whose hashes the filter may hold, or all if it is empty: some at
+/// a time, in the genome's order.
+void scan_genome(const Reference& reference, const SeedOptions& options, SeedKind kind,
+                 const KeyFilter& wanted,
+                 const std::function<void(std::span<const Occurrence>)>& found);
+
+/// The starts of the k-mers of word `w` that lie in no copy that is set aside.
+std::uint64_t kmers_in_genome(std::span<const RedundantCopy> copies, std::uint64_t w);
+
+std::vector<std::uint64_t> site_coordinates(const GenomeAxis& axis,
+                                            std::span<const std::uint64_t> sites);
+
+}  // namespace snpdex::detail

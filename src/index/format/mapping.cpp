@@ -1,0 +1,91 @@
+#include "index/format/mapping.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "base/text.hpp"
+#include "stream/output.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+std::size_t memory_page() { return static_cast<std::size_t>(sysconf(_SC_PAGESIZE)); }
+
+/// Of this process's mapped files, the bytes that lie in huge pages. 0 if the system does not say.
+std::uint64_t huge_file_bytes() {
+  std::ifstream usage("/proc/self/smaps_rollup");
+  std::uint64_t kibibytes = 0;
+  for (std::string word; usage >> word;) {
+    if (word == "FilePmdMapped:") usage >> kibibytes;
+  }
+  return kibibytes << 10;
+}
+
+}  // namespace
+
+Mapping::Mapping(int fd, Extent extent, const std::string& name, bool changeable) : Mapping() {
+  skipped_ = extent.offset % memory_page();
+  const std::size_t size = skipped_ + extent.size;
+  start_ = extent.offset - skipped_;
+  const auto start = static_cast<off_t>(start_);
+  // Some cluster and FUSE file systems refuse a shared mapping, and some any.
+  void* memory = changeable ? MAP_FAILED : mmap(nullptr, size, PROT_READ, MAP_SHARED, fd, start);
+  if (memory == MAP_FAILED)
+    memory = mmap(nullptr, size, changeable ? PROT_READ | PROT_WRITE : PROT_READ,
+                  MAP_PRIVATE | MAP_NORESERVE, fd, start);
+  is_copy_ = memory == MAP_FAILED;
+  if (is_copy_)
+    memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) fail_errno(name, "map into memory");
+  all_ = {static_cast<const char*>(memory), size};
+  if (is_copy_) read_exactly(fd, start, {static_cast<char*>(memory), size}, name);
+}
+
+Mapping& Mapping::operator=(Mapping&& other) noexcept {
+  std::swap(all_, other.all_);
+  std::swap(start_, other.start_);
+  std::swap(skipped_, other.skipped_);
+  std::swap(is_copy_, other.is_copy_);
+  return *this;
+}
+
+Mapping::~Mapping() {
+  if (!all_.empty()) munmap(const_cast<char*>(all_.data()), all_.size());
+}
+
+void Mapping::prefer_huge_pages([[maybe_unused]] int fd) const {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kTrial = 8 * kHugePage;
+  if (madvise(const_cast<char*>(all_.data()), all_.size(), MADV_HUGEPAGE) != 0 || is_copy_ ||
+      all_.size() < 4 * kTrial)
+    return;
+  const std::string_view trial = all_.substr(all_.size() / 2 / kHugePage * kHugePage, kTrial);
+  const auto is_huge = [&] {
+    release(trial);
+    const std::uint64_t before = huge_file_bytes();
+    for (std::size_t at = 0; at < kTrial; at += kHugePage)
+      static_cast<void>(*static_cast<const volatile char*>(&trial[at]));
+    return huge_file_bytes() > before + kTrial / 2;
+  };
+  // Pages that another job has mapped stay in the cache.
+  const auto uncache = [&](std::string_view bytes) {
+    release(bytes);
+    posix_fadvise(fd, static_cast<off_t>(start_ + (bytes.data() - all_.data())),
+                  static_cast<off_t>(bytes.size()), POSIX_FADV_DONTNEED);
+  };
+  if (is_huge()) return;
+  uncache(trial);
+  if (is_huge()) uncache(all_);
+#endif
+}
+
+void Mapping::release(std::string_view bytes) const {
+  if (is_copy_ || bytes.empty()) return;
+  const std::size_t before = (bytes.data() - all_.data()) % memory_page();
+  madvise(const_cast<char*>(bytes.data() - before), before + bytes.size(), MADV_DONTNEED);
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,41 @@
+// Part of a file, mapped into memory.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace snpdex::detail {
+
+inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+/// Bytes of a file.
+struct Extent {
+  std::uint64_t offset = 0;
+  std::uint64_t size = 0;
+};
+
+class Mapping {
+ public:
+  Mapping() = default;
+  /// With `changeable`, a page that is written to becomes this process's own.
+  Mapping(int fd, Extent extent, const std::string& name, bool changeable = false);
+  Mapping(Mapping&& other) noexcept { *this = std::move(other); }
+  Mapping& operator=(Mapping&& other) noexcept;
+  ~Mapping();
+
+  std::string_view bytes() const { return all_.substr(skipped_); }
+  /// Asks for huge pages, which random probes of gigabytes need. A file that the kernel has cached
+  /// in small ones, as after a copy, is read again if a trial shows that this helps.
+  void prefer_huge_pages(int fd) const;
+  /// Lets go of the pages of some unchanged bytes, which stay readable.
+  void release(std::string_view bytes) const;
+
+ private:
+  std::string_view all_;
+  std::uint64_t start_ = 0;  // of `all_` in the file
+  std::size_t skipped_ = 0;
+  bool is_copy_ = false;
+};
+
+}  // namespace snpdex::detail

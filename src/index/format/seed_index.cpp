@@ -1,0 +1,68 @@
+#include "index/format/seed_index.hpp"
+
+#include "snpdex/keys/snp.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+std::array<std::string_view, 4> seed_sections(const Container& file) {
+  return {file.unchecked(section::kSeeds), file.unchecked(section::kFlankPages),
+          file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};
+}
+
+}  // namespace
+
+SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
+    : file_(index.file()), sensitive_(index.meta().sensitive), sites_(index.sites()) {
+  if (index.meta().has_indels) indel_flags_ = index.site_flags();
+  std::array parts = seed_sections(file_);
+  const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };
+  std::size_t total = 0;
+  for (const std::string_view part : parts) total += padded(part.size());
+  const bool copies =
+      memory == IndexMemory::kAuto ? total <= kMostBytesCopied : memory == IndexMemory::kCopy;
+  if (copies) memory_ = FlatArray<char>(total);
+  if (!copies) file_.prefer_huge_pages();
+  char* next = memory_.data();
+  for (std::string_view& part : parts) {
+    if (!copies) {
+      file_.check(part, threads);
+      continue;
+    }
+    file_.load(part, next, threads);
+    part = {next, part.size()};
+    next += padded(part.size());
+  }
+  auto& [seeds, groups, words, lists] = parts;
+  const SeedChanges* const changes = index.seed_changes();
+  if (changes != nullptr && !copies) {
+    file_.release(seeds);
+    changed_table_ = file_.changeable(seeds);
+    seeds = changed_table_.bytes();
+  }
+  table_ = {index.meta().table, file_.version(), seeds, file_.name()};
+  flanks_ = {file_.as_array<PageGroup>(groups), file_.as_array<FlankWord>(words), nullptr};
+  lists_.own = {lists, file_.version(), file_.name()};
+  if (changes == nullptr) return;
+  if (!table_.apply(changes->seeds)) fail_damaged(file_.name(), "its changes do not fit its table");
+  flanks_ = {changes->groups, file_.as_array<FlankWord>(words), &changes->flanks};
+  lists_.changed = LocusList(changes->lists);
+}
+
+/// So that calling adds nothing to a run's peak memory.
+SeedIndex::~SeedIndex() {
+  for (const std::string_view part : seed_sections(file_)) file_.release(part);
+}
+
+StoredBase SeedIndex::base_at(std::uint64_t coordinate) const {
+  const FlankWord* word = flanks_.find(coordinate, 1);
+  if (word == nullptr) return {};
+  const int bit = static_cast<int>(coordinate % 64);
+  const auto ref = static_cast<unsigned>((word->high >> bit & 1) << 1 | (word->low >> bit & 1));
+  if ((word->sites >> bit & 1) == 0) return {ref, 1U << ref};
+  const std::uint32_t site = flanks_.site_number(word, bit);
+  if (site >= sites_.size()) return {ref, 1U << ref};
+  return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
+}
+
+}  // namespace snpdex::detail

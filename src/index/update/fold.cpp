@@ -1,0 +1,93 @@
+#include "index/update/fold.hpp"
+
+#include "base/pipeline.hpp"
+#include "base/sorted.hpp"
+#include "index/build/flank_writer.hpp"
+#include "index/build/genome_scan.hpp"
+#include "index/build/seed_table_writer.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+/// The seeds as a build would have them.
+std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& stored, int threads) {
+  const SeedTable table = index.unchecked_seeds();
+  const SeedChanges* const seed_changes = index.seed_changes();
+  const auto changes =
+      seed_changes != nullptr ? seed_changes->seeds : std::span<const SeedChange>();
+  std::vector<SeedBin> bins(SeedBin::kCount);
+  const std::size_t mean = std::min(table.size(), table.slots()) / bins.size();
+  for (SeedBin& bin : bins) bin.entries.reserve(mean + mean / 16);
+  KeyFilter changed(changes.size());
+  for (const SeedChange& change : changes) {
+    changed.add(change.hash);
+    if (change.erased == 0)
+      bins[SeedBin::of(change.hash)].entries.push_back({change.hash, change.value});
+  }
+  table.for_each([&](std::uint64_t hash, SeedValue value) {
+    if (!changed.may_hold(hash) ||
+        !std::ranges::binary_search(changes, hash, {}, &SeedChange::hash))
+      bins[SeedBin::of(hash)].entries.push_back({hash, value});
+  });
+  index.file().release(index.file().unchecked(section::kSeeds));
+  parallel_for(threads, bins.size(), [&](std::size_t number) {
+    auto& [entries, lists] = bins[number];
+    std::sort(entries.begin(), entries.end(),
+              [](SeedEntry a, SeedEntry b) { return a.hash < b.hash; });
+    const auto same_seed = [](SeedEntry a, SeedEntry b) { return a.hash == b.hash; };
+    if (std::adjacent_find(entries.begin(), entries.end(), same_seed) != entries.end())
+      fail_damaged(index.name(), "a seed is stored twice");
+    for (SeedEntry& entry : entries) {
+      const SeedValue value = entry.value;
+      if (value.count() <= 1) continue;
+      entry.value = SeedValue::make(lists.size(), value.count(), value.partly_listed());
+      stored.append_loci(value, lists);
+    }
+  });
+  return bins;
+}
+
+}  // namespace
+
+ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
+                             const ShardSource* added) {
+  ShardSource source{old.shard_keys(), {}};
+  if (added != nullptr) {
+    source.keys.insert(source.keys.end(), added->keys.begin(), added->keys.end());
+    sort_distinct(source.keys);
+    source.duplicates = added->duplicates;
+  }
+  source.read = [&old, &removals, added](std::uint64_t key, std::vector<PendingRecord>& out) {
+    if (added != nullptr) added->read(key, out);
+    for (VariantRecord& record : old.decode_shard(key))
+      keep_unless_removed(old, removals, static_cast<std::uint32_t>(key >> 32), std::move(record),
+                          out);
+  };
+  return source;
+}
+
+void fold_index(const IndexFile& index, TableKind table, OutputFile& out, int threads) {
+  index.check_all();  // damage must not be copied under fresh checksums
+  index.file().release(index.file().bytes());
+  ContainerWriter container(out, kIndexFile);
+  Metadata meta = index.meta();
+  meta.table = table;
+  const Removals none;
+  write_variants(container, remaining_shards(index.variants(), none, nullptr), meta,
+                 out.scratch_folder(), threads);
+  if (meta.can_genotype) {
+    const StoredSeeds stored(index);
+    const GenomeAxis axis(meta.contigs);
+    container.section(section::kSites, bytes_of(index.sites()));
+    container.section(section::kSiteFlags, bytes_of(index.site_flags()));
+    write_flanks(container, std::bind_front(stored_page, std::cref(stored)), axis,
+                 site_coordinates(axis, index.sites()));
+    index.file().release(index.file().bytes());
+    std::vector<SeedBin> bins = gather_seeds(index, stored, threads);
+    write_seed_table(container, meta, bins);
+  }
+  container.section(section::kMetadata, meta.serialize());
+  container.finish();
+}
+
+}  // namespace snpdex::detail
