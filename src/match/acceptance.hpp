@@ -39,18 +39,25 @@ inline bool is_tie(int margin) { return std::abs(margin) < kMinScoreMargin; }
 /// does not list differs inside it, so an unlisted locus has at least this many mismatches.
 inline int disjoint_seeds(const SegmentBits& starts) {
   int count = 0;
-  for (int at = starts.next(); at < SegmentBits::kSize; at = starts.next(at + kSeedLength)) ++count;
+  int free_from = 0;
+  for (const std::uint64_t word : starts.words) {
+    for (std::uint64_t rest = word; (rest &= ~low_bits(free_from)) != 0; ++count)
+      free_from = std::countr_zero(rest) + kSeedLength;
+    free_from -= 64;
+  }
   return count;
 }
 
-/// Whether a seed that starts at `start` supports an alignment of [begin, end). One that holds a
+/// Of the seeds at `starts`, those that support an alignment of [begin, end). One that holds a
 /// site does not: it would make just one allele's reads look unique. A partly listed one must have
 /// a whole side aligned, since that side is what its unlisted loci were found to lack.
-inline bool seed_supports(SeedValue value, int start, const SegmentBits& sites, int begin,
-                          int end) {
-  return (sites.peek(start) & low_bits(kSeedLength)) == 0 &&
-         (!value.partly_listed() || start - begin >= kContextLength ||
-          end - start - kSeedLength >= kContextLength);
+inline SegmentBits supporting_seeds(const SegmentBits& starts, const SegmentBits& partly_listed,
+                                    const SegmentBits& sites, int begin, int end) {
+  const SegmentBits over_sites = SegmentBits::make(
+      [&](int w) { return kmers_touching(sites.take(64 * w), sites.take(64 * w + 64)); });
+  const SegmentBits without_a_side =
+      SegmentBits::range(end - kSeedLength - kContextLength + 1, begin + kContextLength);
+  return starts & ~over_sites & ~(partly_listed & without_a_side);
 }
 
 /// Whether all seeds in the four words from this one are known to be unique in the genome.

@@ -1,5 +1,7 @@
 #include "match/aligner.hpp"
 
+#include <utility>
+
 #include "keys/dispatch.hpp"
 #include "match/acceptance.hpp"
 #include "match/equivalent_alignment.hpp"
@@ -79,8 +81,7 @@ class Aligner {
     const SegmentBits differences = track_.differences(0);
     AlignedBlock middle{0, length_, 0};
     std::array<AlignedBlock, kMaxSideBlocks> side;
-    // One mismatch costs less than any gap or clip.
-    if ((differences & SegmentBits::below(anchor)).count() > 1) {
+    if (needs_extending<true>(differences & SegmentBits::below(anchor))) {
       const int count = extend(track_.mirror(length_), length_ - anchor, side);
       for (int i = count - 1; i > 0; --i) {
         out_.blocks[out_.block_count++] = {length_ - side[i].end, length_ - side[i].begin,
@@ -89,7 +90,7 @@ class Aligner {
       middle.begin = length_ - side[0].end;
     }
     int count = 1;
-    if ((differences & ~SegmentBits::below(anchor)).count() > 1) {
+    if (needs_extending<false>(differences & ~SegmentBits::below(anchor))) {
       count = extend(track_, anchor, side);
       middle.end = side[0].end;
     }
@@ -136,6 +137,24 @@ class Aligner {
       if (end == length_ || gain < best.gain - drop_off_) return best;
       spent += penalty(track, at, shift);
     }
+  }
+
+  /// False if `extend` would reach the segment's end without a gap, given the differences on that
+  /// side. One costs less than any gap or clip, and `follow` passes those that lie far enough
+  /// apart.
+  template <bool kLeft>
+  bool needs_extending(SegmentBits differences) const {
+    if (differences.count() <= 1) return false;
+    const auto next = [&] {
+      return kLeft ? differences.last() : std::min(differences.next(), length_);
+    };
+    for (int at = next(), behind = 0; behind <= drop_off_; behind = std::max(behind, 0)) {
+      differences.reset(at);
+      const int last = std::exchange(at, next());
+      behind += kMismatchCost - kMatchGain * std::abs(at - last);
+      if (!differences.any()) return behind >= 0;
+    }
+    return true;
   }
 
   /// Fills `blocks` from `from` to the right, and returns their number.

@@ -262,14 +262,13 @@ void Matcher::try_ungapped(const Attempt& attempt) {
 
   const auto supporting = [&] {
     SegmentBits starts{};
+    SegmentBits partly_listed{};
     for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
       const int start = segment.seed_start(hits_[h], reverse);
-      if (hits_[h].value.count() == 1 &&
-          seed_supports(hits_[h].value, start, sites, 0, segment.length)) {
-        starts.set(start);
-      }
+      if (hits_[h].value.count() == 1) starts.set(start);
+      if (hits_[h].value.partly_listed()) partly_listed.set(start);
     }
-    return starts;
+    return supporting_seeds(starts, partly_listed, sites, 0, segment.length);
   };
   if (!accepts_ungapped(cost, sites.any(), attempt.words, supporting)) return;
 

@@ -8,15 +8,6 @@
 #include "match/pairing.hpp"
 
 namespace snpdex::detail {
-namespace {
-
-/// False for the two exons of a spliced read.
-bool compete(const Alignment& a, const Alignment& b) {
-  const int shared = std::min(a.end, b.end) - std::max(a.begin, b.begin);
-  return 2 * shared > std::min(a.end - a.begin, b.end - b.begin);
-}
-
-}  // namespace
 
 void Resolver::start(const Fragment& fragment) {
   reads_ = fragment.reads;
@@ -30,67 +21,37 @@ void Resolver::start(const Fragment& fragment) {
 void Resolver::resolve(const Fragment& fragment, std::vector<Observation>& out) {
   start(fragment);
   const std::size_t count = segments_.size();
-  run_compiled_for(simd_, [&] {
+  const bool matters = run_compiled_for(simd_, [&] {
     for (std::size_t i = 0; i < count; ++i) {
       gather_anchors(i);
       if (states_[i].in_high_copy && states_[i].anchors.empty()) set_fate(i, Fate::kHighCopy);
     }
     for (std::size_t i = 0; i < count; ++i) request_flanks(i);
-    if (!could_matter()) return;
+    if (!could_matter()) return false;
     for (std::size_t i = 0; i < count; ++i) {
       if (states_[i].anchors.empty()) continue;
       rank_anchors(i);
       if (!states_[i].anchors.empty()) continue;
       set_fate(i, states_[i].in_high_copy ? Fate::kHighCopy : Fate::kTooManyMismatches);
     }
-    if (!could_matter()) return;
+    if (!could_matter()) return false;
     for (std::size_t i = 0; i < count; ++i) align_anchors(i);
     for (std::size_t i = 0; i < count; ++i) find_neighbours(i);
-    for (std::size_t i = 0; i < count; ++i) report(i, out);
+    return true;
   });
-}
-
-std::vector<BestLoci> Resolver::best_loci(const Fragment& fragment) {
-  start(fragment);
-  std::vector<BestLoci> all(segments_.size());
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    gather_anchors(i);
-    rank_anchors(i, true);
-    align_anchors(i);
-  }
-  for (std::size_t i = 0; i < all.size(); ++i) find_neighbours(i);
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    const Candidate* best = nullptr;
-    const Candidate* second = nullptr;
-    for (const Candidate& each : states_[i].candidates) {
-      const auto beats = [&](const Candidate* other) {
-        return other == nullptr || score_margin(i, each, *other) + tie_break(i, each, *other) > 0;
-      };
-      if (beats(best)) {
-        second = std::exchange(best, &each);
-      } else if (beats(second)) {
-        second = &each;
-      }
-    }
-    if (best != nullptr) all[i][0] = *best;
-    if (second == nullptr) continue;
-    const Read& read = reads_[segments_[i].read];
-    all[i][0].emplace(*best).cost = cost_outside_sites(read, segments_[i], *best, *second);
-    all[i][1].emplace(*second).cost = cost_outside_sites(read, segments_[i], *second, *best);
-  }
-  return all;
+  if (matters) judge(out);
 }
 
 void Resolver::gather_anchors(std::size_t i) {
   const Segment& segment = segments_[i];
   SegmentState& state = states_[i];
-  state.anchors.clear();
+  gatherer_.gather(index_, segment, hits_, state.anchors);
   state.candidates.clear();
   state.reversed = segment.bases.reverse_complement(segment.length);
   state.best_cost = INT32_MAX / 2;
   state.in_high_copy = false;
   state.has_complete_seed = false;
-  state.listed = {};
+  state.listed = state.partly_listed = {};
   int short_high_copy = 0;
   for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
     const SeedHit& hit = hits_[h];
@@ -100,12 +61,7 @@ void Resolver::gather_anchors(std::size_t i) {
         hit.value.count() == 0 && (hit.length == kSeedLength || short_high_copy > kShortSeedLength);
     state.has_complete_seed |= hit.value.count() > 0 && !hit.value.partly_listed();
     if (hit.value.count() > 0) state.listed.set(hit.offset);
-    index_.for_each_locus(hit.value, [&](std::uint64_t coordinate) {
-      const Diagonal diagonal = segment.diagonal(hit, coordinate);
-      const auto start = static_cast<std::uint8_t>(segment.seed_start(hit, diagonal.reverse));
-      index_.flanks().prefetch_group(diagonal.start);
-      state.anchors.push_back({diagonal, hit.value, start, hit.length, false, 0});
-    });
+    if (hit.value.partly_listed() && hit.length == kSeedLength) state.partly_listed.set(hit.offset);
   }
 }
 
@@ -202,13 +158,8 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
     limit = worth_following + kCompetitorRange;
   }
   int least = INT32_MAX;
-  std::array<const Anchor*, 32> seen{};  // several seeds give each diagonal
   for (Anchor& anchor : anchors) {
-    const Anchor* earlier = std::exchange(seen[anchor.diagonal.start % seen.size()], &anchor);
-    if (earlier != nullptr && earlier->diagonal == anchor.diagonal) {
-      anchor.bound = earlier->bound;
-      continue;
-    }
+    anchor.unaligned = anchor.seeds;
     const FlankWord* words = index_.flanks().find(anchor.diagonal.start, 4);
     anchor.bound = INT32_MAX;
     if (words == nullptr) continue;
@@ -225,63 +176,53 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
   });
   // The order of hits depends on the kind of table; the result must not.
   std::sort(anchors.begin(), anchors.end(), [](const Anchor& a, const Anchor& b) {
-    return std::tie(a.bound, a.diagonal, a.seed_start, a.seed_length) <
-           std::tie(b.bound, b.diagonal, b.seed_start, b.seed_length);
+    return std::tie(a.bound, a.diagonal) < std::tie(b.bound, b.diagonal);
   });
 }
 
+/// Extends each seed that lies on no alignment so far, the most promising diagonals first.
 void Resolver::align_anchors(std::size_t i) {
+  const Segment& segment = segments_[i];
   SegmentState& state = states_[i];
-  const auto end = state.anchors.end();
-  for (auto anchor = state.anchors.begin();
-       anchor != end && anchor->bound <= state.best_cost + kCompetitorRange; ++anchor) {
-    if (anchor->used) continue;
-    if (Candidate* candidate =
-            add_candidate(i, anchor->diagonal, anchor->seed_start + anchor->seed_length / 2)) {
+  for (auto anchor = state.anchors.begin(); anchor != state.anchors.end(); ++anchor) {
+    const bool reverse = anchor->diagonal.reverse;
+    while (anchor->unaligned.any()) {
+      if (anchor->bound > state.best_cost + kCompetitorRange) return;
+      const auto [start, length] = anchor->unaligned.first(segment, reverse);
+      Candidate* candidate = add_candidate(i, anchor->diagonal, start + length / 2);
+      if (candidate == nullptr) break;
       candidate->seeded = true;
-      candidate->support_seeds = count_support(i, *candidate, {anchor, end});
+      candidate->support_seeds = count_support(i, *candidate, {anchor, state.anchors.end()});
+      (length == kSeedLength ? anchor->unaligned.usual : anchor->unaligned.short_ones)
+          .reset(reverse ? segment.length - length - start : start);
     }
   }
 }
 
-/// Marks as used the anchors that lie on an alignment, and counts the disjoint seeds that support
-/// it.
+/// Notes which seeds lie on an alignment, and counts the disjoint ones that support it.
 int Resolver::count_support(std::size_t i, const Candidate& candidate,
                             std::span<Anchor> anchors) const {
-  const Diagonal diagonal = candidate.diagonal;
-  SegmentBits supporting{};
-  for (Anchor& anchor : anchors) {
-    const int middle = anchor.seed_start + anchor.seed_length / 2;
-    for (const AlignedBlock& block : candidate.ungapped_blocks()) {
-      if (anchor.diagonal != Diagonal{diagonal.start + block.shift, diagonal.reverse} ||
-          middle < block.begin || middle > block.end) {
-        continue;
-      }
-      anchor.used = true;
-      const int start = diagonal.reverse
-                            ? segments_[i].length - anchor.seed_length - anchor.seed_start
-                            : anchor.seed_start;
-      // A short seed is there for reads whose only exact stretch may be the one over the site.
-      if (anchor.seed_length != kSeedLength ||
-          seed_supports(anchor.value, start, candidate.sites, candidate.begin, candidate.end))
-        supporting.set(start);
-    }
+  const Segment& segment = segments_[i];
+  const bool reverse = candidate.diagonal.reverse;
+  SegmentBits usual{};
+  SegmentBits short_ones{};
+  for (const AlignedBlock& block : candidate.ungapped_blocks()) {
+    const Diagonal diagonal{candidate.diagonal.start + block.shift, reverse};
+    const auto anchor = std::find_if(anchors.begin(), anchors.end(),
+                                     [&](const Anchor& each) { return each.diagonal == diagonal; });
+    if (anchor == anchors.end()) continue;
+    const SeedStarts on_block =
+        anchor->seeds & SeedStarts::between(
+                            segment, reverse, [&](int length) { return block.begin - length / 2; },
+                            [&](int length) { return block.end - length / 2; });
+    anchor->unaligned = anchor->unaligned & ~on_block;
+    usual = usual | on_block.usual;
+    short_ones = short_ones | on_block.short_ones;
   }
-  return disjoint_seeds(supporting);
-}
-
-/// The best good_enough locus of segment j that agrees with segment i lying on `from`.
-const Resolver::Candidate* Resolver::beside(std::size_t i, Diagonal from, std::size_t j) const {
-  const Candidate* best = nullptr;
-  int best_cost = INT32_MAX;
-  for (const Candidate& candidate : states_[j].candidates) {
-    if (!candidate.good_enough || !agrees(segments_[i], from, segments_[j], candidate.diagonal))
-      continue;
-    const int cost =
-        candidate.cost + pairing_cost(segments_[i], from, segments_[j], candidate.diagonal);
-    if (cost < best_cost) std::tie(best, best_cost) = std::pair(&candidate, cost);
-  }
-  return best;
+  // A short seed is there for reads whose only exact stretch may be the one over the site.
+  return disjoint_seeds(short_ones | supporting_seeds(usual, states_[i].partly_listed,
+                                                      candidate.sites, candidate.begin,
+                                                      candidate.end));
 }
 
 bool Resolver::has_close_competitor(std::size_t i) const {
@@ -347,132 +288,6 @@ bool Resolver::search_beside(std::size_t i, Diagonal from, std::size_t j) {
     }
   }
   return matches.complete;
-}
-
-int Resolver::segment_margin(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
-  return margin_outside_sites(reads_[segments_[i].read], segments_[i], ours, theirs);
-}
-
-/// How much better one locus fits a segment, together with its neighbours, than another.
-int Resolver::score_margin(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
-  int total = segment_margin(i, ours, theirs);
-  for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
-    const Candidate* by_ours = beside(i, ours.diagonal, j);
-    const Candidate* by_theirs = beside(i, theirs.diagonal, j);
-    const int our_pairing = by_ours != nullptr ? pairing_cost(segments_[i], ours.diagonal,
-                                                              segments_[j], by_ours->diagonal)
-                                               : 0;
-    const int their_pairing = by_theirs != nullptr ? pairing_cost(segments_[i], theirs.diagonal,
-                                                                  segments_[j], by_theirs->diagonal)
-                                                   : 0;
-    // Sequence that was not stored is no evidence that the neighbour is not there.
-    const auto alone = [&](const Candidate& found, int pairing, const Candidate& other) {
-      if (found.support_seeds == 0 && (other.searched & bit) == 0) return 0;
-      return std::max(0, kUnpairedCost - pairing - (found.cost - states_[j].best_cost));
-    };
-    if (by_ours != nullptr && by_theirs != nullptr) {
-      total += std::clamp(segment_margin(j, *by_ours, *by_theirs) + their_pairing - our_pairing,
-                          -kUnpairedCost, kUnpairedCost);
-    } else if (by_ours != nullptr) {
-      total += alone(*by_ours, our_pairing, theirs);
-    } else if (by_theirs != nullptr) {
-      total -= alone(*by_theirs, their_pairing, ours);
-    }
-  });
-  return total;
-}
-
-/// What sites add to that. It is dearer to work out, so it only breaks ties.
-int Resolver::tie_break(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
-  int total = margin_at_sites(index_, reads_[segments_[i].read], segments_[i], ours, theirs);
-  for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
-    const Candidate* by_ours = beside(i, ours.diagonal, j);
-    const Candidate* by_theirs = beside(i, theirs.diagonal, j);
-    if (by_ours == nullptr || by_theirs == nullptr) return;
-    total += margin_at_sites(index_, reads_[segments_[j].read], segments_[j], *by_ours, *by_theirs);
-  });
-  return total;
-}
-
-/// Whether nothing suggests that the segment has similar loci that are not listed.
-bool Resolver::is_unique_match(std::size_t i, const Candidate& candidate, int support_seeds) const {
-  const SegmentState& state = states_[i];
-  return candidate.seeded && !state.in_high_copy && state.has_complete_seed &&
-         (candidate.unique_sequence || candidate.support_seeds >= support_seeds);
-}
-
-/// Whether the fragment fits this locus better than it could fit one that no seed lists.
-bool Resolver::outweighs_unlisted(std::size_t i, const Candidate& candidate) const {
-  if (is_unique_match(i, candidate, 1)) {
-    return true;
-  }
-  int support = kMismatchCost * candidate.support_seeds - candidate.inner_cost;
-  bool has_unique_neighbour = false;
-  for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
-    const Candidate* other = beside(i, candidate.diagonal, j);
-    if (other == nullptr) return;
-    support += kMismatchCost * other->support_seeds -
-               (is_unique_match(j, *other, 1) ? 0 : other->inner_cost);
-    has_unique_neighbour |= is_unique_match(j, *other, 2);
-  });
-  return has_unique_neighbour || support > 0;
-}
-
-void Resolver::report(std::size_t i, std::vector<Observation>& out) const {
-  for (const Candidate& ours : states_[i].candidates) {
-    const auto turn_down = [&](Fate fate) {
-      if (ours.cost == states_[i].best_cost) set_fate(i, fate);
-    };
-    const bool on_site = ours.good_enough && ours.base_count > 0;
-    const bool certain = on_site && outweighs_unlisted(i, ours);
-    if (ours.good_enough && !on_site) {
-      if (ours.sites.any()) turn_down(Fate::kSiteAtEdge);
-    } else if (certain || (on_site && ours.cost <= kMaxUnsupportedCost)) {
-      report(i, ours, certain, out);
-    } else {
-      turn_down(Fate::kTooManyMismatches);
-    }
-  }
-}
-
-void Resolver::report(std::size_t i, const Candidate& ours, bool certain,
-                      std::vector<Observation>& out) const {
-  const std::vector<Candidate>& candidates = states_[i].candidates;
-  std::array<int, kMaxCandidates> margins;
-  for (std::size_t r = 0; r < candidates.size(); ++r) {
-    const Candidate& theirs = candidates[r];
-    margins[r] =
-        &theirs != &ours && compete(ours, theirs) ? score_margin(i, ours, theirs) : INT32_MAX;
-    if (is_tie(margins[r])) margins[r] += tie_break(i, ours, theirs);
-  }
-  for (const SiteBase& base : bases_of(ours)) {
-    if (!segments_[i].owns(base.offset)) continue;
-    int least = INT32_MAX;
-    int least_elsewhere = INT32_MAX;  // among alignments that do not reach the site at all
-    for (std::size_t r = 0; r < candidates.size(); ++r) {
-      // Another alignment of the same locus does not compete where it says the same.
-      const auto theirs = bases_of(candidates[r]);
-      const bool same = std::any_of(theirs.begin(), theirs.end(), [&](const SiteBase& other) {
-        return other.offset == base.offset && other.observation.site == base.observation.site;
-      });
-      if (!same) least = std::min(least, margins[r]);
-      const auto reaches = [&](const SiteBase& other) {
-        return other.observation.site == base.observation.site;
-      };
-      if (!same && std::none_of(theirs.begin(), theirs.end(), reaches))
-        least_elsewhere = std::min(least_elsewhere, margins[r]);
-    }
-    // Alignments that differ in where an indel's gap lies are told apart by its alleles, later.
-    if (!has_margin(least) && certain && has_margin(least_elsewhere) &&
-        index_.has_indel(base.observation.site)) {
-      out.emplace_back(base.observation).status = BaseStatus::kNearIndel;
-    }
-    if (has_margin(least) && certain) {
-      out.push_back(base.observation);
-    } else if ((has_margin(least) || is_tie(least)) && base.observation.is_counted()) {
-      out.emplace_back(base.observation).status = BaseStatus::kAmbiguous;
-    }
-  }
 }
 
 }  // namespace snpdex::detail

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "match/acceptance.hpp"
+#include "match/anchor.hpp"
 #include "match/fate.hpp"
+#include "match/pairing.hpp"
 #include "match/score_margin.hpp"
 
 namespace snpdex::detail {
@@ -41,15 +44,9 @@ class Resolver {
     bool good_enough = false;
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
     std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely loci were looked at.
-  };
-  /// One locus of one seed.
-  struct Anchor {
-    Diagonal diagonal;
-    SeedValue value;
-    std::uint8_t seed_start;  ///< Counted along the genome.
-    std::uint8_t seed_length;
-    bool used;
-    int bound;  ///< On the cost of aligning there.
+                                 /// For each neighbour, once asked: the number from 1 of its
+                                 /// candidate beside this one, or -1.
+    mutable std::array<std::int8_t, 2 * kNeighbours + 1> partners{};
   };
   struct SegmentState {
     std::vector<Candidate> candidates;
@@ -59,6 +56,7 @@ class Resolver {
     bool in_high_copy = false;       ///< It has a seed with too many loci to list.
     bool has_complete_seed = false;  ///< It has one that lists all its loci.
     SegmentBits listed;              ///< The starts of its seeds that list loci.
+    SegmentBits partly_listed;
   };
 
   void start(const Fragment& fragment);
@@ -73,6 +71,7 @@ class Resolver {
   Candidate* add_candidate(std::size_t i, Diagonal diagonal, int anchor);
   void find_neighbours(std::size_t i);
   bool search_beside(std::size_t i, Diagonal from, std::size_t j);
+  void judge(std::vector<Observation>& out) const;
   void report(std::size_t i, std::vector<Observation>& out) const;
   void report(std::size_t i, const Candidate& ours, bool certain,
               std::vector<Observation>& out) const;
@@ -88,7 +87,21 @@ class Resolver {
   std::span<const SiteBase> bases_of(const Candidate& candidate) const {
     return std::span(bases_).subspan(candidate.first_base, candidate.base_count);
   }
-  const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const;
+  /// The best good_enough locus of segment j that agrees with segment i lying on `from`.
+  const Candidate* beside(std::size_t i, Diagonal from, std::size_t j) const {
+    const Candidate* best = nullptr;
+    int best_cost = INT32_MAX;
+    for (const Candidate& candidate : states_[j].candidates) {
+      if (!agrees(segments_[i], from, segments_[j], candidate.diagonal) || !candidate.good_enough)
+        continue;
+      const int cost =
+          candidate.cost + pairing_cost(segments_[i], from, segments_[j], candidate.diagonal);
+      if (cost < best_cost) std::tie(best, best_cost) = std::pair(&candidate, cost);
+    }
+    return best;
+  }
+  /// As `beside`, once all candidates have been found.
+  const Candidate* partner(std::size_t i, const Candidate& candidate, std::size_t j) const;
   bool has_close_competitor(std::size_t i) const;
   bool may_hide_competitors(std::size_t i, const Candidate& candidate) const;
   int segment_margin(std::size_t i, const Candidate& ours, const Candidate& theirs) const;
@@ -105,6 +118,7 @@ class Resolver {
   std::span<Fate> fates_;
   std::vector<SegmentState> states_;
   std::vector<SiteBase> bases_;
+  AnchorGatherer gatherer_;
 };
 
 }  // namespace snpdex::detail

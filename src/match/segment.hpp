@@ -78,10 +78,13 @@ struct Segment {
   }
   /// Where a hit's seed starts, counted along the genome.
   int seed_start(const SeedHit& hit, bool reverse) const {
-    return reverse ? length - hit.length - hit.offset : hit.offset;
+    // Without a branch, since a strand cannot be predicted.
+    return hit.offset + ((length - hit.length - 2 * hit.offset) & -static_cast<int>(reverse));
   }
   /// Converts between offsets in the segment and offsets along the genome.
-  int flip(int i, bool reverse) const { return reverse ? length - 1 - i : i; }
+  int flip(int i, bool reverse) const {
+    return i + ((length - 1 - 2 * i) & -static_cast<int>(reverse));
+  }
   /// Whether one of its seeds occurs just once in the genome.
   bool has_unique_seed(std::span<const SeedHit> hits) const {
     for (std::uint32_t h = last_hit; h != SeedHit::kNone; h = hits[h].previous) {
