@@ -92,19 +92,17 @@ struct Bits {
   /// The first set position at or after `from`, or kSize.
   int next(int from = 0) const {
     const Bits rest = *this & ~below(from);
-    int found = kSize;
-    for (int w = Words - 1; w >= 0; --w) {
-      found = rest.words[w] != 0 ? 64 * w + std::countr_zero(rest.words[w]) : found;
-    }
+    int found = 0;
+    for (int w = 0; w < Words; ++w)
+      found += std::countr_zero(rest.words[w]) & -static_cast<int>(found == 64 * w);
     return found;
   }
   /// The last set position, or -1.
   constexpr int last() const {
-    int found = -1;
-    for (int w = 0; w < Words; ++w) {
-      found = words[w] != 0 ? 64 * w + 63 - std::countl_zero(words[w]) : found;
-    }
-    return found;
+    int zeros = 0;
+    for (int w = 0; w < Words; ++w)
+      zeros += std::countl_zero(words[Words - 1 - w]) & -static_cast<int>(zeros == 64 * w);
+    return kSize - 1 - zeros;
   }
 
   /// The first `length` positions in reverse order.
@@ -122,6 +120,23 @@ struct Bits {
       for (std::uint64_t rest = words[w]; rest != 0; rest &= rest - 1) {
         visit(64 * w + std::countr_zero(rest));
       }
+    }
+  }
+
+  /// The same in one loop, which a CPU mispredicts less often if there are few.
+  template <class Visit>
+  constexpr void for_each_of_few(Visit&& visit) const {
+    Bits rest = *this;
+    for (int left = count(); left > 0; --left) {
+      int first = 0;
+      std::uint64_t none_before = 1;
+      for (std::uint64_t& word : rest.words) {
+        first += std::countr_zero(word) & -static_cast<int>(none_before);
+        const std::uint64_t had = word;
+        word &= word - none_before;
+        none_before &= had == 0 ? 1 : 0;
+      }
+      visit(first);
     }
   }
 

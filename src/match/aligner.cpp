@@ -65,7 +65,7 @@ struct Track {
 class Aligner {
  public:
   Aligner(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
-          Diagonal diagonal, const FlankWord* words)
+          Diagonal diagonal, const FlankWord* words, Alignment& out)
       : index_(index),
         read_(read),
         segment_(segment),
@@ -73,11 +73,12 @@ class Aligner {
         drop_off_(index.is_sensitive() ? kSensitiveDropOff : kDropOff),
         words_(words),
         first_bit_(static_cast<int>((diagonal.start - kMaxShift) % 64)),
-        track_{bases, {words, static_cast<unsigned>(first_bit_)}} {
+        track_{bases, {words, static_cast<unsigned>(first_bit_)}},
+        out_(out) {
     out_.diagonal = diagonal;
   }
 
-  Alignment run(int anchor, std::vector<SiteBase>& found) {
+  void run(int anchor, std::vector<SiteBase>& found) {
     const SegmentBits differences = track_.differences(0);
     AlignedBlock middle{0, length_, 0};
     std::array<AlignedBlock, kMaxSideBlocks> side;
@@ -96,8 +97,7 @@ class Aligner {
     }
     out_.blocks[out_.block_count++] = middle;
     for (int i = 1; i < count; ++i) out_.blocks[out_.block_count++] = side[i];
-    score(found);
-    return out_;
+    score(differences, found);
   }
 
  private:
@@ -247,7 +247,8 @@ class Aligner {
     return best;
   }
 
-  void score(std::vector<SiteBase>& found) {
+  /// `unshifted` are the differences along the diagonal itself, on which most blocks lie.
+  void score(const SegmentBits& unshifted, std::vector<SiteBase>& found) {
     const bool reverse = out_.diagonal.reverse;
     const std::span<const AlignedBlock> blocks = out_.ungapped_blocks();
     const int begin = blocks.front().begin;
@@ -255,8 +256,9 @@ class Aligner {
     SegmentBits differences{};
     for (std::size_t p = 0; p < blocks.size(); ++p) {
       const SegmentBits inside = SegmentBits::range(blocks[p].begin, blocks[p].end);
-      differences = differences | (track_.differences(blocks[p].shift) & inside);
-      out_.sites = out_.sites | (track_.sites(blocks[p].shift) & inside);
+      const int shift = blocks[p].shift;
+      differences = differences | ((shift == 0 ? unshifted : track_.differences(shift)) & inside);
+      out_.sites = out_.sites | ((shift == 0 ? track_.sites(0) : track_.sites(shift)) & inside);
       if (p > 0) out_.inner_cost += gap_cost(blocks[p].shift - blocks[p - 1].shift);
     }
     out_.mismatches = differences & ~out_.sites;
@@ -276,7 +278,8 @@ class Aligner {
       out_.sites = out_.sites.reversed(length_);
       out_.mismatches = out_.differences & ~out_.sites;
     }
-    out_.mismatches.for_each([&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
+    out_.mismatches.for_each_of_few(
+        [&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
     out_.unique_sequence = in_unique_sequence(words_ + (first_bit_ + kMaxShift) / 64);
   }
@@ -315,7 +318,7 @@ class Aligner {
     const SegmentBits trusted = SegmentBits::range(begin > 0 ? begin + kEdgeMargin : 0,
                                                    end < length_ ? end - kEdgeMargin : end) &
                                 SegmentBits::range(block.begin, block.end);
-    (out_.sites & track_.bases.known & trusted).for_each([&](int i) {
+    (out_.sites & track_.bases.known & trusted).for_each_of_few([&](int i) {
       if (in_doubtful_tail(out_.mismatches, i, begin, end)) return;
       const int offset = segment_.flip(i, reverse);
       int quality = read_.quality(segment_.offset + offset);
@@ -340,7 +343,7 @@ class Aligner {
   const FlankWord* words_;
   int first_bit_;
   Track track_;
-  Alignment out_;
+  Alignment& out_;
 };
 
 }  // namespace
@@ -364,14 +367,13 @@ std::string cigar(const Alignment& alignment, int length) {
   return text;
 }
 
-std::optional<Alignment> align(const SeedIndex& index, const Read& read, const Segment& segment,
-                               const Planes& bases, Diagonal diagonal, int anchor, Simd simd,
-                               std::vector<SiteBase>& found) {
+bool align(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
+           Diagonal diagonal, int anchor, Simd simd, Alignment& out, std::vector<SiteBase>& found) {
   const FlankWord* words = index.flanks().find(diagonal.start - kMaxShift, 5);
-  if (words == nullptr) return std::nullopt;
-  return run_compiled_for(simd, [&] {
-    return Aligner(index, read, segment, bases, diagonal, words).run(anchor, found);
-  });
+  if (words == nullptr) return false;
+  run_compiled_for(
+      simd, [&] { Aligner(index, read, segment, bases, diagonal, words, out).run(anchor, found); });
+  return true;
 }
 
 }  // namespace snpdex::detail

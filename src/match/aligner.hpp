@@ -76,15 +76,15 @@ inline int cost_bound(const Read& read, const Segment& segment, const SegmentBit
   if (3 * (runs.last() + kMinBlock - runs.next()) < segment.length && bound >= kGapOpen)
     bound += kGapOpen + kMinBlock;
   if (bound + kMinMismatchCost * inner.count() > limit) return INT32_MAX;
-  inner.for_each([&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+  inner.for_each_of_few(
+      [&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
   return bound;
 }
 
 /// Extends both ways from `anchor`, an offset along the genome at which the diagonal is right.
 /// `bases` are the segment's on the genome's strand. Appends the bases at sites to `found`.
-/// Empty if the flank is not stored.
-std::optional<Alignment> align(const SeedIndex& index, const Read& read, const Segment& segment,
-                               const Planes& bases, Diagonal diagonal, int anchor, Simd simd,
-                               std::vector<SiteBase>& found);
+/// `out` must be new. False if the flank is not stored.
+bool align(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
+           Diagonal diagonal, int anchor, Simd simd, Alignment& out, std::vector<SiteBase>& found);
 
 }  // namespace snpdex::detail

@@ -36,6 +36,15 @@ inline FlankMatches search_flanks(const Flanks& flanks, const Planes& bases, int
                                   std::uint64_t first, int width) {
   FlankMatches matches;
   const int step = std::max(length - 32, 0) / (kRescueProbes - 1);
+  // Each probe is a lane. A probe's base is spread over a word, to be compared with 64 starts.
+  static_assert(kRescueProbes == 4);
+  using Lanes [[gnu::vector_size(32)]] = std::uint64_t;
+  const auto lanes = [step](auto&& at) {
+    return Lanes{at(0), at(step), at(2 * step), at(3 * step)};
+  };
+  const Lanes probe_high = lanes([&](int offset) { return bases.high.take(offset); });
+  const Lanes probe_low = lanes([&](int offset) { return bases.low.take(offset); });
+  const Lanes skipped = lanes([](int offset) { return static_cast<std::uint64_t>(offset % 64); });
   for (std::uint64_t coordinate = first / 64 * 64; coordinate < first + width; coordinate += 64) {
     const FlankWord* words = flanks.find_whole(coordinate - 64, 7);
     if (words == nullptr) {
@@ -43,16 +52,23 @@ inline FlankMatches search_flanks(const Flanks& flanks, const Planes& bases, int
       continue;
     }
     ++words;  // the word before and the last are for the aligner
-    for (int probe = 0, offset = 0; probe < kRescueProbes; ++probe, offset += step) {
-      const FlankWindow<2> flank(words + offset / 64, offset % 64);
-      const std::uint64_t high = bases.high.take(offset);
-      const std::uint64_t low = bases.low.take(offset);
-      std::uint64_t differ = 0;
+    Lanes differ{};
+    const auto compare = [&](std::uint64_t FlankWord::*plane, const Lanes& probe) {
+      const auto word = [&](int w) {
+        return lanes([&](int offset) { return words[offset / 64 + w].*plane; });
+      };
+      const Lanes here = word(0) >> skipped | word(1) << 1 << (63 - skipped);
+      const Lanes next = word(1) >> skipped | word(2) << 1 << (63 - skipped);
+      differ |= here ^ -(probe & 1);
 #pragma GCC unroll 8
-      for (int i = 0; i < kRescueProbeLength; ++i) {
-        differ |= (flank.high.take(i) ^ -(high >> i & 1)) | (flank.low.take(i) ^ -(low >> i & 1));
-      }
-      for (std::uint64_t starts = ~differ; starts != 0; starts &= starts - 1) {
+      for (int i = 1; i < kRescueProbeLength; ++i)
+        differ |= (here >> i | next << (64 - i)) ^ -(probe >> i & 1);
+    };
+    compare(&FlankWord::high, probe_high);
+    compare(&FlankWord::low, probe_low);
+    if ((differ[0] & differ[1] & differ[2] & differ[3]) == UINT64_MAX) continue;
+    for (int probe = 0, offset = 0; probe < kRescueProbes; ++probe, offset += step) {
+      for (std::uint64_t starts = ~differ[probe]; starts != 0; starts &= starts - 1) {
         const int shift = std::countr_zero(starts);
         const SegmentBits differences = bases.differences(FlankWindow<3>(words, shift));
         if (std::popcount(differences.take(offset) & low_bits(32)) <= kMaxRescueDifferences) {

@@ -134,7 +134,7 @@ void Matcher::probe_short_seeds() {
   probes_.resize(keys_.size());
   for (const std::uint32_t s : active_) {
     const Segment& segment = segments_[s];
-    if (segment.has_unique_seed(hits_)) continue;
+    if (segment.has_unique_seed) continue;
     const SegmentBits unknown = ~segment.bases.known;
     const SegmentBits starts =
         SegmentBits::below(segment.length - kShortSeedLength + 1) & ~SegmentBits::make([&](int w) {
@@ -168,6 +168,9 @@ void Matcher::look_up(std::size_t asked, std::uint8_t length) {
     hits_.push_back(
         {value, static_cast<std::uint8_t>(probe), length, (probe & 256) != 0, segment.last_hit});
     segment.last_hit = static_cast<std::uint32_t>(hits_.size() - 1);
+    segment.found.set(probe & 255);
+    segment.has_unique_seed |= value.is_unique();
+    segment.has_lone_locus |= value.count() == 1;
     index_.prefetch_loci(value);
   }
 }
@@ -203,16 +206,14 @@ void Matcher::drop_absent() {
   std::erase_if(active_, [&](std::uint32_t s) {
     Segment& segment = segments_[s];
     if (reads_[segment.read].length > kMaxShortRead) return false;
-    SegmentBits missed = segment.seeds & ~segment.untried;
+    const SegmentBits missed = segment.seeds & ~segment.untried & ~segment.found;
     if (segment.last_hit == SeedHit::kNone) {
       if (missed.count() >= kMissesToGiveUp) segment.state = Segment::kAbsent;
       return segment.state == Segment::kAbsent;
     }
-    if (segment.has_unique_seed(hits_)) return false;
-    for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
-      missed.reset(hits_[h].offset);
-    }
-    if (disjoint_seeds(missed) >= kMissesToGiveUp) segment.state = Segment::kAbsent;
+    if (segment.has_unique_seed) return false;
+    if (missed.count() >= kMissesToGiveUp && disjoint_seeds(missed) >= kMissesToGiveUp)
+      segment.state = Segment::kAbsent;
     return segment.state == Segment::kAbsent;
   });
 }
@@ -220,7 +221,13 @@ void Matcher::drop_absent() {
 /// Tries each segment whose single-locus seeds all agree, and drops those that it places.
 void Matcher::place_active() {
   attempts_.clear();
+  hopeful_.resize(active_.size());
+  std::size_t count = 0;
   for (const std::uint32_t s : active_) {
+    hopeful_[count] = s;
+    count += segments_[s].has_lone_locus ? 1 : 0;
+  }
+  for (const std::uint32_t s : std::span(hopeful_).first(count)) {
     const Segment& segment = segments_[s];
     std::optional<Diagonal> agreed;
     bool conflict = false;
@@ -235,7 +242,15 @@ void Matcher::place_active() {
     attempts_.push_back({s, *agreed, words});
   }
   for (const Attempt& attempt : attempts_) prefetch_window(attempt.words);
-  for (const Attempt& attempt : attempts_) try_ungapped(attempt);
+  // Strand by strand, so that the CPU can predict which.
+  for (const bool reverse : {false, true}) {
+    count = 0;
+    for (std::uint32_t i = 0; i < attempts_.size(); ++i) {
+      hopeful_[count] = i;
+      count += attempts_[i].diagonal.reverse == reverse ? 1 : 0;
+    }
+    for (const std::uint32_t i : std::span(hopeful_).first(count)) try_ungapped(attempts_[i]);
+  }
   if (attempts_.empty()) return;
   std::size_t kept = 0;
   for (const std::uint32_t s : active_) {
@@ -257,7 +272,7 @@ void Matcher::try_ungapped(const Attempt& attempt) {
   const SegmentBits sites = flank.sites & bases.known;
   const SegmentBits mismatches = differences & ~sites;
   int cost = 0;
-  mismatches.for_each(
+  mismatches.for_each_of_few(
       [&](int i) { cost += mismatch_cost(read, segment, segment.flip(i, reverse)); });
 
   const auto supporting = [&] {
@@ -275,7 +290,7 @@ void Matcher::try_ungapped(const Attempt& attempt) {
   segment.state = Segment::kPlaced;
   segment.locus = attempt.diagonal;
   segment.first_observation = static_cast<std::uint32_t>(placed_.size());
-  sites.for_each([&](int i) {
+  sites.for_each_of_few([&](int i) {
     const int offset = segment.flip(i, reverse);
     if (!segment.owns(offset)) return;
     const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
@@ -298,7 +313,7 @@ bool Matcher::is_off_target_pair(std::span<const Segment> fragment) const {
   if (fragment.size() != 2 || fragment[0].read == fragment[1].read) return false;
   const std::size_t open = fragment[0].state == Segment::kOpen ? 0 : 1;
   return fragment[1 - open].state == Segment::kAbsent &&
-         fragment[open].length >= kLengthForUniqueSeed && !fragment[open].has_unique_seed(hits_);
+         fragment[open].length >= kLengthForUniqueSeed && !fragment[open].has_unique_seed;
 }
 
 void Matcher::collect(MatchResult& result) {

@@ -77,6 +77,7 @@ class Matcher {
   SegmentList segments_;
   std::vector<std::uint32_t> fragment_ends_;
   std::vector<std::uint32_t> active_;
+  std::vector<std::uint32_t> hopeful_;
   std::vector<std::uint64_t> keys_;
   std::vector<Probe> probes_;
   std::vector<SeedMatch> matches_;

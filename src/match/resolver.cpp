@@ -130,11 +130,13 @@ Resolver::Candidate* Resolver::add_candidate(std::size_t i, Diagonal diagonal, i
     state.in_high_copy = true;
     return nullptr;
   }
-  const auto alignment =
-      align(index_, reads_[segment.read], segment,
-            diagonal.reverse ? state.reversed : segment.bases, diagonal, anchor, simd_, bases_);
-  if (!alignment) return nullptr;
-  Candidate& candidate = state.candidates.emplace_back(Candidate{*alignment});
+  Candidate& candidate = state.candidates.emplace_back();
+  if (!align(index_, reads_[segment.read], segment,
+             diagonal.reverse ? state.reversed : segment.bases, diagonal, anchor, simd_, candidate,
+             bases_)) {
+    state.candidates.pop_back();
+    return nullptr;
+  }
   candidate.good_enough = is_good_enough(candidate, segment.length, index_.is_sensitive());
   state.best_cost = std::min(state.best_cost, candidate.cost);
   return &candidate;
@@ -153,7 +155,7 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
   int worth_following = limit;
   if (keep_poor) {
     worth_following = limit = kMismatchCost * segment.length;
-  } else if (!segment.has_unique_seed(hits_) && reads_[segment.read].length <= kMaxShortRead) {
+  } else if (!segment.has_unique_seed && reads_[segment.read].length <= kMaxShortRead) {
     worth_following = kMismatchCost * (disjoint_seeds(state.listed) + kSpareMismatches);
     limit = worth_following + kCompetitorRange;
   }

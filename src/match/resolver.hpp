@@ -40,6 +40,7 @@ class Resolver {
 
  private:
   struct Candidate : Alignment {
+    Candidate() {}          // NOLINT(modernize-use-equals-default): that would clear all the blocks
     int support_seeds = 0;  ///< Disjoint seeds that support it.
     bool good_enough = false;
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.

@@ -10,7 +10,7 @@ namespace snpdex::detail {
 inline int cost_outside_sites(const Read& read, const Segment& segment, const Alignment& ours,
                               const Alignment& theirs) {
   int cost = ours.cost;
-  (ours.mismatches & theirs.sites).for_each([&](int at) {
+  (ours.mismatches & theirs.sites).for_each_of_few([&](int at) {
     cost -= mismatch_cost(read, segment, at);
   });
   return cost;

@@ -58,6 +58,7 @@ struct Segment {
   Planes bases;
   SegmentBits seeds;    ///< Their starts.
   SegmentBits untried;  ///< Those not yet looked up.
+  SegmentBits found;    ///< Those that the table has.
   std::uint32_t read;
   std::uint32_t offset;  ///< In the read.
   std::uint32_t last_hit;
@@ -66,6 +67,8 @@ struct Segment {
   std::uint8_t own_begin;
   std::uint8_t own_end;
   State state;
+  bool has_unique_seed;  ///< One that occurs just once in the genome.
+  bool has_lone_locus;   ///< A seed that lists one locus.
   /// If placed: where, and its observations in the matcher's list.
   Diagonal locus;
   std::uint32_t first_observation;
@@ -85,13 +88,7 @@ struct Segment {
   int flip(int i, bool reverse) const {
     return i + ((length - 1 - 2 * i) & -static_cast<int>(reverse));
   }
-  /// Whether one of its seeds occurs just once in the genome.
-  bool has_unique_seed(std::span<const SeedHit> hits) const {
-    for (std::uint32_t h = last_hit; h != SeedHit::kNone; h = hits[h].previous) {
-      if (hits[h].value.is_unique()) return true;
-    }
-    return false;
-  }
+
   bool owns(int i) const { return i >= own_begin && i < own_end; }
 };
 

@@ -87,6 +87,8 @@ class Segmenter {
     segment.own_begin = static_cast<std::uint8_t>(own_begin);
     segment.own_end = static_cast<std::uint8_t>(own_end);
     segment.state = Segment::kOpen;
+    segment.has_unique_seed = segment.has_lone_locus = false;
+    segment.found = {};
     segment.observations = 0;
   }
 

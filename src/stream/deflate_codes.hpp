@@ -63,8 +63,15 @@ class DeflateCodes {
   /// Returns the position after the token. Sets `stopped` if that ends the block or is invalid.
   [[gnu::always_inline]] std::uint64_t decode(const char* bytes, std::uint64_t position,
                                               DeflateToken& token, bool& stopped) const {
-    std::uint64_t bits = bits_at(bytes, position);
-    const std::uint32_t start = starts_[bits % starts_.size()];
+    const std::uint64_t bits = bits_at(bytes, position);
+    return decode(bytes, position, bits, start_of(bits), token, stopped);
+  }
+
+  /// The same in two steps.
+  std::uint32_t start_of(std::uint64_t bits) const { return starts_[bits % starts_.size()]; }
+  [[gnu::always_inline]] std::uint64_t decode(const char* bytes, std::uint64_t position,
+                                              std::uint64_t bits, std::uint32_t start,
+                                              DeflateToken& token, bool& stopped) const {
     bits >>= start & 63;
     std::uint32_t far = distances_[bits % distances_.size()];
     asm("" : "+r"(far));  // or the compiler would load it behind a branch

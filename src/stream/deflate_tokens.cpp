@@ -17,8 +17,18 @@ void TokenDecoder::run_tracks(const DeflateCodes& codes, const char* bytes, std:
   [&]<std::size_t... T>(std::index_sequence<T...>) {
     std::array<std::uint64_t, kTracks> at{tracks_[T].start...};
     Track* const tracks = tracks_.data();
-    for (std::size_t i = 0; i < steps; ++i)
-      ((at[T] = codes.decode(bytes, at[T], tracks[T].tokens[i], tracks[T].stopped)), ...);
+    std::array bits{bits_at(bytes, at[T])...};
+    std::array starts{codes.start_of(bits[T])...};
+    // A track's next two loads are issued during the next two tracks' turns, so nothing waits.
+    const auto step = [&](std::size_t t, std::size_t i) {
+      const std::size_t last = (t + kTracks - 1) % kTracks;
+      const std::size_t earlier = (t + kTracks - 2) % kTracks;
+      at[t] =
+          codes.decode(bytes, at[t], bits[t], starts[t], tracks[t].tokens[i], tracks[t].stopped);
+      bits[last] = bits_at(bytes, at[last]);
+      starts[earlier] = codes.start_of(bits[earlier]);
+    };
+    for (std::size_t i = 0; i < steps; ++i) (step(T, i), ...);
     ((tracks[T].end = at[T], tracks[T].count = steps), ...);
   }
   (std::make_index_sequence<kTracks>{});

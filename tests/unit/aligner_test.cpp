@@ -23,10 +23,11 @@ std::string aligned(const std::string& text, char quality = 'F') {
     if (text[i] != 'N') segment.bases.known.set(i);
   }
   std::vector<SiteBase> found;
-  const auto alignment = align(kBench.seeds(), read, segment, segment.bases,
-                               {GenomeAxis::kEndPadding, false}, 12, simd_level(), found);
-  if (!alignment) return "not stored";
-  std::string out = concat(cigar(*alignment, segment.length), " cost ", alignment->cost);
+  Alignment alignment;
+  if (!align(kBench.seeds(), read, segment, segment.bases, {GenomeAxis::kEndPadding, false}, 12,
+             simd_level(), alignment, found))
+    return "not stored";
+  std::string out = concat(cigar(alignment, segment.length), " cost ", alignment.cost);
   for (const SiteBase& base : found) {
     append(out, ' ', base_letter(base.observation.base), int{base.observation.quality});
   }
