@@ -38,8 +38,7 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
 
   const char* const end = ending.data() + ending.size();
   if (found) {
-    append_plainly(record, *found, out);
-    out += std::string_view(record.info.data() + record.info.size(), end);
+    if (!append_in_one_piece(record, *found, end, out)) append_plainly(record, *found, end, out);
   } else if (!known && !(has_existing_ && plan_.options.existing == Existing::kDrop)) {
     out.append(record.line.data(), end - record.line.data());
   } else {
@@ -52,9 +51,40 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
   if (!ending.ends_with('\n')) out += '\n';
 }
 
-/// Up to the end of INFO.
+/// As append_plainly. False, with nothing appended, for a long line or value.
+bool RecordAnnotator::append_in_one_piece(const VcfRecord& record, const RecordCursor& found,
+                                          const char* end, std::string& out) const {
+  constexpr std::size_t kMostLine = 1024;
+  constexpr std::size_t kMostAdded = 1024;
+  if (static_cast<std::size_t>(end - record.line.data()) > kMostLine) return false;
+  std::array<char, kMostLine + kMostAdded> line;
+  const auto put = [](char* to, const char* from, const char* stop) {
+    return static_cast<char*>(std::memcpy(to, from, stop - from)) + (stop - from);
+  };
+  char* const id = put(line.data(), record.line.data(), record.id.data());
+  char* at = plan_.options.add_ids ? found.write(id, Shard::kIds) : id;
+  if (at == nullptr) return false;
+  const bool had_info = !same_text(record.info, ".");
+  const char* const info_end = record.info.data() + record.info.size();
+  char* const start = at =
+      put(at, record.id.data() + (at > id ? 1 : 0), had_info ? info_end : record.info.data());
+  for (const OutputField& field : plan_.fields) {
+    if (at - start + field.prefix.size() + 2 * Column::kRoom > kMostAdded) return false;
+    const char* const name = field.prefix.data();
+    char* const value =
+        put(at, name + (had_info || at > start ? 0 : 1), name + field.prefix.size());
+    char* const value_end = found.write(value, Shard::kFirstField + field.field);
+    if (value_end == nullptr) return false;
+    if (value_end > value) at = field.shape == OutputField::Shape::kFlag ? value : value_end;
+  }
+  if (!had_info && at == start) *at++ = '.';
+  out.append(line.data(), put(at, info_end, end) - line.data());
+  return true;
+}
+
+/// The line up to `end`.
 void RecordAnnotator::append_plainly(const VcfRecord& record, const RecordCursor& found,
-                                     std::string& out) const {
+                                     const char* end, std::string& out) const {
   out.append(record.line.data(), record.id.data() - record.line.data());
   const std::size_t before_id = out.size();
   if (plan_.options.add_ids) found.append_ids(out);
@@ -71,6 +101,7 @@ void RecordAnnotator::append_plainly(const VcfRecord& record, const RecordCursor
       out.resize(out.size() == named ? before : named);
   }
   if (!had_info && out.size() == start) out += '.';
+  out += std::string_view(record.info.data() + record.info.size(), end);
 }
 
 void RecordAnnotator::append_field(std::size_t field, std::string& out) const {

@@ -22,7 +22,10 @@ class RecordAnnotator {
   };
 
   bool check_info_column(const VcfRecord& record);
-  void append_plainly(const VcfRecord& record, const RecordCursor& found, std::string& out) const;
+  bool append_in_one_piece(const VcfRecord& record, const RecordCursor& found, const char* end,
+                           std::string& out) const;
+  void append_plainly(const VcfRecord& record, const RecordCursor& found, const char* end,
+                      std::string& out) const;
   void append_field(std::size_t field, std::string& out) const;
   void append_info(const VcfRecord& record, std::string& out);
 

@@ -69,8 +69,10 @@ Snp PanelSites::snp(std::size_t site) const {
 void PanelSites::start(std::size_t site, PanelSite& out) const {
   out.snp = snp(site);
   out.alleles = {1, {out.snp.ref}, {}, in_repeat(site)};
-  out.spelled.assign(1, std::string(1, base_letter(out.snp.ref)));
-  out.ids = ".";
+  out.spelled.clear();
+  out.spelled.emplace_back() += base_letter(out.snp.ref);
+  out.ids.clear();
+  out.ids += '.';
   out.frequencies.clear();
   out.written.clear();
 }
@@ -84,7 +86,8 @@ double PanelSites::add_alt(const RecordCursor& record, PanelSite& out) const {
   const double frequency = parse_float(text).value_or(-1);
   const bool usable = frequency >= 0 && frequency <= 1;
   if (!usable) text = ".";
-  append(out.frequencies, out.spelled.size() > 1 ? "," : "", text);
+  if (out.spelled.size() > 1) out.frequencies += ',';
+  out.frequencies += text;
   out.spelled.emplace_back(record.alt());
   if (!as_written_) return usable ? frequency : -1;
   std::string spelling;

@@ -1,5 +1,7 @@
 #include "call/vcf_output.hpp"
 
+#include <utility>
+
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/version.hpp"
 
@@ -35,23 +37,30 @@ namespace {
 void append_call(std::string& out, std::string_view frequencies, std::size_t alleles,
                  const SiteCall& call) {
   append(out, "\t.\t", kFilters[static_cast<int>(call.filter)].id,
-         frequencies.empty() ? "\t." : "\tPANEL_AF=", frequencies, "\tGT:AD:DP:GQ:PL");
+         frequencies.empty() ? std::string_view("\t.") : "\tPANEL_AF=", frequencies,
+         "\tGT:AD:DP:GQ:PL");
+  // Small appends to a string cost more than the calling, so numbers are gathered first.
+  constexpr std::size_t kNumberRoom = 24;
+  std::array<char, 256> room;
+  char* at = room.data();
+  const auto put = [&](char before, std::int64_t number, bool known = true) {
+    if (at > &room.back() - kNumberRoom)
+      out.append(room.data(), std::exchange(at, room.data()) - room.data());
+    *at++ = before;
+    *at = '.';
+    at = known ? std::to_chars(at, at + kNumberRoom - 2, number).ptr : at + 1;
+  };
   const bool called = call.filter == Filter::kPass;
-  for (int i = 0; i < call.ploidy; ++i) {
-    out += i == 0 ? '\t' : '/';
-    called ? append(out, int{call.genotype[i]}) : append(out, '.');
-  }
-  for (std::size_t a = 0; a < alleles; ++a) append(out, a == 0 ? ':' : ',', call.depths[a]);
-  append(out, ':', call.depth, ':');
-  if (!called) {
-    out += ".:.\n";
-    return;
-  }
-  append(out, call.quality);
-  for (std::size_t g = 0; g < call.likelihoods.size(); ++g) {
-    append(out, g == 0 ? ':' : ',', call.likelihoods[g]);
-  }
-  out += '\n';
+  for (int i = 0; i < call.ploidy; ++i) put(i == 0 ? '\t' : '/', call.genotype[i], called);
+  for (std::size_t a = 0; a < alleles; ++a)
+    put(a == 0 ? ':' : ',', static_cast<std::int64_t>(call.depths[a]));
+  put(':', static_cast<std::int64_t>(call.depth));
+  put(':', call.quality, called);
+  if (!called) put(':', 0, false);
+  for (std::size_t g = 0; called && g < call.likelihoods.size(); ++g)
+    put(g == 0 ? ':' : ',', call.likelihoods[g]);
+  *at++ = '\n';
+  out.append(room.data(), at - room.data());
 }
 
 }  // namespace

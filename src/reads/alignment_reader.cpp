@@ -15,7 +15,7 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kBatchBytes = buffer_size(2048);
+constexpr std::size_t kBatchBytes = buffer_size(1920);  // with a last read, one huge page
 // Reads that wait for a mate: room for amplicons at 100,000x. The oldest then go on alone.
 constexpr std::size_t kMaxWaitingBytes = std::size_t{96} << 20;
 constexpr std::size_t kBytesPerWaiting = 160;
@@ -156,20 +156,26 @@ class AlignmentReader::Impl {
   }
 
   bool next(ReadBlock& block, std::vector<AlignedRead>& marks) {
-    block.text.clear();
+    std::size_t size = 0;
+    const auto make_room = [&](std::size_t bytes) {
+      const std::size_t needed = size + bytes + kTextSlack;
+      if (block.text.size() < needed)
+        block.text.resize(std::max(needed, kBatchBytes + kBatchBytes / 16));
+    };
     block.records.clear();
     block.file = name_;
     marks.clear();
     const auto emit = [&](const StoredRead& read, bool second) {
-      const auto at = static_cast<std::uint32_t>(block.text.size());
+      const auto at = static_cast<std::uint32_t>(size);
       const std::uint32_t bases = at + read.name_length;
       const bool has_qualities = read.text.size() > read.name_length + read.length;
-      block.text.insert(block.text.end(), read.text.begin(), read.text.end());
+      make_room(read.text.size());
+      size += read.text.copy(&block.text[size], read.text.size());
       block.records.push_back({at, read.name_length, bases, read.length,
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
       marks.push_back({second, read.is_reverse, read.clipped});
     };
-    while (block.text.size() < kBatchBytes && !(ended_ && waiting_.empty())) {
+    while (size < kBatchBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
         emit(waiting_.front(), false);
         forget(by_name_.find(waiting_.front().name()));
@@ -186,7 +192,7 @@ class AlignmentReader::Impl {
         emit(read_, false);
       }
     }
-    block.text.resize(block.text.size() + kTextSlack);
+
     return !block.records.empty();
   }
 

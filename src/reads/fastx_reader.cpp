@@ -22,7 +22,9 @@ constexpr std::size_t kMaxBlockBytes = 4 * kMaxRecordBytes;
 
 void grow(ReadBlock& block, std::size_t size) {
   if (block.text.size() >= size + kTextSlack) return;
-  block.text.reserve(size + kTextSlack + kBlockBytes / 8);  // not doubled: a block may be 40 MB
+  // Not doubled: a block may be 40 MB.
+  if (block.text.capacity() < size + kTextSlack)
+    block.text.reserve(std::max(size + kTextSlack + kBlockBytes / 8, 2 * kBlockBytes));
   block.text.resize(size + kTextSlack);
 }
 

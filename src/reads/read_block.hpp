@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/large_buffer.hpp"
+
 namespace snpdex::detail {
 
 /// How a file's quality characters are to be read.
@@ -63,7 +65,7 @@ struct ReadBlock {
   /// Lets the detector see this block's reads, and takes its scale.
   void detect_scale(QualityDetector& detector);
 
-  std::vector<char> text;  ///< Has kTextSlack bytes to spare after the last record.
+  LargeBuffer text;  ///< Has kTextSlack bytes to spare after the last record.
   std::vector<Record> records;
   std::string file;
   std::uint64_t records_before = 0;

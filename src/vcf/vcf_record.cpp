@@ -78,6 +78,15 @@ std::size_t cut_columns(std::string_view line, std::array<std::string_view, 8>& 
 }  // namespace
 
 std::optional<double> parse_float(std::string_view text) {
+  // Up to 15 digits and their power of ten are exact, so one division rounds as from_chars does.
+  constexpr std::size_t kExactDigits = 15;
+  if (text.size() > 2 && text.size() <= kExactDigits && is_digit(text[0]) && text[1] == '.' &&
+      all_digits(text.substr(2))) {
+    std::int64_t digits = text[0] - '0';
+    std::int64_t unit = 1;
+    for (const char c : text.substr(2)) digits = 10 * digits + (c - '0'), unit *= 10;
+    return static_cast<double>(digits) / static_cast<double>(unit);
+  }
   if (text.starts_with('+')) text.remove_prefix(1);
   double number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);

@@ -145,7 +145,55 @@ Column::Column(std::string_view bytes, std::uint32_t rows, const std::string& fi
   heap_ = in.rest();
 }
 
+char* Column::write(char* out, std::uint32_t row) const {
+  const std::uint64_t code = codes_[row];
+  const std::string_view text = pattern(code & ((std::uint64_t{1} << pattern_bits_) - 1));
+  // Lengths vary from row to row, so loops over characters would mispredict; copies of a fixed size
+  // do not.
+  constexpr std::size_t kCopy = 16;
+  const auto copy = [](char* to, const char* from, std::size_t size) {
+    size <= PackedArray::kSlack ? std::memcpy(to, from, PackedArray::kSlack)
+                                : std::memcpy(to, from, size);
+    return to + size;
+  };
+  if (text.size() > kRoom - 3 * kCopy) return nullptr;
+  if (text[0] == kWholeText) return copy(out, text.data() + 1, text.size() - 1);
+  const std::size_t places = static_cast<std::uint8_t>(text[0]);
+  const std::size_t prefix = static_cast<std::uint8_t>(text.data()[1]);
+  const std::uint64_t number = least_digits_ + (code >> pattern_bits_);
+  if (prefix + 2 > text.size() || places >= kCopy || number >= 10'000'000'000'000'000)
+    return nullptr;
+  const std::uint64_t high = number < 100'000'000 ? 0 : eight_digits(number / 100'000'000);
+  const std::uint64_t low = eight_digits(number % 100'000'000);
+  const std::size_t zeros = (high != 0 ? std::countr_zero(high) : 64 + std::countr_zero(low)) / 8;
+  // The digits stay in registers: loading them back from a buffer would stall on its stores.
+  __extension__ using Digits = unsigned __int128;
+  constexpr std::uint64_t kZeros = 0x3030303030303030;
+  const Digits digits = Digits{low | kZeros} << 64 | (high | kZeros);
+  const auto put_digits = [&](std::size_t from, std::size_t count) {
+    const Digits moved = digits >> 8 * from;
+    const std::array halves = {static_cast<std::uint64_t>(moved),
+                               static_cast<std::uint64_t>(moved >> 64)};
+    std::memcpy(out, halves.data(), 8);
+    std::memcpy(out + 8, &halves[1], 8);
+    out += count;
+  };
+  const std::size_t whole = std::max(kCopy - zeros, places + 1) - places;
+  out = copy(out, text.data() + 2, prefix);
+  put_digits(kCopy - places - whole, whole);
+  if (places > 0) {
+    *out++ = '.';
+    put_digits(kCopy - places, places);
+  }
+  return copy(out, text.data() + 2 + prefix, text.size() - 2 - prefix);
+}
+
 void Column::append(std::string& out, std::uint32_t row) const {
+  std::array<char, kRoom> room;
+  if (const char* end = write(room.data(), row)) {
+    out.append(room.data(), end - room.data());
+    return;
+  }
   const std::uint64_t code = codes_[row];
   std::string_view text = pattern(code & ((std::uint64_t{1} << pattern_bits_) - 1));
   if (text[0] == kWholeText) {
@@ -156,35 +204,10 @@ void Column::append(std::string& out, std::uint32_t row) const {
   const std::size_t prefix = text.size() > 1 ? static_cast<std::uint8_t>(text[1]) : SIZE_MAX - 2;
   if (prefix + 2 > text.size() || places > kMaxPlaces) fail_damaged(*file_, "a value is malformed");
   text.remove_prefix(2);
-  const std::uint64_t number = (least_digits_ + (code >> pattern_bits_)) % 10'000'000'000'000'000;
-  const std::array halves = {eight_digits(number / 100'000'000),
-                             eight_digits(number % 100'000'000)};
-  const std::size_t zeros =
-      (halves[0] != 0 ? std::countr_zero(halves[0]) : 64 + std::countr_zero(halves[1])) / 8;
-  // Lengths vary from row to row, so loops over digits would mispredict; copies of a fixed size do
-  // not.
-  constexpr std::size_t kCopy = 16;
-  if (places >= kCopy || prefix > PackedArray::kSlack) {
-    std::string digits = concat(number);
-    digits.insert(0, std::max(digits.size(), places + 1) - digits.size(), '0');
-    if (places > 0) digits.insert(digits.size() - places, 1, '.');
-    return detail::append(out, text.substr(0, prefix), digits, text.substr(prefix));
-  }
-  // The digits stay in registers: loading them back from a buffer would stall on its stores.
-  __extension__ using Digits = unsigned __int128;
-  constexpr std::uint64_t kZeros = 0x3030303030303030;
-  const Digits digits = Digits{halves[1] | kZeros} << 64 | (halves[0] | kZeros);
-  const std::size_t whole = std::max(kCopy - zeros, places + 1) - places;
-  const std::size_t had = out.size();
-  out.append(PackedArray::kSlack + 2 * kCopy + 1, '\0');
-  const auto store = [](char* to, Digits from) { std::memcpy(to, &from, kCopy); };
-  char* const at = &out[had];
-  std::memcpy(at, text.data(), PackedArray::kSlack);
-  store(at + prefix, digits >> 8 * (kCopy - places - whole));
-  at[prefix + whole] = '.';
-  store(at + prefix + whole + 1, digits >> 8 * ((kCopy - places) % kCopy));
-  out.erase(had + prefix + whole + places + (places > 0 ? 1 : 0));
-  if (text.size() > prefix) out += text.substr(prefix);
+  std::string digits = concat(least_digits_ + (code >> pattern_bits_));
+  digits.insert(0, std::max(digits.size(), places + 1) - digits.size(), '0');
+  if (places > 0) digits.insert(digits.size() - places, 1, '.');
+  detail::append(out, text.substr(0, prefix), digits, text.substr(prefix));
 }
 
 }  // namespace snpdex::detail

@@ -39,6 +39,10 @@ class Column {
   Column(std::string_view bytes, std::uint32_t rows, const std::string& file);
 
   void append(std::string& out, std::uint32_t row) const;
+  /// The fast twin of `append`. Returns the text's end, or null if it is long or of a rare shape.
+  /// It may write up to kRoom bytes.
+  char* write(char* out, std::uint32_t row) const;
+  static constexpr std::size_t kRoom = 96;
   /// For a column of whole texts.
   std::string_view text(std::uint32_t row) const { return pattern(codes_[row]).substr(1); }
   const char* address(std::uint32_t row) const { return codes_.address(row); }

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-namespace snpdex::detail {
+#include "base/large_buffer.hpp"
 
-inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
+namespace snpdex::detail {
 
 /// Bytes of a file.
 struct Extent {

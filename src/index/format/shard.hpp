@@ -80,6 +80,8 @@ class RecordCursor {
   bool is_alias() const { return is_alias_; }
   void append_ids(std::string& out) const;
   void append_value(std::string& out, std::size_t field) const;
+  /// As Column::write, for one of a Shard's columns. Always null in format 1.
+  char* write(char* out, std::size_t column) const;
   VariantRecord decode(std::size_t fields) const;
 
  private:
@@ -145,5 +147,9 @@ class Shard {
   std::string_view heap_;     // of format 1
   mutable std::mutex mutex_;
 };
+
+inline char* RecordCursor::write(char* out, std::size_t column) const {
+  return shard_->columns_.empty() ? nullptr : shard_->column(column).write(out, current_);
+}
 
 }  // namespace snpdex::detail

@@ -30,10 +30,10 @@ class FlatArray {
       return;
     }
     void* memory =
-        mmap(nullptr, bytes(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        mmap(nullptr, mapped_bytes(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-    madvise(memory, bytes(), MADV_HUGEPAGE);
+    madvise(memory, mapped_bytes(), MADV_HUGEPAGE);
 #endif
     data_ = static_cast<T*>(memory);
   }
@@ -49,7 +49,7 @@ class FlatArray {
   }
   ~FlatArray() {
     if (mapped()) {
-      munmap(data_, bytes());
+      munmap(data_, mapped_bytes());
     } else {
       ::operator delete(data_, kLine);
     }
@@ -66,7 +66,10 @@ class FlatArray {
 
  private:
   static constexpr std::align_val_t kLine{64};
-  bool mapped() const { return bytes() >= std::size_t{2} << 20; }
+  static constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  bool mapped() const { return bytes() >= kHugePage; }
+  /// Linux starts a mapping of whole huge pages on one.
+  std::size_t mapped_bytes() const { return (bytes() + kHugePage - 1) / kHugePage * kHugePage; }
 
   T* data_ = nullptr;
   std::size_t size_ = 0;

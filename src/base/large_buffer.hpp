@@ -1,0 +1,43 @@
+// Buffers of about a megabyte, in huge pages: a page fault costs as much as inflating ten pages.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <new>
+#include <vector>
+
+namespace snpdex::detail {
+
+inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+/// It leaves new items as they are, so they must be written before they are used.
+template <class T>
+struct HugePageAllocator {
+  using value_type = T;
+
+  HugePageAllocator() = default;
+  template <class U>
+  explicit HugePageAllocator(const HugePageAllocator<U>& /*other*/) {}
+  bool operator==(const HugePageAllocator&) const = default;
+
+  static bool is_large(std::size_t count) { return count * sizeof(T) >= kHugePage / 4; }
+  T* allocate(std::size_t count) {
+    if (!is_large(count)) return static_cast<T*>(::operator new(count * sizeof(T)));
+    const std::size_t bytes = (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
+    void* memory = ::operator new (bytes, std::align_val_t{kHugePage});
+#ifdef MADV_HUGEPAGE
+    madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    return static_cast<T*>(memory);
+  }
+  void deallocate(T* items, std::size_t count) {
+    is_large(count) ? ::operator delete (items, std::align_val_t{kHugePage})
+                    : ::operator delete(items);
+  }
+  template <class U>
+  void construct(U* /*item*/) {}
+};
+
+using LargeBuffer = std::vector<char, HugePageAllocator<char>>;
+
+}  // namespace snpdex::detail
