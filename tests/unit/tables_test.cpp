@@ -62,6 +62,26 @@ TYPED_TEST(Tables, AgreeWithUnorderedMapAtEverySize) {
   }
 }
 
+/// The layout of a large table, at any size.
+struct PagedFks : detail::FksArrays<Key, Value>, detail::FksView<Key, Value> {
+  PagedFks(const Entries& entries, std::uint64_t draw)
+      : FksArrays(detail::FksBuilder<Key, Value>::build(entries, draw, 0)),
+        FksView(FksArrays::seed, layout, FksArrays::slots.span().first(slots_used)),
+        count(entries.size()) {}
+  std::size_t size() const { return count; }
+  std::size_t count;
+};
+
+TEST(Fks, WithSlotsAmongItsHeadersAgreesWithUnorderedMap) {
+  Random random(8);
+  for (std::size_t size = 1; size < 300'000; size *= 3) {
+    const Model model = random_model(random, size);
+    const PagedFks table(Entries(model.begin(), model.end()), random());
+    ASSERT_GT(table.layout.gap, 0U);
+    expect_same(table, model, random);
+  }
+}
+
 TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   Random random(2);
   for (const std::size_t size : {5'000, 65'536, 150'001}) {

@@ -19,8 +19,7 @@ class FksTable {
                     std::uint64_t seed = detail::kDefaultSeed)
       : arrays_(detail::FksBuilder<Key, Value>::build(entries, seed)),
         size_(entries.size()),
-        view_(arrays_.seed, arrays_.headers.span(),
-              arrays_.slots.span().first(arrays_.slots_used)) {}
+        view_(arrays_.seed, arrays_.layout, arrays_.slots.span().first(arrays_.slots_used)) {}
 
   FksTable(FksTable&& other) noexcept { *this = std::move(other); }
   FksTable& operator=(FksTable&& other) noexcept {

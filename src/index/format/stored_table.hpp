@@ -47,7 +47,7 @@ class StoredTable {
     }
     const std::size_t header_bytes = trailer_.buckets * each;
     fks_ = {trailer_.seed,
-            {reinterpret_cast<const FksHeader*>(bytes.data()), trailer_.buckets},
+            {bytes.data(), trailer_.buckets},
             {reinterpret_cast<const Slot*>(bytes.data() + header_bytes),
              (size - header_bytes) / sizeof(Slot)}};
   }
@@ -75,11 +75,10 @@ class StoredTable {
   static void store(TableKind kind, std::span<const Entry> entries, Write&& write) {
     TableTrailer trailer{};
     if (kind == TableKind::kFks) {
-      const FksTable<Key, Value> table(entries);
-      const auto& view = table.detail_view();
-      write(bytes_of(view.headers()));
-      write(bytes_of(view.slots()));
-      trailer = {view.seed(), table.size(), view.headers().size()};
+      const auto table = FksBuilder<Key, Value>::build(entries, kDefaultSeed, SIZE_MAX);
+      write(bytes_of(table.headers.span()));
+      write(bytes_of(table.slots.span().first(table.slots_used)));
+      trailer = {table.seed, entries.size(), table.headers.size()};
     } else {
       const CuckooTable<Key, Value> table(entries);
       const auto& view = table.detail_view();

@@ -53,13 +53,30 @@ struct FksSlot {
 };
 #pragma pack(pop)
 
+/// Where the headers lie: in pages, each with as many of them, and then `gap` other bytes. A large
+/// table has its slots in those gaps, so that a look-up translates one address and not two.
+struct FksHeaders {
+  const char* bytes = nullptr;
+  std::size_t count = 0;
+  std::size_t pages = 1;
+  std::size_t gap = 0;
+
+  const FksHeader* of(std::uint64_t hash) const {
+    return at(reduce(hash, count), reduce(hash, pages));
+  }
+  const FksHeader* at(std::size_t bucket, std::size_t page) const {
+    return reinterpret_cast<const FksHeader*>(bytes + sizeof(FksHeader) * bucket + gap * page);
+  }
+  std::size_t page_of(std::size_t bucket) const { return gap == 0 ? 0 : bucket / (count / pages); }
+};
+
 template <class Key, class Value>
 class FksView {
  public:
   using Slot = FksSlot<Key, Value>;
 
   FksView() = default;
-  FksView(std::uint64_t seed, std::span<const FksHeader> headers, std::span<const Slot> slots)
+  FksView(std::uint64_t seed, FksHeaders headers, std::span<const Slot> slots)
       : seed_(seed), hashes_(seed), headers_(headers), slots_(slots) {}
 
   /// `observe(address, bytes)` is called before each read of the arrays.
@@ -68,7 +85,7 @@ class FksView {
     if (slots_.empty()) return std::nullopt;
     const std::uint64_t mixed = mix(key);
     const std::uint64_t hash = hashes_.first(mixed);
-    const FksHeader* header = &headers_[reduce(hash, headers_.size())];
+    const FksHeader* header = headers_.of(hash);
     observe(header, sizeof *header);
     if (!may_hold(*header, hash)) return std::nullopt;
     const Slot* slot = slot_of(mixed, *header);
@@ -88,9 +105,9 @@ class FksView {
       std::array<std::uint8_t, kLookupBlock> passed;
       for (std::size_t i = 0; i < count; ++i) {
         mixed[i] = mix(keys[start + i]);
-        header[i] = &headers_[reduce(hashes_.first(mixed[i]), headers_.size())];
-        prefetch(header[i]);
+        header[i] = headers_.of(hashes_.first(mixed[i]));
       }
+      for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
       std::size_t live = 0;
       for (std::size_t i = 0; i < count; ++i) {
         passed[live] = static_cast<std::uint8_t>(i);
@@ -112,7 +129,8 @@ class FksView {
 
   template <class Visit>
   void for_each(Visit&& visit) const {
-    for (const FksHeader header : headers_) {
+    for (std::size_t bucket = 0; bucket < headers_.count; ++bucket) {
+      const FksHeader header = *headers_.at(bucket, headers_.page_of(bucket));
       const std::uint64_t end = std::min<std::uint64_t>(
           std::uint64_t{header.first_slot} + FksHeader::slots_of(header.shape & 63), slots_.size());
       for (std::uint64_t i = header.first_slot; i < end; ++i) {
@@ -124,7 +142,7 @@ class FksView {
 
   MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
-  std::span<const FksHeader> headers() const { return headers_; }
+
   std::span<const Slot> slots() const { return slots_; }
 
  private:
@@ -139,7 +157,7 @@ class FksView {
 
   std::uint64_t seed_ = 0;
   FksHashes hashes_;
-  std::span<const FksHeader> headers_;  // not empty unless slots_ is
+  FksHeaders headers_;  // not empty unless slots_ is
   std::span<const Slot> slots_;
 };
 
