@@ -1,4 +1,4 @@
-#include <sys/mman.h>
+
 
 #include <cstring>
 #include <filesystem>
@@ -27,30 +27,34 @@ std::int32_t value_of(const bcf_fmt_t& field, std::size_t sample, int i) {
                                       : read(std::int32_t{});
 }
 
-/// A cell with depths takes about five bytes of the file. Growing by doubling would copy them all,
-/// and small pages would cost a fault for every two thousand.
-void make_room(std::vector<Evidence>& evidence, std::uintmax_t file_size) {
-  evidence.reserve(file_size / 4);
-  void* start = evidence.data();
-  std::size_t size = evidence.capacity() * sizeof(Evidence);
-  constexpr std::size_t kHugePage = std::size_t{2} << 20;
-  if (std::align(kHugePage, kHugePage, start, size) != nullptr)
-    madvise(start, size / kHugePage * kHugePage, MADV_HUGEPAGE);
-}
-
-bool passes(const bcf_fmt_t& filters, std::size_t sample) {
-  const std::uint8_t* at = filters.p + sample * filters.size;
-  return std::memcmp(at, "PASS", 4) == 0 && (filters.n == 4 || at[4] == 0);
+/// Sets the evidence of the samples from `first` that pass and have reads, and returns the next
+/// other one. `depths` are two bytes each.
+std::size_t take_usual(const bcf_fmt_t& depths, const bcf_fmt_t* filters,
+                       std::span<const int> ploidies, std::size_t first, std::span<Evidence> row) {
+  const auto* const reads = reinterpret_cast<const std::int8_t*>(depths.p);
+  const std::uint8_t* const words = filters != nullptr ? filters->p : nullptr;
+  const std::size_t width = filters != nullptr ? filters->size : 0;
+  for (; first < row.size(); ++first) {
+    const std::int8_t ref = reads[2 * first];
+    const std::int8_t alt = reads[2 * first + 1];
+    const bool passes = width == 0 || (std::memcmp(words + first * width, "PASS", 4) == 0 &&
+                                       (width == 4 || words[first * width + 4] == 0));
+    if ((ref | alt) <= 0 || ploidies[first] == 0 || !passes) break;
+    row[first] = Evidence::from_depths(ref, alt);
+  }
+  return first;
 }
 
 }  // namespace
 
 void read_bcf_genotypes(Input input, int threads, GenotypeFile& file) {
-  if (input.can_seek()) make_room(file.evidence, std::filesystem::file_size(input.name()));
+  const std::uintmax_t file_size = input.can_seek() ? std::filesystem::file_size(input.name()) : 0;
   BcfReader reader(std::move(input), threads);
   LineReader lines(reader.name(), open_text(reader.header_text()));
   const VcfHeader header = VcfHeader::read(lines);
   GenotypeCollector collector(file, reader.name(), header);
+  // A cell with depths takes about five bytes of the file. Growing by doubling would copy them all.
+  file.evidence.reserve(file_size / 4);
   const VcfHeader sites_only;
   std::string text;
   VcfRecord record;
@@ -79,13 +83,8 @@ void read_bcf_genotypes(Input input, int threads, GenotypeFile& file) {
                        depths->type == BCF_BT_INT8 &&
                        (filters == nullptr || (filters->type == BCF_BT_CHAR && filters->n >= 4));
     for (std::size_t sample = 0; sample < file.samples.size(); ++sample) {
-      if (usual && file.ploidies[sample] != 0 && (filters == nullptr || passes(*filters, sample))) {
-        const auto* reads = reinterpret_cast<const std::int8_t*>(depths->p) + 2 * sample;
-        if (reads[0] >= 0 && reads[1] >= 0 && reads[0] + reads[1] > 0) {
-          file.evidence.push_back(Evidence::from_depths(reads[0], reads[1]));
-          continue;
-        }
-      }
+      if (usual) sample = take_usual(*depths, filters, file.ploidies, sample, collector.row());
+      if (sample == file.samples.size()) break;
       GenotypeCollector::Cell cell;
       bool missing = calls == nullptr;
       for (int i = 0, value = 0;

@@ -9,6 +9,7 @@ namespace snpdex::detail {
 namespace {
 
 constexpr std::uint32_t kUnused = UINT32_MAX;
+constexpr std::size_t kLeastCellsInHugePages = std::size_t{16} << 20;
 
 /// For a multi-allelic site split over records, each of which has one ALT's share.
 Evidence combine(Evidence held, Evidence more) {
@@ -26,34 +27,27 @@ class CohortBuilder {
     check_build(file);
     const std::size_t first = cohort_.samples.size();
     const std::size_t count = file.samples.size();
+    blocks_.resize(first + count);
+    const std::vector<Target> targets = find_targets(file, first);
+    const std::size_t cells = count * cohort_.sites.size();
+    std::pmr::memory_resource* memory = std::pmr::get_default_resource();
+    if (cells > kLeastCellsInHugePages)
+      memory = &cohort_.memory.emplace_back(std::make_unique<EvidenceMemory>(cells))->resource;
     for (std::size_t s = 0; s < count; ++s) {
-      cohort_.samples.push_back({file.samples[s],
-                                 concat(file.name, ':', file.samples[s]),
-                                 {},
-                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2,
-                                 files_});
+      cohort_.samples.push_back({file.samples[s], concat(file.name, ':', file.samples[s]),
+                                 std::pmr::vector<Evidence>(memory),
+                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2, files_});
+      cohort_.samples.back().evidence.reserve(cohort_.sites.size());
     }
     ++files_;
-    const std::vector<Target> targets = find_targets(file, first);
     // A few dozen samples at a time, so that both the rows read and the rows written stay in cache.
     constexpr std::size_t kSamplesAtOnce = 64;
     parallel_for(count > kSamplesAtOnce ? threads : 1,
                  (count + kSamplesAtOnce - 1) / kSamplesAtOnce, [&](std::size_t tile) {
-                   const auto samples =
-                       std::span(cohort_.samples)
-                           .subspan(first + tile * kSamplesAtOnce,
-                                    std::min(kSamplesAtOnce, count - tile * kSamplesAtOnce));
-                   for (CohortSample& sample : samples)
-                     sample.evidence.resize(cohort_.sites.size());
-                   for (std::size_t i = 0; i < targets.size(); ++i) {
-                     if (targets[i].site == kUnused) continue;
-                     const Evidence* given = &file.evidence[i * count + tile * kSamplesAtOnce];
-                     for (CohortSample& sample : samples) {
-                       Evidence& held = sample.evidence[targets[i].site];
-                       held = combine(held, targets[i].reading.swapped ? given->flipped() : *given);
-                       ++given;
-                     }
-                   }
+                   const std::size_t begin = tile * kSamplesAtOnce;
+                   transpose(file, targets, begin,
+                             std::span(cohort_.samples)
+                                 .subspan(first + begin, std::min(kSamplesAtOnce, count - begin)));
                  });
     file = {};
   }
@@ -81,6 +75,28 @@ class CohortBuilder {
     Evidence evidence;
   };
 
+  /// Gives evidence to the file's samples from `first`.
+  void transpose(const GenotypeFile& file, std::span<const Target> targets, std::size_t first,
+                 std::span<CohortSample> samples) const {
+    constexpr std::size_t kSitesAtOnce = 64;
+    const std::size_t count = file.samples.size();
+    for (CohortSample& sample : samples) sample.evidence.resize(cohort_.sites.size());
+    for (std::size_t begin = 0; begin < targets.size(); begin += kSitesAtOnce) {
+      const std::size_t end = std::min(targets.size(), begin + kSitesAtOnce);
+      const Evidence* given = &file.evidence[first];
+      for (CohortSample& sample : samples) {
+        Evidence* const held = sample.evidence.data();
+        for (std::size_t i = begin; i < end; ++i) {
+          const auto [site, reading] = targets[i];
+          if (site != kUnused)
+            held[site] = combine(held[site],
+                                 reading.swapped ? given[i * count].flipped() : given[i * count]);
+        }
+        ++given;
+      }
+    }
+  }
+
   void check_build(const GenotypeFile& file) {
     if (first_declaring_.empty() && file.declared.size() > 0)
       std::tie(first_declaring_, declared_) = std::pair(file.name, file.declared);
@@ -98,7 +114,7 @@ class CohortBuilder {
     std::vector<Target> targets(file.sites.size());
     std::size_t shared = 0;
     std::size_t on_other_strand = 0;
-    blocks_.resize(cohort_.samples.size());
+
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const FileSite& site = file.sites[i];
       const std::uint64_t locus = contigs[site.contig] << 34 | site.position;

@@ -1,6 +1,8 @@
 // What a set of genotype files says of each sample at each autosomal SNP.
 #pragma once
 
+#include <memory>
+#include <memory_resource>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,13 +31,22 @@ struct CohortSite {
 
 struct CohortSample {
   std::string name;
-  std::string label;               ///< The name, with the file's if another sample shares it.
-  std::vector<Evidence> evidence;  ///< By site.
+  std::string label;                    ///< The name, with the file's if another sample shares it.
+  std::pmr::vector<Evidence> evidence;  ///< By site.
   int ploidy = 2;
   std::size_t file = 0;
 };
 
+/// Huge pages for the evidence of one file's samples. Small ones would cost a fault for every two
+/// thousand cells.
+struct EvidenceMemory {
+  explicit EvidenceMemory(std::size_t cells) : room(cells) {}
+  FlatArray<Evidence> room;
+  std::pmr::monotonic_buffer_resource resource{room.data(), room.bytes()};
+};
+
 struct Cohort {
+  std::vector<std::unique_ptr<EvidenceMemory>> memory;
   std::vector<CohortSite> sites;
   std::vector<CohortSample> samples;
   StringMap<std::uint64_t> contigs;                   ///< By canonical name.

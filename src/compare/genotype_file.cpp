@@ -154,6 +154,7 @@ bool GenotypeCollector::begin(const VcfRecord& record) {
   if (site.ref == kNoBase && site.block_end == 0) return false;
   needs_call_ = trust == Trust::kIfCalled;
   file_.sites.push_back(site);
+  file_.evidence.resize(file_.evidence.size() + file_.samples.size());
   return true;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/large_buffer.hpp"
 #include "compare/evidence.hpp"
 #include "vcf/vcf_record.hpp"
 
@@ -27,8 +28,9 @@ struct GenotypeFile {
   ContigSet declared;
   ContigSet contigs;  ///< Those with sites, by their canonical names.
   std::vector<FileSite> sites;
-  std::vector<Evidence> evidence;  ///< Site by site, then sample by sample.
-  std::vector<int> ploidies;       ///< By sample: that of its first GT, or 0.
+  std::vector<Evidence, HugePageAllocator<Evidence>>
+      evidence;               ///< Site by site, then sample by sample.
+  std::vector<int> ploidies;  ///< By sample: that of its first GT, or 0.
 };
 
 /// The rules that the readers of text and of BCF share.
@@ -46,13 +48,15 @@ class GenotypeCollector {
   };
 
   GenotypeCollector(GenotypeFile& file, const std::string& name, const VcfHeader& header);
-  /// Returns whether the record is used. Then `add` must follow for each sample.
+  /// Returns whether the record is used. Then each sample's evidence must be set.
   bool begin(const VcfRecord& record);
   bool in_block() const { return file_.sites.back().block_end != 0; }
   void add(std::size_t sample, const Cell& cell) {
     if (file_.ploidies[sample] == 0 && cell.alts >= 0) file_.ploidies[sample] = cell.ploidy;
-    file_.evidence.push_back(judge(cell));
+    row()[sample] = judge(cell);
   }
+  /// The record's evidence, by sample.
+  std::span<Evidence> row() { return std::span(file_.evidence).last(file_.samples.size()); }
 
   /// Whether AD alone is the evidence of a sample that passes and has reads, once its ploidy is
   /// known.

@@ -1,7 +1,10 @@
 #include "compare/profile.hpp"
 
 #include <cmath>
+#include <cstring>
+#include <numeric>
 #include <unordered_map>
+#include <utility>
 
 namespace snpdex::detail {
 namespace {
@@ -25,10 +28,10 @@ struct Meaning {
   };
 
   Meaning() = default;
-  Meaning(Evidence evidence, const SampleFigures& sample) {
+  Meaning(Evidence evidence, const SampleFigures& sample, const GenotypeLikelihoods& of_reads) {
     const int ref = evidence.ref_reads();
     const double depth = evidence.depth();
-    std::array<double, 3> chances = sample.model.likelihoods(ref, evidence.alt);
+    std::array<double, 3> chances = of_reads(ref, evidence.alt);
     const double largest = *std::max_element(chances.begin(), chances.end());
     for (int g = 0; g < 3; ++g)
       likelihoods[g] = static_cast<float>(chances[g] = std::max(chances[g] / largest, kFloor));
@@ -107,6 +110,17 @@ SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
   return figures;
 }
 
+/// Gathers one bit of each byte.
+std::uint64_t bit_of_each(const std::array<std::uint8_t, 64>& bytes, std::size_t bit) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < bytes.size(); i += 8) {
+    std::uint64_t eight = 0;
+    std::memcpy(&eight, &bytes[i], sizeof eight);
+    bits |= (eight >> bit & 0x0101010101010101) * 0x0102040810204080 >> 56 << i;
+  }
+  return bits;
+}
+
 }  // namespace
 
 Basis::Basis(const FrequencyPrior& frequency, int ploidy)
@@ -161,15 +175,18 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
   const CohortSample& sample = cohort.samples[number];
   std::vector<std::uint32_t> counts;
   figures = fit_sample(cohort, columns.spectrum, sample, counts);
+  const GenotypeLikelihoods of_reads(figures.model, Evidence::kMaxDepth);
   std::vector<Meaning> meanings(Evidence::kCodes);
   for (std::size_t code = 1; code < counts.size(); ++code) {
     if (counts[code] > 0)
       meanings[code] = {
-          {static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)}, figures};
+          {static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)},
+          figures,
+          of_reads};
   }
-  for (auto* values : {&u1, &u2}) values->assign(columns.size(), 0);
-  for (auto* values : {&ref_share, &alt_share, &pair_weight, &differing})
-    values->assign(columns.size(), 0);
+  for (auto* values : {&u1, &u2}) values->resize(columns.size());
+  const std::array bytes = {&ref_share, &alt_share, &pair_weight, &differing};
+  for (auto* values : bytes) values->resize(columns.size());
   const std::array planes = {&covered, &only_ref, &only_alt, &one_allele, &both_alleles};
   for (auto* bits : planes) bits->assign(columns.size() / 64, 0);
   windows.assign(columns.size() / 64, 0);
@@ -178,42 +195,56 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
       sums{};  // weight, pair weight, differing, paired sites, common sites
   double expected = 0;
   double with_frequency = 0;
+  std::uint32_t window_word = 0;
+  std::uint64_t window_bits = 0;
   for (std::size_t block = 0; block < columns.size(); block += 64) {
-    std::array<std::uint64_t, 5> bits{};
-    for (std::size_t i = block; i < block + 64 && columns.sites[i] != Columns::kPadding; ++i) {
-      const Evidence evidence = sample.evidence[columns.sites[i]];
+    // A block is made on the stack, since a store of a byte could change any vector.
+    std::array<std::array<float, 64>, 2> u{};
+    std::array<std::array<std::uint8_t, 64>, 4> shares{};
+    std::array<std::uint8_t, 64> marks{};
+    for (std::size_t i = 0; i < 64 && columns.sites[block + i] != Columns::kPadding; ++i) {
+      const Evidence evidence = sample.evidence[columns.sites[block + i]];
       if (evidence.empty()) continue;
       const Meaning& meaning = meanings[evidence.code()];
-      const Columns::Column& column = columns.about[i];
+      const Columns::Column& column = columns.about[block + i];
       const auto expect = [&](const Columns::Column& basis) {
         std::array<float, 3> chances;
         for (int g = 0; g < 3; ++g) chances[g] = basis.prior[g] * meaning.likelihoods[g];
         const float scale = 1 / (chances[0] + chances[1] + chances[2]);
-        u1[i] = scale *
-                (chances[0] * basis.f1[0] + chances[1] * basis.f1[1] + chances[2] * basis.f1[2]);
-        u2[i] = scale *
-                (chances[0] * basis.f2[0] + chances[1] * basis.f2[1] + chances[2] * basis.f2[2]);
+        u[0][i] = scale *
+                  (chances[0] * basis.f1[0] + chances[1] * basis.f1[1] + chances[2] * basis.f1[2]);
+        u[1][i] = scale *
+                  (chances[0] * basis.f2[0] + chances[1] * basis.f2[1] + chances[2] * basis.f2[2]);
       };
-      if (sample.ploidy <= 2) {
+      if (sample.ploidy <= 2) [[likely]] {
         expect(column);
       } else {
         const FrequencyPrior known{std::clamp<double>(column.frequency, kRarest, 1 - kRarest)};
         expect(Columns::describe({column.frequency < 0 ? columns.spectrum : known, sample.ploidy}));
       }
-      for (std::size_t plane = 0; plane < bits.size(); ++plane)
-        bits[plane] |= std::uint64_t{meaning.marks >> plane & 1U} << i % 64;
-      windows[column.window / 64] |= std::uint64_t{1} << column.window % 64;
+      marks[i] = meaning.marks;
+      if (column.window / 64 != window_word)
+        windows[std::exchange(window_word, column.window / 64)] |= std::exchange(window_bits, 0);
+      window_bits |= std::uint64_t{1} << column.window % 64;
       if (!column.is_common) continue;
-      std::tie(ref_share[i], alt_share[i], pair_weight[i], differing[i]) =
+      std::tie(shares[0][i], shares[1][i], shares[2][i], shares[3][i]) =
           std::tie(meaning.ref_share, meaning.alt_share, meaning.pair_weight, meaning.differing);
-      sums = {sums[0] + meaning.ref_share + meaning.alt_share, sums[1] + meaning.pair_weight,
-              sums[2] + meaning.differing, sums[3] + (meaning.pair_weight > 0), sums[4] + 1};
+      ++sums[4];
       if (column.frequency < 0) continue;
       ++with_frequency;
       expected += column.prior[1];
     }
-    for (std::size_t plane = 0; plane < bits.size(); ++plane)
-      (*planes[plane])[block / 64] = bits[plane];
+    windows[window_word] |= window_bits;
+    std::ranges::copy(u[0], &u1[block]);
+    std::ranges::copy(u[1], &u2[block]);
+    for (std::size_t k = 0; k < shares.size(); ++k) {
+      std::ranges::copy(shares[k], &(*bytes[k])[block]);
+      sums[std::max<std::size_t>(k, 1) - 1] +=
+          std::accumulate(shares[k].begin(), shares[k].end(), 0U);
+    }
+    sums[3] += 64 - std::count(shares[2].begin(), shares[2].end(), 0);
+    for (std::size_t plane = 0; plane < planes.size(); ++plane)
+      (*planes[plane])[block / 64] = bit_of_each(marks, plane);
   }
   const double common = std::max<double>(static_cast<double>(sums[4]), 1);
   mean_weight = static_cast<double>(sums[0]) / kFullWeight / common;

@@ -251,32 +251,48 @@ bool ReadModel::is_imbalanced() const {
   return evenness < 0.88 * seen && seen > 0.05;
 }
 
-std::array<double, 3> ReadModel::likelihoods(int ref, int alt) const {
-  const auto power = [](double base, int exponent) {
-    double result = 1;
-    for (; exponent > 0; exponent >>= 1, base *= base) result *= (exponent & 1) != 0 ? base : 1;
-    return result;
+GenotypeLikelihoods::GenotypeLikelihoods(const ReadModel& model, int max_reads) {
+  std::vector<double> shares;
+  const auto add_plain = [&](double share, double weight) {
+    shares.push_back(share * (1 - model.error) + (1 - share) * model.error);
+    of_ref_.push_back(weight);
   };
-  const auto plain = [&](double share) {
-    const double seen = share * (1 - error) + (1 - share) * error;
-    return power(1 - seen, ref) * power(seen, alt);
+  const double mixed = model.contamination.value_or(0);
+  const auto add = [&](double own, double weight) {
+    if (mixed == 0) return add_plain(own, weight);
+    for (const double other : {0.0, 0.5, 1.0}) add_plain(std::lerp(own, other, mixed), weight / 3);
   };
-  const double mixed = contamination.value_or(0);
-  const auto chance = [&](double own) {
-    const double share = (1 - mixed) * own;
-    return mixed == 0 ? plain(own)
-                      : (plain(share) + plain(share + mixed / 2) + plain(share + mixed)) / 3;
-  };
-  std::array<double, 3> chances = {(1 - kNoisySites) * chance(0), 0, (1 - kNoisySites) * chance(1)};
-  for (const double rate : kNoiseRates) {
-    chances[0] += kNoisySites / kNoiseRates.size() * plain(rate);
-    chances[2] += kNoisySites / kNoiseRates.size() * plain(1 - rate);
+  for (const int genotype : {0, 1, 2}) {
+    for (std::size_t part = 0; part < kParts && genotype == 1; ++part) {
+      if (model.weights[part] <= 1e-4) continue;
+      for (const double own : {ReadModel::kShares[part], 1 - ReadModel::kShares[part]})
+        add(own, model.weights[part] / 2);
+    }
+    if (genotype != 1) {
+      add(genotype / 2.0, 1 - kNoisySites);
+      for (const double rate : kNoiseRates)
+        add_plain(genotype == 0 ? rate : 1 - rate, kNoisySites / kNoiseRates.size());
+    }
+    ends_[genotype] = shares.size();
   }
-  for (std::size_t part = 0; part < kParts; ++part) {
-    if (weights[part] > 1e-4)
-      chances[1] += weights[part] * (chance(kShares[part]) + chance(1 - kShares[part])) / 2;
+  const std::size_t count = shares.size();
+  of_ref_.resize(count * (max_reads + 1));
+  of_alt_.assign(of_ref_.size(), 1);
+  for (std::size_t row = count; row < of_ref_.size(); row += count) {
+    for (std::size_t i = 0; i < count; ++i) {
+      of_ref_[row + i] = of_ref_[row - count + i] * (1 - shares[i]);
+      of_alt_[row + i] = of_alt_[row - count + i] * shares[i];
+    }
   }
-  return chances;
+}
+
+std::array<double, 3> GenotypeLikelihoods::operator()(int ref, int alt) const {
+  const double* const of_ref = &of_ref_[ref * ends_.back()];
+  const double* const of_alt = &of_alt_[alt * ends_.back()];
+  const auto sum = [&](std::size_t begin, std::size_t end) {
+    return std::inner_product(of_ref + begin, of_ref + end, of_alt + begin, 0.0);
+  };
+  return {sum(0, ends_[0]), sum(ends_[0], ends_[1]), sum(ends_[1], ends_[2])};
 }
 
 ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options) {

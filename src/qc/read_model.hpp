@@ -55,8 +55,21 @@ struct ReadModel {
 
   /// Whether heterozygotes that show both alleles do so far from evenly.
   bool is_imbalanced() const;
-  /// The chances of these reads from a site with no ALT, both alleles, or no REF.
-  std::array<double, 3> likelihoods(int ref, int alt) const;
+};
+
+/// The chances of some reads from a site with no ALT, both alleles, or no REF.
+class GenotypeLikelihoods {
+ public:
+  /// For up to so many reads of each allele.
+  GenotypeLikelihoods(const ReadModel& model, int max_reads);
+  std::array<double, 3> operator()(int ref, int alt) const;
+
+ private:
+  // A genotype is a mixture of shares of ALT reads, and its shares end at these numbers.
+  std::array<std::size_t, 3> ends_{};
+  // By reads, and then by share. The first has the shares' weights in it.
+  std::vector<double> of_ref_;
+  std::vector<double> of_alt_;
 };
 
 struct FitOptions {
