@@ -204,8 +204,9 @@ inline constexpr int kLongReadSlipCost = 24;
 inline constexpr double kSlipCostPerBase = 1.5;
 inline constexpr int kMinSlipCost = 10;
 inline constexpr int kMinLongReadSlipCost = 7;
-/// Each further unit of a slip is this much rarer.
-inline constexpr double kFurtherSlip = 0.3;
+/// Cost of each further unit of a slip, which is a third as common, up to so many.
+inline constexpr int kFurtherSlipCost = 5;
+inline constexpr int kMaxFurtherSlips = 3;
 /// The frequency of an indel without an AF, and that of all unlisted alleles in a repeat.
 inline constexpr double kUnknownIndelFrequency = 0.1;
 inline constexpr double kUnlistedAlleleFrequency = 0.0005;

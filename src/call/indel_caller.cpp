@@ -45,7 +45,9 @@ void IndelCaller::call(std::span<const std::uint64_t> tally, const PanelSite& si
       chances_[seen][real] =
           seen == real
               ? 1 - error
-              : error * (seen == listed ? 2 : std::pow(kFurtherSlip, std::clamp(units - 1, 0, 3)));
+              : error * (seen == listed ? 2
+                                        : probability(kFurtherSlipCost *
+                                                      std::clamp(units - 1, 0, kMaxFurtherSlips)));
     }
   }
 

@@ -5,10 +5,8 @@
 // indels compete too, and so do lengths of the repeat that the panel does not list.
 #pragma once
 
-#include "index/format/indel_sites.hpp"
-#include "index/format/seed_index.hpp"
 #include "match/fate.hpp"
-#include "match/haplotype_cost.hpp"
+#include "match/indel_locus.hpp"
 #include "match/segment.hpp"
 
 namespace snpdex::detail {
@@ -19,38 +17,23 @@ class IndelReader {
   explicit IndelReader(const SeedIndex& index) : index_(index) {}
 
   /// Adds an observation for each indel site that a read tells an allele of. Removes those at sites
-  /// without a SNP, and at SNPs that the read's allele deletes.
+  /// without a SNP, and at SNPs that the read's allele deletes. SNPs beside it are read again along
+  /// that allele.
   void apply(const IndelSites& indels, std::span<const Read> reads,
              std::vector<Observation>& observations, std::span<Fate> fates);
 
  private:
-  struct Candidate {
-    Haplotype bases;
-    int growth;  // its length over the reference's
-    std::uint8_t allele;
-    int handicap;
-    bool unlisted;
-  };
-  /// All that the reads of one site are compared with.
-  struct Locus {
-    std::size_t number = SIZE_MAX;
-    std::vector<Candidate> candidates;
-    std::vector<int> shifts;
-    int left = 0;    // bases of a haplotype before the site
-    int before = 0;  // bases of a read's piece before the site, and from it on
-    int after = 0;
-    int tract = 0;  // the repeat's length, by which slippage grows
-  };
-
-  void build(const IndelSites& indels, std::size_t number, Locus& locus) const;
-  std::optional<Observation> read_allele(const Locus& locus, const Read& read,
+  std::optional<Observation> read_allele(const IndelLocus& locus, const Read& read,
                                          const Observation& seen);
-  void weigh(const Locus& locus, int start, bool is_long);
+  void weigh(const IndelLocus& locus, int start, bool is_long);
+  void read_again(const IndelLocus& locus, const Read& read, int offset, Observation& snp) const;
 
   const SeedIndex& index_;
-  std::vector<Locus> cache_;  // by number, modulo its size
+  std::vector<IndelLocus> cache_;  // by number, modulo its size
   std::vector<PieceBase> piece_;
+  std::int64_t piece_start_ = 0;  // in the read, along the genome
   std::vector<int> costs_;
+  std::vector<std::optional<int>> starts_;  // of the piece in each candidate, if it needs no gap
   std::vector<Observation> kept_;
 };
 

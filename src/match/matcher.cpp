@@ -127,14 +127,15 @@ void Matcher::probe_active(Choose&& choose) {
   look_up(asked, kSeedLength);
 }
 
-/// For the segments that the other seeds have left without a locus of their own.
+/// For the segments that the other seeds have left without a locus of their own, and for short
+/// ones, whose unique seeds may all hold a site.
 void Matcher::probe_short_seeds() {
   std::size_t asked = 0;
   keys_.resize(std::max(keys_.size(), active_.size() * kSegmentLength));
   probes_.resize(keys_.size());
   for (const std::uint32_t s : active_) {
     const Segment& segment = segments_[s];
-    if (segment.has_unique_seed) continue;
+    if (segment.has_unique_seed && segment.length >= kLengthForUniqueSeed) continue;
     const SegmentBits unknown = ~segment.bases.known;
     const SegmentBits starts =
         SegmentBits::below(segment.length - kShortSeedLength + 1) & ~SegmentBits::make([&](int w) {

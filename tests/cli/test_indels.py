@@ -104,3 +104,24 @@ def test_stored_indels_and_short_seeds_open():
         calls = records(snpdex("genotype", "-x", stored / "indels.snpdex", *counts).out)
         expected = records(read_text(stored / "indels.vcf"))
         assert [r[:5] + [r[9][:3]] for r in calls] == [r[:5] + [r[9][:3]] for r in expected]
+
+
+def test_a_snp_beside_an_insertion_is_read_along_it():
+    """Without its gap, the inserted GT reads as the SNP's ALT."""
+    repeat = "GT" + "CT" * 14 + "CA" * 12
+    index(repeat, "1 601 . C CGT", "1 604 . C G")
+    assert [r[9][:3] for r in call("GT" + repeat, step=3)] == ["1/1", "0/0"]
+    assert [r[9][:3] for r in call("GTG" + repeat[3:], step=3)] == ["0/0", "1/1"]
+    assert [r[9][:3] for r in call(repeat, "GTG" + repeat[3:], step=3)] == ["0/0", "0/1"]
+
+
+def test_a_sensitive_index_counts_short_reads_whose_seeds_all_hold_the_site():
+    index("A", "1 602 . A T", options=("--sensitive",))
+    [record] = call("A", "T", length=36, step=1)
+    assert record[9].split(":")[1] == "36,36"
+
+
+def test_a_long_deletion_in_a_homopolymer_is_not_taken_for_slippage():
+    index("A" * 21, "1 601 . CAAAAAAA C")
+    [record] = call("A" * 21, "A" * 21, "A" * 21, "A" * 14, step=13)
+    assert record[9][:3] == "0/1"
