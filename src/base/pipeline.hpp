@@ -121,13 +121,20 @@ class Pipeline {
 };
 
 /// Calls `work(i, result)` for each i below `count` on several threads, and then `write(result)`
-/// in the order of i. Results are reused, not cleared.
+/// in the order of i. `work` may take the thread's number too. Results are reused, not cleared.
 template <class Result, class Work, class Write>
 void parallel_in_order(int threads, std::size_t count, Work&& work, Write&& write) {
   using Job = std::pair<std::size_t, Result>;
   std::size_t next = 0;
+  const auto run = [&](Job& job, [[maybe_unused]] int thread) {
+    if constexpr (std::is_invocable_v<Work, std::size_t, Result&, int>) {
+      work(job.first, job.second, thread);
+    } else {
+      work(job.first, job.second);
+    }
+  };
   Pipeline<Job>::run(threads, {.read = [&](Job& job) { return (job.first = next++) < count; },
-                               .work = [&](Job& job, int) { work(job.first, job.second); },
+                               .work = run,
                                .write = [&](Job& job) { write(job.second); }});
 }
 

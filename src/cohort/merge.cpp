@@ -1,7 +1,6 @@
 #include "cohort/merge.hpp"
 
 #include <atomic>
-
 #include <set>
 
 #include "base/pipeline.hpp"
@@ -38,34 +37,30 @@ std::size_t count_samples(const std::vector<std::string>& paths, int threads) {
 
 void read_files(const std::vector<std::string>& paths,
                 const std::vector<std::unique_ptr<OutputFile>>& scratch, Cohort& cohort) {
-  using Job = std::pair<std::size_t, SampleColumns>;
   std::vector<std::string>& lines = cohort.header.meta_lines;
   std::set<std::string, std::less<>> filters;
   for (const std::string& line : lines) {
     if (line.starts_with("##FILTER=")) filters.emplace(meta_value(line, "ID"));
   }
   StringMap<std::size_t> file_of_sample;
-  std::size_t next = 0;
-  Stages<Job> stages;
-  stages.read = [&](Job& job) { return (job.first = next++) < paths.size(); };
-  stages.work = [&](Job& job, int thread) {
-    job.second = read_columns(paths[job.first], cohort.sites, *scratch[thread]);
+  const auto read = [&](std::size_t number, SampleColumns& file, int thread) {
+    file = read_columns(paths[number], cohort.sites, *scratch[thread]);
   };
-  stages.write = [&](Job& job) {
-    for (const std::string& sample : job.second.samples) {
-      if (const auto [earlier, is_new] = file_of_sample.emplace(sample, job.first); !is_new) {
-        fail(paths[job.first], ": sample ", quote(sample), " is already in ",
-             paths[earlier->second],
+  const auto add = [&](SampleColumns& file) {
+    const std::size_t number = cohort.files.size();
+    for (const std::string& sample : file.samples) {
+      if (const auto [earlier, is_new] = file_of_sample.emplace(sample, number); !is_new) {
+        fail(paths[number], ": sample ", quote(sample), " is already in ", paths[earlier->second],
              ". Give each its own name, with `genotype -s` or `bcftools reheader -s`.");
       }
       append(cohort.names, '\t', sample);
     }
-    for (const std::string& line : job.second.filter_lines) {
+    for (const std::string& line : file.filter_lines) {
       if (filters.emplace(meta_value(line, "ID")).second) lines.push_back(line);
     }
-    cohort.files.push_back(std::move(job.second.cells));
+    cohort.files.push_back(std::move(file.cells));
   };
-  Pipeline<Job>::run(static_cast<int>(scratch.size()), stages);
+  parallel_in_order<SampleColumns>(static_cast<int>(scratch.size()), paths.size(), read, add);
 }
 
 std::string header_text(const Cohort& cohort) {

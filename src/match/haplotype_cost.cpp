@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "base/parameters.hpp"
 
@@ -20,9 +21,33 @@ std::int16_t base_cost(PieceBase base, std::uint8_t allowed) {
 int ungapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, int start,
                   int limit) {
   if (start < 0 || start + piece.size() > haplotype.size()) return limit + 1;
+  // Eight bases at a time: a loop that stops at the limit would mostly mispredict.
+  using Bytes [[gnu::vector_size(8)]] = std::uint8_t;
+  using Lanes [[gnu::vector_size(16)]] = std::int16_t;
+  constexpr std::size_t kLanes = sizeof(Bytes);
+  static_assert(sizeof(PieceBase) == 2);
   int cost = 0;
-  for (std::size_t i = 0; i < piece.size() && cost <= limit; ++i)
-    cost += base_cost(piece[i], haplotype[start + i]);
+  if (piece.size() < kLanes) {
+    for (std::size_t i = 0; i < piece.size(); ++i)
+      cost += base_cost(piece[i], haplotype[start + i]);
+    return cost;
+  }
+  Lanes sums{};
+  for (std::size_t done = 0; done < piece.size(); done += kLanes) {
+    const std::size_t at = std::min(done, piece.size() - kLanes);
+    Lanes bases;
+    Bytes stored;
+    std::memcpy(&bases, &piece[at], sizeof bases);
+    std::memcpy(&stored, &haplotype[start + at], sizeof stored);
+    const Lanes code = bases & 255;
+    const Lanes bit = ((code == 0) & 1) | ((code == 1) & 2) | ((code == 2) & 4) |
+                      ((code == 3) & 8) | ((code > 3) & 15);
+    const Lanes allowed = __builtin_convertvector(stored, Lanes);
+    const Lanes is_new = Lanes{0, 1, 2, 3, 4, 5, 6, 7} >= static_cast<std::int16_t>(done - at);
+    sums += ((allowed & bit) == 0) & is_new &
+            ((allowed & bit << 4) != 0 ? Lanes{} + kSnpAltCost : bases >> 8);
+  }
+  for (std::size_t lane = 0; lane < kLanes; ++lane) cost += sums[lane];
   return cost;
 }
 

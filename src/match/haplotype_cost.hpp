@@ -15,7 +15,8 @@ struct PieceBase {
 /// For each position, bits 0-3 mark the reference's base, and bits 4-7 the ALTs of a SNP there.
 using Haplotype = std::vector<std::uint8_t>;
 
-/// With the piece's first base at `start`, which may be any number. Stops counting past `limit`.
+/// With the piece's first base at `start`, which may be any number. `limit` + 1 if it does not lie
+/// within the haplotype.
 int ungapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, int start,
                   int limit);
 

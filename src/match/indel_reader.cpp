@@ -22,11 +22,13 @@ void IndelReader::weigh(const IndelLocus& locus, int start, bool is_long) {
     const IndelCandidate& candidate = locus.candidates[c];
     if (candidate.unlisted && best <= kMinAlleleMargin) return;
     const auto attempt = [&](int shift) {
-      const int cost = candidate.handicap + ungapped_cost(piece_, candidate.bases, start + shift,
-                                                          std::min(costs_[c], kLimit));
+      const int cost =
+          candidate.handicap + ungapped_cost(piece_, candidate.bases, start + shift, kLimit);
       if (cost < costs_[c]) std::tie(costs_[c], starts_[c]) = std::pair(cost, start + shift);
     };
-    std::for_each(locus.shifts.begin(), locus.shifts.end(), attempt);
+    for (auto shift = locus.shifts.begin();
+         shift != locus.shifts.end() && costs_[c] > candidate.handicap; ++shift)
+      attempt(*shift);
     if (candidate.unlisted) attempt(candidate.growth);
     best = std::min(best, costs_[c]);
   }
@@ -123,12 +125,13 @@ void IndelReader::apply(const IndelSites& indels, std::span<const Read> reads,
   kept_.clear();
   const std::span<const std::uint64_t> sites = index_.sites();
   for (auto begin = observations.begin(); begin != observations.end();) {
+    auto next = std::find_if(begin, observations.end(),
+                             [&](const Observation& o) { return index_.has_indel(o.site); });
+    while (next != begin && next != observations.end() && next[-1].read == next->read) --next;
+    kept_.insert(kept_.end(), begin, next);
+    if ((begin = next) == observations.end()) break;
     const auto end = std::find_if(begin, observations.end(),
                                   [&](const Observation& o) { return o.read != begin->read; });
-    if (std::none_of(begin, end, [&](const Observation& o) { return index_.has_indel(o.site); })) {
-      while (begin != end) kept_.push_back(*begin++);
-      continue;
-    }
     const std::size_t had = kept_.size();
     for (auto seen = begin; seen != end; ++seen) {
       const auto same_site = [&](const Observation& o) { return o.site == seen->site; };

@@ -7,7 +7,6 @@
 
 #include "match/matcher.hpp"
 #include "reads/lane_group.hpp"
-
 #include "snpdex/genotype.hpp"
 
 namespace snpdex::detail {

@@ -1,7 +1,6 @@
 #include "reads/alignment_reader.hpp"
 
 #include <cstring>
-
 #include <list>
 #include <optional>
 #include <unordered_map>

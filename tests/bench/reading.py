@@ -58,9 +58,13 @@ def formats() -> None:
         ("Sorted BAM", "sorted.bam"),
         ("Sorted CRAM", "-r chr20/ref.fa sorted.cram"),
     ):
-        got = side_by_side({str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}, 3)
-        rows.append([title, got["1"].wall, got["2"].wall, got["2"].wall / got["1"].wall])
-    table("Fingerprint panel, wall s", ["Reads", "1 thread", "2 threads", "2 over 1"], rows)
+        commands = {str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}
+        # Two separate runs lose only what the cores lose by sharing a chip: no program does better.
+        commands["both"] = f"{commands['1']} & {commands['1']}.2 && wait $!"
+        one, two, both = (cost.wall for cost in side_by_side(commands, 3).values())
+        rows.append([title, one, two, two / one, both / one / 2])
+    headings = ["Reads", "1 thread", "2 threads", "2 over 1", "Least possible"]
+    table("Fingerprint panel, wall s", headings, rows)
     shortcuts()
 
 

@@ -1,3 +1,4 @@
+#include "match/haplotype_cost.hpp"
 #include "match_bench.hpp"
 
 namespace snpdex::test {
@@ -32,6 +33,24 @@ std::string aligned(const std::string& text, char quality = 'F') {
     append(out, ' ', base_letter(base.observation.base), int{base.observation.quality});
   }
   return out;
+}
+
+TEST(HaplotypeCost, WithoutGapsIsTheSumOverItsBases) {
+  Random random(3);
+  for (int round = 0; round < 300; ++round) {
+    Haplotype haplotype(90);
+    for (std::uint8_t& base : haplotype) base = static_cast<std::uint8_t>(random());
+    std::vector<PieceBase> piece(random() % 60);
+    const int start = static_cast<int>(random() % 30);
+    int sum = 0;
+    for (std::size_t i = 0; i < piece.size(); ++i) {
+      piece[i] = {static_cast<std::uint8_t>(random() % 5),
+                  static_cast<std::uint8_t>(5 + random() % 26)};
+      sum += ungapped_cost(std::span(piece).subspan(i, 1), haplotype, start + static_cast<int>(i),
+                           100);
+    }
+    EXPECT_EQ(ungapped_cost(piece, haplotype, start, 100), sum);
+  }
 }
 
 TEST(Aligner, ChargesNothingForAnyBaseAtASite) {

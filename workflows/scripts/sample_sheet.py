@@ -78,14 +78,11 @@ def split_rows(path: str, text: str, delimiter: str) -> Iterator[tuple[int, list
     start = 1
     try:
         for cells in reader:
-            # A note may have line breaks, but not what looks like whole rows.
-            swallowed = any(delimiter in cell.partition("\n")[2] for cell in cells)
-            if "".join(lines[start - 1 : reader.line_num]).count('"') % 2 and any(
-                "\n" in cell for cell in cells
-            ):
-                raise csv.Error
-            if swallowed and any(cell.count(delimiter) >= len(cells) - 1 for cell in cells):
-                raise csv.Error
+            # A note may have line breaks, but not an odd quotation mark or what looks like rows.
+            odd = "".join(lines[start - 1 : reader.line_num]).count('"') % 2
+            for first, rest in (cell.split("\n", 1) for cell in cells if "\n" in cell):
+                if odd or (delimiter in rest and (first + rest).count(delimiter) >= len(cells) - 1):
+                    raise csv.Error
             yield start, [cell.strip() for cell in cells]
             start = reader.line_num + 1
     except csv.Error:

@@ -22,9 +22,12 @@ IndelSites::IndelSites(const IndexFile& index) {
 }
 
 std::size_t IndelSites::from_site(std::size_t site) const {
-  return std::partition_point(sites_.begin(), sites_.end(),
-                              [&](const IndelSite& each) { return each.site < site; }) -
-         sites_.begin();
+  // A binary search without branches, since a read's site is anywhere.
+  std::size_t first = 0;
+  std::size_t left = sites_.size();
+  for (; left > 1; left -= left / 2)
+    first += sites_[first + left / 2 - 1].site < site ? left / 2 : 0;
+  return first + (left == 1 && sites_[first].site < site ? 1 : 0);
 }
 
 }  // namespace snpdex::detail
