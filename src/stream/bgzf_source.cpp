@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "base/large_buffer.hpp"
 #include "base/text.hpp"
 #include "stream/gzip_member.hpp"
 
@@ -18,7 +19,7 @@ constexpr std::size_t kTrailerBytes = 8;
 constexpr std::size_t kMaxBlock = 65536;
 // A run of blocks is one thread's piece of work, and fits in its cache.
 constexpr std::size_t kRunRaw = 2 * kMaxBlock;
-constexpr std::size_t kRunText = 8 * kMaxBlock;
+constexpr std::size_t kRunText = 6 * kMaxBlock;
 // More than the largest single read.
 constexpr std::size_t kBytesAhead = std::size_t{4} << 20;
 
@@ -40,20 +41,28 @@ std::size_t block_size(std::string_view raw) {
   return whole && number_at<std::uint32_t>(&raw[size - 4]) <= kMaxBlock ? size : 0;
 }
 
-/// Whether the block fills `out` exactly, with the right checksum. Both need the decoder's slack.
+/// Whether the block fills `out` exactly, with the right checksum.  It needs the decoder's slack.
 bool inflate_block(std::span<const char> block, std::span<char> out) {
-  thread_local const auto decoder = std::make_unique<DeflateDecoder>();
+  // Matches are copied in a buffer that stays in cache, which more than pays for a second copy.
+  struct Scratch {
+    DeflateDecoder decoder;
+    std::array<char, kMaxBlock + DeflateDecoder::kOutputSlack> text;
+  };
+  thread_local const auto scratch = std::make_unique<Scratch>();
   auto in = block.subspan(kHeaderBytes, block.size() - kHeaderBytes - kTrailerBytes);
-  char* end = out.data();
-  decoder->restart(true);
-  return decoder->inflate(in, out.data(), end, end + out.size()) == DeflateDecoder::Status::kEnd &&
-         in.empty() && end == out.data() + out.size() &&
-         gzip_crc(0, {out.data(), end}) == number_at<std::uint32_t>(in.data());
+  char* const text = scratch->text.data();
+  char* end = text;
+  scratch->decoder.restart(true);
+  if (scratch->decoder.inflate(in, text, end, text + out.size()) != DeflateDecoder::Status::kEnd ||
+      !in.empty() || end != text + out.size())
+    return false;
+  std::copy(text, end, out.begin());
+  return gzip_crc(0, {text, end}) == number_at<std::uint32_t>(in.data());
 }
 
 struct Run {
   std::vector<char> raw = std::vector<char>(kRunRaw + DeflateDecoder::kInputSlack);
-  std::vector<char> text = std::vector<char>(kRunText + kMaxBlock + DeflateDecoder::kOutputSlack);
+  LargeBuffer text = LargeBuffer(kRunText + kMaxBlock);
   std::vector<std::span<char>> blocks;
   std::uint64_t offset = 0;  // of `raw` in the file
   std::size_t size = 0;      // once inflated
@@ -66,7 +75,7 @@ struct Run {
     std::size_t kept = 0;
     for (const std::span<char> block : blocks) {
       const std::size_t length = number_at<std::uint32_t>(&block[block.size() - 4]);
-      const bool direct = kept == 0 && length + DeflateDecoder::kOutputSlack <= out.size();
+      const bool direct = kept == 0 && length <= out.size();
       if (!inflate_block(block, direct ? out.first(length) : std::span(&text[kept], length))) {
         damage = offset + (block.data() - raw.data());
         return;

@@ -16,7 +16,8 @@ class DeflateDecoder {
 
   enum class Status { kOutputFull, kNeedsInput, kEnd, kDamaged };
 
-  explicit DeflateDecoder(Simd simd = simd_level()) : simd_(simd), tokens_(simd) {}
+  DeflateDecoder() : DeflateDecoder(simd_level()) {}
+  explicit DeflateDecoder(Simd simd) : simd_(simd), tokens_(simd) {}
 
   /// Starts a new stream. If `whole`, all of it is in the first input.
   void restart(bool whole);

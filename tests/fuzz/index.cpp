@@ -34,10 +34,12 @@ void use(const std::string& path) {
 }  // namespace
 
 void run(std::string_view input) {
-  static const std::array<Container, 2> kGood = {
-      {{fixture("v2/fks.snpdex"), kIndexFile}, {fixture("v2/cuckoo.snpdex"), kIndexFile}}};
+  static const std::array<IndexFile, 3> kGood = {IndexFile(fixture("v2/fks.snpdex")),
+                                                 IndexFile(fixture("v2/cuckoo.snpdex")),
+                                                 IndexFile(fixture("v2/updated.snpdex"))};
   if (input.empty() || input.starts_with(kIndexMagic)) return use(MemoryFile(input).path());
-  const Container& good = kGood[input[0] & 1];
+  const IndexFile& index = kGood[static_cast<std::uint8_t>(input[0]) % kGood.size()];
+  const Container& good = index.changes() != nullptr ? *index.changes() : index.file();
   std::vector<std::string> sections;
   for (const SectionEntry& entry : good.sections())
     sections.emplace_back(good.checked(entry.name()));
@@ -58,7 +60,11 @@ void run(std::string_view input) {
   for (std::size_t i = 0; i < sections.size(); ++i)
     writer.section(good.sections()[i].name(), sections[i]);
   writer.finish();
-  use(file.path());
+  if (index.changes() == nullptr) return use(file.path());
+  const MemoryFile updated;
+  OutputFile both(updated.path());
+  write_with_changes(both, index.file().bytes(), Container(file.path(), kIndexFile).bytes());
+  use(updated.path());
 }
 
 }  // namespace snpdex::fuzz

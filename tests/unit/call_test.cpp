@@ -85,6 +85,23 @@ TEST(Tallies, CountOverlappingMatesOnce) {
   EXPECT_EQ(tallies[1].quality_sum(2), 18U);
 }
 
+TEST(Tallies, CarryRareCountsPastAByte) {
+  const IndexFile index(fixture("v1/fks.snpdex"));
+  Tallies counted(index);
+  for (int i = 0; i < 1000; ++i) {
+    counted.count({2, 0, 1, 30, false, i % 4 == 0, BaseStatus::kAmbiguous}, false);
+    counted.count({2, 0, 1, 30, false, true, BaseStatus::kCertain}, i < 256);
+  }
+  const Folder folder;
+  OutputFile out(folder.path("saved"));
+  counted.save(out);
+  out.commit();
+  counted.add_saved(folder.path("saved"));
+  EXPECT_EQ(counted[2].ambiguous, (std::array{500U, 1500U}));
+  EXPECT_EQ(counted[2].at_read_end, (std::array{512U, 0U}));
+  EXPECT_EQ(counted[3].ambiguous, (std::array{0U, 0U}));
+}
+
 TEST(Tallies, KeepEveryStatusThroughAFile) {
   const IndexFile index(fixture("v1/fks.snpdex"));
   const std::vector<Read> reads(15, {"", nullptr, 0, '!', false});

@@ -6,6 +6,7 @@
 #include "base/pipeline.hpp"
 #include "reads/fastx_reader.hpp"
 #include "support.hpp"
+#include "vcf/vcf_record.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::test {
@@ -175,6 +176,15 @@ TEST(Mates, AreRecognisedByName) {
   EXPECT_FALSE(same_fragment("SRR1.1", "SRR1.2", false));
   EXPECT_FALSE(same_fragment("read1", "read2", true));
   EXPECT_FALSE(same_fragment("a/1", "b/2", true));
+}
+
+TEST(Numbers, ShortDecimalsReadAsTheCLibraryReadsThem) {
+  Random random(5);
+  for (int i = 0; i < 20'000; ++i) {
+    const std::string text =
+        concat(random() % 10, '.', concat(random()).substr(1, 1 + random() % 15));
+    ASSERT_EQ(parse_float(text), std::strtod(text.c_str(), nullptr)) << text;
+  }
 }
 
 TEST(Contigs, ResolveByAnySpellingButPreferTheirOwn) {

@@ -22,7 +22,7 @@ def for_index(reference: str, panel: str, sensitive: bool) -> int:
     """The genome's seeds are held only near sites, and at 30 bytes a line the panel has those."""
     genome = unpacked(reference, 3.6)
     sites = unpacked(panel, 6) / 30
-    seeds = min(2.5 * genome, 6000 * sites) + sensitive * min(40 * genome, 12000 * sites)
+    seeds = min(1.3 * genome, 6000 * sites) + sensitive * min(40 * genome, 12000 * sites)
     return round(BASE + 1.2 * genome + seeds)
 
 
@@ -34,9 +34,9 @@ def for_genotyping(index: str, reads: Iterable[str], dedup: bool) -> int:
     """CRAM holds a contig of the reference, and `dedup` every molecule on a site."""
     reads = list(reads)
     aligned = sum(path.endswith((".bam", ".cram")) for path in reads)
-    on_sites = min(1.0, stored(index) / 5000)
+    on_sites = min(1.0, stored(index) / 3000)
     molecules = dedup * on_sites * sum(unpacked(path, 4) for path in reads) / 10
-    return round(BASE + 1.15 * stored(index) + 500 * min(aligned, 4) + molecules)
+    return round(BASE + 1.25 * stored(index) + 500 * min(aligned, 4) + molecules)
 
 
 def for_comparing(summary: str, samples: int, archives: Iterable[str]) -> int:
