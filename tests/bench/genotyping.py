@@ -4,7 +4,8 @@ import re
 import shlex
 from pathlib import Path
 
-from measure import ROOT, SNPDEX, TOOLS, Cost, chromosomes, make, side_by_side, table, timed
+from measure import ROOT, SNPDEX, TOOLS, Cost, chromosomes, make, private_megabytes
+from measure import side_by_side, table, timed
 
 # Name: which chromosome, and the options of simulate-sample.
 SETS = {
@@ -235,7 +236,7 @@ def human() -> None:
                 "best": genotype(index, mates("human")),
                 "copy": genotype(index, f"--index-memory copy {mates('human')}"),
             },
-            3,
+            1,
         )
         rows.append(
             [
@@ -247,6 +248,7 @@ def human() -> None:
                 *(" / ".join(f"{s:.1f}" for s in steps(got[way])) for way in ("best", "copy")),
                 steps(got["best"])[1] / got["floor"].cpu,
                 round(got["best"].megabytes),
+                round(private_megabytes(genotype(index, mates("human")))),
             ]
         )
     table(
@@ -261,6 +263,7 @@ def human() -> None:
             "With `--index-memory copy`",
             "Match ratio",
             "`genotype`, MB",
+            "Of that private",
         ],
         rows,
     )

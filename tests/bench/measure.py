@@ -38,6 +38,20 @@ def timed(command: str) -> Cost:
         )
 
 
+def private_megabytes(command: str) -> float:
+    """The most memory that one program held which no other could share, ten looks a second."""
+    job = subprocess.Popen(["bash", "-c", f"exec env {command}"], stderr=subprocess.DEVNULL)
+    most = 0
+    while job.poll() is None:
+        for line in Path(f"/proc/{job.pid}/status").read_text().splitlines():
+            if line.startswith("RssAnon:"):
+                most = max(most, int(line.split()[1]))
+        time.sleep(0.1)
+    if job.returncode != 0:
+        raise SystemExit(f"failed: {command}")
+    return most * 1024 / 1e6
+
+
 def side_by_side(commands: dict[str, str], rounds: int, reset: str = "") -> dict[str, Cost]:
     """Run the commands in turn, several times, and return each one's run of median CPU time."""
 
