@@ -1,5 +1,6 @@
 #include "genome/reference.hpp"
 
+#include <filesystem>
 #include <utility>
 
 #include "base/checksum.hpp"
@@ -130,7 +131,13 @@ class FastaLoader {
 };
 
 Reference::Reference(const std::string& path) : name_(display_name(path)) {
-  FastaLoader(*this).load(*open_decoder(Input(path)));
+  Input input(path);
+  // Address space only, until it is used. Growing by doubling would copy a gigabyte.
+  constexpr std::size_t kUsualCompression = 4;
+  if (input.can_seek())
+    words_.reserve(std::filesystem::file_size(path) *
+                   (input.codec() == Codec::kNone ? 1 : kUsualCompression) / 64);
+  FastaLoader(*this).load(*open_decoder(std::move(input)));
 }
 
 std::uint64_t Reference::digest() const {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/large_buffer.hpp"
 #include "genome/contigs.hpp"
 #include "keys/bits.hpp"
 #include "keys/pack.hpp"
@@ -84,7 +85,7 @@ class Reference {
   std::string name_;
   ContigSet contigs_;
   GenomeAxis axis_;
-  std::vector<BaseWord> words_;
+  std::vector<BaseWord, HugePageAllocator<BaseWord>> words_;
   std::vector<std::uint32_t> alternates_;
 };
 

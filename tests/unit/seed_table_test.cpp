@@ -95,6 +95,10 @@ TEST(SeedTable, AnswersAsAMapDoesAtEverySize) {
         list.push_back(change);
         change.erased != 0 ? void(entries.erase(hash)) : void(entries[hash] = change.value);
       }
+      SeedTable unchanged(kind, kIndexFile.version, file.checked(section::kSeeds), "x");
+      unchanged.overlay(list);
+      for (const SeedChange& change : list) others.push_back(SeedHash::key(change.hash));
+      expect_holds(unchanged, entries, others);
       ASSERT_TRUE(table.apply(list));
       expect_holds(table, entries, others);
       for (std::size_t i = 0; i <= table.slots(); ++i)

@@ -23,6 +23,11 @@ void scan_genome(const Reference& reference, const SeedOptions& options, SeedKin
                  const KeyFilter& wanted,
                  const std::function<void(std::span<const Occurrence>)>& found);
 
+/// The same for a few seeds of the usual length, which it tells from others without making keys.
+void scan_genome_for(const Reference& reference, const SeedOptions& options,
+                     std::span<const std::uint64_t> hashes,
+                     const std::function<void(std::span<const Occurrence>)>& found);
+
 /// The starts of the k-mers of word `w` that lie in no copy that is set aside.
 std::uint64_t kmers_in_genome(std::span<const RedundantCopy> copies, std::uint64_t w);
 

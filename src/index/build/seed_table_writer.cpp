@@ -14,7 +14,7 @@ namespace {
 constexpr double kKeysPerFksBucket = 4;
 constexpr double kSlotsPerFksKey = 1.029;
 // Leaves room for updates, since buckets of seven or eight fill to 99%.
-constexpr double kCuckooLoad = 0.93;
+constexpr double kCuckooLoad = 0.94;
 
 template <class Visit>
 bool all_entries(std::span<const SeedBin> bins, Visit&& visit) {

@@ -5,6 +5,8 @@
 namespace snpdex::detail {
 namespace {
 
+constexpr std::size_t kMostBytesCopied = std::size_t{256} << 20;
+
 std::array<std::string_view, 4> seed_sections(const Container& file) {
   return {file.unchecked(section::kSeeds), file.unchecked(section::kFlankPages),
           file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};
@@ -33,18 +35,15 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     part = {next, part.size()};
     next += padded(part.size());
   }
-  auto& [seeds, groups, words, lists] = parts;
+  const auto& [seeds, groups, words, lists] = parts;
   const SeedChanges* const changes = index.seed_changes();
-  if (changes != nullptr && !copies) {
-    file_.release(seeds);
-    changed_table_ = file_.changeable(seeds);
-    seeds = changed_table_.bytes();
-  }
   table_ = {index.meta().table, file_.version(), seeds, file_.name()};
   flanks_ = {file_.as_array<PageGroup>(groups), file_.as_array<FlankWord>(words), nullptr};
   lists_.own = {lists, file_.version(), file_.name()};
   if (changes == nullptr) return;
-  if (!table_.apply(changes->seeds)) fail_damaged(file_.name(), "its changes do not fit its table");
+  if (!copies) table_.overlay(changes->seeds);
+  if (copies && !table_.apply(changes->seeds))
+    fail_damaged(file_.name(), "its changes do not fit its table");
   flanks_ = {changes->groups, file_.as_array<FlankWord>(words), &changes->flanks};
   lists_.changed = LocusList(changes->lists);
 }

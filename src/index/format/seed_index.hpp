@@ -18,7 +18,6 @@ struct StoredBase {
 /// A copy always lies in huge pages, whose probes seldom miss the TLB. The mapped file is shared by
 /// all jobs on a machine. kAuto copies a small index, and shares a large one.
 enum class IndexMemory { kAuto, kCopy, kShare };
-inline constexpr std::size_t kMostBytesCopied = std::size_t{256} << 20;
 
 class SeedIndex {
  public:
@@ -58,7 +57,7 @@ class SeedIndex {
   bool sensitive_;
   std::span<const std::uint8_t> indel_flags_;
   FlatArray<char> memory_;
-  Mapping changed_table_;
+
   SeedTable table_;
   Flanks flanks_;
   SeedLists lists_;

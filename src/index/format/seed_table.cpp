@@ -42,11 +42,36 @@ std::span<SeedMatch> SeedTable::find_batch(std::span<const std::uint64_t> keys, 
       std::array<std::uint64_t, kLookupBlock> room;
       const auto hashes = std::span(room).first(std::min(kLookupBlock, keys.size() - first));
       for (std::size_t i = 0; i < hashes.size(); ++i) hashes[i] = SeedHash::of(keys[first + i]);
+      SeedMatch* const begin = end;
       end = layout_ == Layout::kFks ? fks.find_block(hashes, first, end)
                                     : cuckoo.find_block(hashes, first, end);
+      if (!changes_.empty()) end = correct(hashes, first, begin, end);
     }
     return std::span(out, end);
   });
+}
+
+/// Makes the matches of a block of hashes those of the overlay, and returns their new end.
+SeedMatch* SeedTable::correct(std::span<const std::uint64_t> hashes, std::uint32_t first,
+                              SeedMatch* begin, SeedMatch* end) const {
+  for (std::uint32_t i = 0; i < hashes.size(); ++i) {
+    const std::optional<SeedChange> change = change_of(hashes[i]);
+    if (!change) continue;
+    end = std::remove_if(begin, end,
+                         [&](const SeedMatch& match) { return match.index == first + i; });
+    if (change->erased == 0) *end++ = {first + i, change->value};
+  }
+  return end;
+}
+
+void SeedTable::overlay(std::span<const SeedChange> changes) {
+  changes_ = changes;
+  changed_ = KeyFilter(changes.size());
+  change_numbers_ = CuckooTable<std::uint64_t, std::uint32_t>(changes.size());
+  for (std::uint32_t i = 0; i < changes.size(); ++i) {
+    changed_.add(changes[i].hash);
+    change_numbers_.insert(changes[i].hash, i);
+  }
 }
 
 bool SeedTable::apply(std::span<const SeedChange> changes) {

@@ -4,6 +4,7 @@
 #include "index/format/seed_cuckoo.hpp"
 #include "index/format/seed_fks.hpp"
 #include "index/format/stored_table.hpp"
+#include "keys/key_filter.hpp"
 #include "keys/pack.hpp"
 
 namespace snpdex::detail {
@@ -27,6 +28,8 @@ class SeedTable {
   /// `observe(address, bytes)` is called before each read of the table.
   template <class Observe = IgnoreReads>
   std::optional<SeedValue> find(std::uint64_t hash, Observe&& observe = {}) const {
+    if (const std::optional<SeedChange> change = change_of(hash))
+      return change->erased != 0 ? std::nullopt : std::optional(change->value);
     return layout_ == Layout::kFks      ? fks_.find(hash, observe)
            : layout_ == Layout::kCuckoo ? cuckoo_.find(hash, observe)
                                         : unpacked_.find(SeedHash::key(hash), observe);
@@ -38,15 +41,25 @@ class SeedTable {
   /// Calls `visit(hash, value)` for every entry.
   template <class Visit>
   void for_each(Visit&& visit) const {
-    if (layout_ == Layout::kFks) return fks_.for_each(visit);
-    if (layout_ == Layout::kCuckoo) return cuckoo_.for_each(visit);
+    const auto unless_changed = [&](std::uint64_t hash, SeedValue value) {
+      if (!change_of(hash)) visit(hash, value);
+    };
+    if (layout_ == Layout::kFks) fks_.for_each(unless_changed);
+    if (layout_ == Layout::kCuckoo) cuckoo_.for_each(unless_changed);
     unpacked_.for_each(
-        [&](std::uint64_t key, SeedValue value) { visit(SeedHash::of(key), value); });
+        [&](std::uint64_t key, SeedValue value) { unless_changed(SeedHash::of(key), value); });
+    for (const SeedChange& change : changes_) {
+      if (change.erased == 0) visit(change.hash, change.value);
+    }
   }
 
   /// Erases and inserts in the bytes, which must be writable. False if the table cannot take the
   /// changes, and is then unfit for use. The same changes always have the same outcome.
   bool apply(std::span<const SeedChange> changes);
+
+  /// Answers as after `apply`, without writing to the bytes: in a shared file, that would cost each
+  /// job its own small pages. The changes must outlive the table.
+  void overlay(std::span<const SeedChange> changes);
 
   /// Before any changes.
   std::uint64_t size() const {
@@ -57,11 +70,22 @@ class SeedTable {
  private:
   enum class Layout { kUnpacked, kFks, kCuckoo };
 
+  std::optional<SeedChange> change_of(std::uint64_t hash) const {
+    if (changes_.empty() || !changed_.may_hold(hash)) return std::nullopt;
+    const std::optional<std::uint32_t> number = change_numbers_.find(hash);
+    return number ? std::optional(changes_[*number]) : std::nullopt;
+  }
+  SeedMatch* correct(std::span<const std::uint64_t> hashes, std::uint32_t first, SeedMatch* begin,
+                     SeedMatch* end) const;
+
   Layout layout_ = Layout::kUnpacked;
   SeedPacking packing_{};
   SeedFks fks_;
   SeedCuckoo cuckoo_;
   StoredTable<std::uint64_t, SeedValue> unpacked_;  // format 1
+  std::span<const SeedChange> changes_;
+  KeyFilter changed_;
+  CuckooTable<std::uint64_t, std::uint32_t> change_numbers_;
 };
 
 }  // namespace snpdex::detail

@@ -11,23 +11,13 @@ namespace {
 
 /// The seeds as a build would have them.
 std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& stored, int threads) {
-  const SeedTable table = index.unchecked_seeds();
-  const SeedChanges* const seed_changes = index.seed_changes();
-  const auto changes =
-      seed_changes != nullptr ? seed_changes->seeds : std::span<const SeedChange>();
+  SeedTable table = index.unchecked_seeds();
+  if (const SeedChanges* changes = index.seed_changes()) table.overlay(changes->seeds);
   std::vector<SeedBin> bins(SeedBin::kCount);
   const std::size_t mean = std::min(table.size(), table.slots()) / bins.size();
   for (SeedBin& bin : bins) bin.entries.reserve(mean + mean / 16);
-  KeyFilter changed(changes.size());
-  for (const SeedChange& change : changes) {
-    changed.add(change.hash);
-    if (change.erased == 0)
-      bins[SeedBin::of(change.hash)].entries.push_back({change.hash, change.value});
-  }
   table.for_each([&](std::uint64_t hash, SeedValue value) {
-    if (!changed.may_hold(hash) ||
-        !std::ranges::binary_search(changes, hash, {}, &SeedChange::hash))
-      bins[SeedBin::of(hash)].entries.push_back({hash, value});
+    bins[SeedBin::of(hash)].entries.push_back({hash, value});
   });
   index.file().release(index.file().unchecked(section::kSeeds));
   parallel_for(threads, bins.size(), [&](std::size_t number) {

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "base/sorted.hpp"
 #include "keys/dispatch.hpp"
 
 namespace snpdex::detail {
@@ -17,6 +18,7 @@ class ReferenceLoci final : public LocusSource {
   bool is_reference() const override { return true; }
 
   void prepare(std::vector<std::uint64_t> hashes) override {
+    sort_distinct(hashes);
     std::erase_if(hashes, [&](std::uint64_t hash) { return found_.contains(hash); });
     if (hashes.empty()) return;
     KeyFilter filter(4 * hashes.size());
@@ -26,22 +28,19 @@ class ReferenceLoci final : public LocusSource {
       added[hash];
     }
     const auto add = [&](const Occurrence& seed) {
-      const auto group = added.find(seed.hash());
+      const auto group = filter.may_hold(seed.hash()) ? added.find(seed.hash()) : added.end();
       if (group != added.end() && group->second.size() <= kMaxComparedLoci)
         group->second.push_back(seed);
     };
     const auto add_all = [&](std::span<const Occurrence> seeds) {
       std::for_each(seeds.begin(), seeds.end(), add);
     };
-    scan_genome(reference_, options_, SeedKind::kLong, filter, add_all);
-    if (std::any_of(hashes.begin(), hashes.end(), SeedHash::is_short))
-      scan_genome(reference_, options_, SeedKind::kShort, filter, add_all);
+    const std::size_t short_ones = std::erase_if(hashes, SeedHash::is_short);
+    scan_genome_for(reference_, options_, hashes, add_all);
+    if (short_ones > 0) scan_genome(reference_, options_, SeedKind::kShort, filter, add_all);
     run_compiled_for(simd_level(), [&] {
-      for (std::size_t site = 0; site < panel_.sites.size(); ++site) {
-        panel_.for_each(reference_, site, [&](const Occurrence& seed) {
-          if (filter.may_hold(seed.hash())) add(seed);
-        });
-      }
+      for (std::size_t site = 0; site < panel_.sites.size(); ++site)
+        panel_.for_each(reference_, site, add);
     });
     found_.merge(added);
   }

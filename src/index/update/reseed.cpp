@@ -210,7 +210,9 @@ SeedEdits Reseeder::run(std::span<const std::uint64_t> changed, KeyChanges& coun
       flagged.push_back(after_.coordinates[site]);
   }
   sort_distinct(flagged);
-  prepare(flagged);
+  std::vector<std::uint64_t> affected = flagged;
+  affected.insert(affected.end(), flips.begin(), flips.end());
+  prepare(affected);
   std::vector<std::uint64_t> reaching = reflag(flagged);
   reaching.insert(reaching.end(), changed.begin(), changed.end());
   note_reach(reaching);

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "index/build/field_choice.hpp"
-#include "index/format/seed_index.hpp"
+
 #include "index/update/change_writer.hpp"
 #include "index/update/fold.hpp"
 #include "index/update/write_lock.hpp"
@@ -63,8 +63,8 @@ bool is_worth_rebuilding(const IndexFile& index, std::uint64_t changes, bool has
 
 /// Whether an index can stay as it is, with its changes after it.
 bool can_append(const IndexFile& updated, double most_appended) {
-  // In a shared table, each changed seed costs every job a page of its own.
-  constexpr std::size_t kMostSharedChanges = 25'000;
+  // Every job that opens the index works through them, in a few milliseconds for each 10,000.
+  constexpr std::size_t kMostChangedSeeds = 250'000;
   // Beyond this load, inserting is slow.
   constexpr double kMostLoad = 0.98;
   const Container& base = updated.file();
@@ -75,7 +75,7 @@ bool can_append(const IndexFile& updated, double most_appended) {
   }
   if (!updated.meta().can_genotype) return true;
   const std::span<const SeedChange> changes = updated.seed_changes()->seeds;
-  if (base.size() > kMostBytesCopied && changes.size() > kMostSharedChanges) return false;
+  if (changes.size() > kMostChangedSeeds) return false;
   const Mapping trial = base.changeable(base.unchecked(section::kSeeds));
   SeedTable table(TableKind::kCuckoo, base.version(), trial.bytes(), base.name());
   return static_cast<double>(updated.seed_count()) <=
