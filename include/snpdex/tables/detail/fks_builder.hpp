@@ -49,8 +49,9 @@ class FksBuilder {
   static constexpr unsigned kGroupBits = 15;
 
   static constexpr std::size_t kPage = 4096;
-    // With 9% more slots than keys, so that those of most buckets stay in their page.
-  static constexpr std::size_t kPageBuckets = kPage * 100 / (100 * sizeof(FksHeader) + 109 * kKeysPerBucket * sizeof(Slot));
+  // With 9% more slots than keys, so that those of most buckets stay in their page.
+  static constexpr std::size_t kPageBuckets =
+      kPage * 100 / (100 * sizeof(FksHeader) + 109 * kKeysPerBucket * sizeof(Slot));
   static constexpr std::size_t kPageHeaderBytes = kPageBuckets * sizeof(FksHeader);
 
   FksBuilder(std::span<const Entry> entries, std::uint64_t seed, bool paged)
