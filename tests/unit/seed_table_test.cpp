@@ -9,11 +9,15 @@ namespace snpdex::test {
 namespace {
 
 using namespace detail;
-using Entries = std::map<std::uint64_t, SeedValue>;  // by hash
+using SeedsByHash = std::map<std::uint64_t, SeedValue>;
 
 std::uint64_t random_key(Random& random, bool is_short) {
   // Few bits differ, as between the k-mers of a repeat.
-  const auto plane = [&] { return random() % 4 == 0 ? random() : random() & random() & random(); };
+  const auto plane = [&] {
+    std::uint64_t bits = random();
+    for (int more = random() % 4 == 0 ? 0 : 2; more > 0; --more) bits &= random();
+    return bits;
+  };
   return is_short ? short_seed_key(plane(), plane()) : seed_key(plane(), plane());
 }
 
@@ -23,8 +27,9 @@ SeedValue random_value(Random& random, std::uint64_t length) {
                          random() % 2 == 0);
 }
 
-void expect_holds(const SeedTable& table, const Entries& entries, std::vector<std::uint64_t> keys) {
-  Entries listed;
+void expect_holds(const SeedTable& table, const SeedsByHash& entries,
+                  std::vector<std::uint64_t> keys) {
+  SeedsByHash listed;
   table.for_each([&](std::uint64_t hash, SeedValue value) {
     EXPECT_TRUE(listed.emplace(hash, value).second);
   });
@@ -63,7 +68,7 @@ TEST(SeedTable, AnswersAsAMapDoesAtEverySize) {
       const std::uint64_t length = std::uint64_t{1} << (10 + random() % 29);
       meta.contigs.add({"c", length});
       const auto key = [&] { return random_key(random, meta.sensitive && random() % 2 == 0); };
-      Entries entries;
+      SeedsByHash entries;
       while (entries.size() < size) entries[SeedHash::of(key())] = random_value(random, length);
       std::vector<SeedBin> bins(SeedBin::kCount);
       for (const auto& [hash, value] : entries)
