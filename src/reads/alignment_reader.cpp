@@ -38,13 +38,13 @@ void store(const bam1_t& record, StoredRead& read) {
   const std::uint8_t* bases = bam_get_seq(&record);
   const std::uint8_t* qualities = bam_get_qual(&record);
   const bool has_qualities = length > 0 && qualities[0] != 0xff;
-  read.text = bam_get_qname(&record);
-  read.name_length = static_cast<std::uint32_t>(read.text.size());
+  const std::string_view name = bam_get_qname(&record);
+  read.name_length = static_cast<std::uint32_t>(name.size());
   read.length = static_cast<std::uint32_t>(length);
   read.is_second = (record.core.flag & BAM_FREAD2) != 0;
   read.is_reverse = bam_is_rev(&record);
   read.text.resize(read.name_length + (has_qualities ? 2 : 1) * length);
-  char* const out = read.text.data() + read.name_length;
+  char* const out = read.text.data() + name.copy(read.text.data(), name.size());
   std::copy_n(bases, (length + 1) / 2, out);
   if (has_qualities) std::copy_n(qualities, length, out + length);
 }
@@ -76,11 +76,11 @@ bool has_clipped_primers(const AlignmentFile& file) {
 
 /// Whether a base is '=', which BAM holds as four zero bits.
 bool refers_to_reference(const bam1_t& record) {
-  unsigned found = 0;
-  for (const unsigned two : std::span(bam_get_seq(&record), record.core.l_qseq / 2)) {
-    found |= unsigned{two < 16} | unsigned{(two & 15) == 0};
-  }
-  return found != 0 && (record.core.flag & BAM_FUNMAP) == 0 && record.core.n_cigar > 0;
+  if ((record.core.flag & BAM_FUNMAP) != 0 || record.core.n_cigar == 0) return false;
+  std::uint8_t least = UINT8_MAX;  // bytes, so that the compiler takes 16 at a time
+  for (const std::uint8_t two : std::span(bam_get_seq(&record), record.core.l_qseq / 2))
+    least = std::min({least, std::uint8_t(two & 0xf0), std::uint8_t(two & 0x0f)});
+  return least == 0;
 }
 
 /// The two letters of each byte of a BAM sequence: as they stand, and for the reverse strand.

@@ -59,11 +59,11 @@ def formats() -> None:
         ("Sorted CRAM", "-r chr20/ref.fa sorted.cram"),
     ):
         commands = {str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}
-        # Two separate runs lose only what the cores lose by sharing a chip: no program does better.
+        # The control: what the cores lose by sharing a chip, with no threads involved.
         commands["both"] = f"{commands['1']} & {commands['1']}.2 && wait $!"
         one, two, both = (cost.wall for cost in side_by_side(commands, 3).values())
         rows.append([title, one, two, two / one, both / one / 2])
-    headings = ["Reads", "1 thread", "2 threads", "2 over 1", "Least possible"]
+    headings = ["Reads", "1 thread", "2 threads", "2 over 1", "Two jobs at once"]
     table("Fingerprint panel, wall s", headings, rows)
     shortcuts()
 
