@@ -7,8 +7,8 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "keys/pack.hpp"
 #include "reads/alignment_reference.hpp"
+#include "reads/bam_bases.hpp"
 #include "stream/hts_file.hpp"
 
 namespace snpdex::detail {
@@ -83,50 +83,6 @@ bool refers_to_reference(const bam1_t& record) {
   return least == 0;
 }
 
-/// The two letters of each byte of a BAM sequence: as they stand, and for the reverse strand.
-constexpr auto kLetterPairs = [] {
-  std::array<std::array<std::array<char, 2>, 256>, 2> pairs{};
-  constexpr std::string_view kForward = "NACNGNNNTNNNNNNN";
-  constexpr std::string_view kComplement = "NTGNCNNNANNNNNNN";
-  for (int byte = 0; byte < 256; ++byte) {
-    pairs[0][byte] = {kForward[byte >> 4], kForward[byte & 15]};
-    pairs[1][byte] = {kComplement[byte >> 4], kComplement[byte & 15]};
-  }
-  return pairs;
-}();
-
-void reverse_bytes(std::span<char> bytes) {
-  char* front = bytes.data();
-  char* back = front + bytes.size();
-  for (std::array<std::uint64_t, 2> words{}; back - front >= 16; front += 8, back -= 8) {
-    std::memcpy(words.data(), front, 8);
-    std::memcpy(&words[1], back - 8, 8);
-    words = {__builtin_bswap64(words[1]), __builtin_bswap64(words[0])};
-    std::memcpy(front, words.data(), 8);
-    std::memcpy(back - 8, &words[1], 8);
-  }
-  std::reverse(front, back);
-}
-
-/// Both work in place, and undo the aligner's turning of a read.
-
-void decode_bases(std::span<char> bases, bool reverse) {
-  const auto& pairs = kLetterPairs[reverse ? 1 : 0];
-  const auto letters = [&](std::size_t i) { return pairs[static_cast<std::uint8_t>(bases[i])]; };
-  if (bases.size() % 2 != 0) bases.back() = letters(bases.size() / 2)[0];
-#pragma GCC unroll 4
-  for (std::size_t i = bases.size() / 2; i > 0; --i)
-    std::memcpy(&bases[2 * i - 2], letters(i - 1).data(), 2);
-  if (reverse) reverse_bytes(bases);
-}
-
-void decode_qualities(std::span<char> qualities, bool reverse) {
-  for (char& quality : qualities) {
-    quality = static_cast<char>('!' + std::min<std::uint8_t>(quality, 93));
-  }
-  if (reverse) reverse_bytes(qualities);
-}
-
 }  // namespace
 
 class AlignmentReader::Impl {
@@ -196,9 +152,10 @@ class AlignmentReader::Impl {
   }
 
   void decode(ReadBlock& block, std::span<const AlignedRead> marks) {
+    const Simd simd = simd_level();
     for (std::size_t i = 0; i < marks.size(); ++i) {
       const ReadBlock::Record& record = block.records[i];
-      decode_bases({&block.text[record.bases], record.length}, marks[i].is_reverse);
+      decode_bases({&block.text[record.bases], record.length}, marks[i].is_reverse, simd);
       if (record.qualities == ReadBlock::kNoQualities) continue;
       decode_qualities({&block.text[record.qualities], record.length}, marks[i].is_reverse);
     }

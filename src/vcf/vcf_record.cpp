@@ -58,20 +58,16 @@ std::uint64_t tab_bits(std::string_view text) {
   return bits;
 }
 
-/// Sets as many of the columns as the line has, and returns how many it has in all.
-std::size_t cut_columns(std::string_view line, std::array<std::string_view, 8>& columns) {
+/// Sets the ends of as many of the columns as the line has, and returns how many it has in all.
+std::size_t cut_columns(std::string_view line, std::array<std::size_t, 8>& ends) {
   std::size_t count = 0;
-  std::size_t start = 0;
   for (std::size_t base = 0; base < line.size(); base += 64) {
     std::uint64_t tabs = tab_bits(line.substr(base));
-    for (; tabs != 0 && count < columns.size(); tabs &= tabs - 1) {
-      const std::size_t stop = base + std::countr_zero(tabs);
-      columns[count++] = {line.data() + start, stop - start};
-      start = stop + 1;
-    }
+    for (; tabs != 0 && count < ends.size(); tabs &= tabs - 1)
+      ends[count++] = base + std::countr_zero(tabs);
     for (; tabs != 0; tabs &= tabs - 1) ++count;
   }
-  if (count < columns.size()) columns[count] = line.substr(start);
+  if (count < ends.size()) ends[count] = line.size();
   return count + 1;
 }
 
@@ -101,12 +97,17 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
                                         "ALT",   "QUAL", "FILTER", "INFO"};
   if (line.empty()) throw MalformedLine("a blank line among the records");
   if (line[0] == '#') throw MalformedLine("a header line among the records");
-  std::array<std::string_view, 8> columns;
-  const std::size_t count = cut_columns(line, columns);
-  if (count != header.columns) {
+  std::array<std::size_t, 8> ends;
+  const std::size_t count = cut_columns(line, ends);
+  if (count != header.columns || count < ends.size()) {
     throw MalformedLine("has ", count, " tab-separated columns, but the header has ",
                         header.columns);
   }
+  const auto at = [&](std::size_t i) {
+    const std::size_t start = i > 0 ? ends[i - 1] + 1 : 0;
+    return std::string_view(line.data() + start, ends[i] - start);
+  };
+  const std::array columns = {at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (columns[i].empty()) throw MalformedLine(kNames[i], " is empty; write '.' if it is unknown");
   }

@@ -163,19 +163,18 @@ char* Column::write(char* out, std::uint32_t row) const {
   const std::uint64_t number = least_digits_ + (code >> pattern_bits_);
   if (prefix + 2 > text.size() || places >= kCopy || number >= 10'000'000'000'000'000)
     return nullptr;
-  const std::uint64_t high = number < 100'000'000 ? 0 : eight_digits(number / 100'000'000);
+  const std::uint64_t above = number / 100'000'000;
+  const std::uint64_t high = above < 10 ? above << 56 : eight_digits(above);
   const std::uint64_t low = eight_digits(number % 100'000'000);
   const std::size_t zeros = (high != 0 ? std::countr_zero(high) : 64 + std::countr_zero(low)) / 8;
   // The digits stay in registers: loading them back from a buffer would stall on its stores.
-  __extension__ using Digits = unsigned __int128;
   constexpr std::uint64_t kZeros = 0x3030303030303030;
-  const Digits digits = Digits{low | kZeros} << 64 | (high | kZeros);
   const auto put_digits = [&](std::size_t from, std::size_t count) {
-    const Digits moved = digits >> 8 * from;
-    const std::array halves = {static_cast<std::uint64_t>(moved),
-                               static_cast<std::uint64_t>(moved >> 64)};
-    std::memcpy(out, halves.data(), 8);
-    std::memcpy(out + 8, &halves[1], 8);
+    const std::size_t skipped = std::min<std::size_t>(from, 7);
+    const std::uint64_t first = (high | kZeros) >> 8 * skipped;
+    const std::uint64_t second = (low | kZeros) >> 8 * (std::max<std::size_t>(from, 8) - 8);
+    std::memcpy(out, &first, 8);
+    std::memcpy(out + 8 - std::min<std::size_t>(from, 8), &second, 8);
     out += count;
   };
   const std::size_t whole = std::max(kCopy - zeros, places + 1) - places;
