@@ -1,10 +1,42 @@
 #include "annotate/record_annotator.hpp"
 
 namespace snpdex::detail {
+namespace {
+
+/// For a record with one ALT.
+int most_decimal_points(const FieldDefinition* declared) {
+  if (declared == nullptr) return 1;
+  if (declared->number != "1" && declared->number != "A") return -1;
+  return declared->type.starts_with('I') ? 0 : 1;
+}
+
+}  // namespace
+
+/// Most records have the keys of the one before, each with a plain number. That takes one pass.
+bool RecordAnnotator::has_only_known_numbers(const VcfRecord& record) const {
+  if (record.alts.size() != 1) return false;
+  std::string_view rest = record.info;
+  for (const KnownKey& known : keys_) {
+    const std::size_t start = known.key.size() + 1;
+    if (rest.size() <= start || rest[start - 1] != '=' ||
+        !same_text(known.key, {rest.data(), start - 1}))
+      return false;
+    std::size_t at = start;
+    int points = 0;
+    for (; at < rest.size() && (is_digit(rest[at]) || rest[at] == '.'); ++at)
+      points += rest[at] == '.' ? 1 : 0;
+    if (points > known.most_points || at == start + points) return false;
+    if (at == rest.size()) return true;
+    if (rest[at] != ';') return false;
+    rest.remove_prefix(at + 1);
+  }
+  return false;
+}
 
 /// Returns whether the record has END.
 bool RecordAnnotator::check_info_column(const VcfRecord& record) {
   has_existing_ = false;
+  if (plan_.options.shortcuts && has_only_known_numbers(record)) return false;
   bool is_block = false;
   std::size_t number = 0;
   record.for_each_info([&](const InfoEntry& entry) {
@@ -12,7 +44,9 @@ bool RecordAnnotator::check_info_column(const VcfRecord& record) {
     KnownKey& known = keys_[number++];
     if (!same_text(known.key, entry.key)) {
       known = {std::string(entry.key), header_.find_info(entry.key),
-               plan_.field_by_name.contains(entry.key)};
+               plan_.field_by_name.contains(entry.key), -1};
+      if (!known.is_added && entry.key != "END")
+        known.most_points = most_decimal_points(known.declared);
     }
     if (known.declared != nullptr &&
         !check_info(*known.declared, entry.value, record.alts.size()) && !plan_.options.lenient) {

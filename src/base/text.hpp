@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -88,6 +89,13 @@ void split(std::string_view text, char separator, Visit&& visit) {
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   Number number{};
+  if constexpr (std::is_same_v<Number,
+                               std::uint64_t>) {  // faster, for what is too short to overflow
+    std::size_t at = 0;
+    for (; at < text.size() && text[at] >= '0' && text[at] <= '9'; ++at)
+      number = 10 * number + static_cast<unsigned>(text[at] - '0');
+    if (at == text.size() && at > 0 && at <= std::numeric_limits<Number>::digits10) return number;
+  }
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
   return number;

@@ -49,6 +49,38 @@ TEST(Annotate, ShortcutsAndSortingGiveWhatTheGeneralPathGives) {
   EXPECT_TRUE(outputs[0] == outputs[1]);
 }
 
+TEST(Annotate, ShortcutsRefuseTheSameInfoValues) {
+  const Folder folder;
+  const std::string source = "##fileformat=VCFv4.2\n" + kVcfColumns + "1\t5\trs1\tA\tC\t.\t.\t.\n";
+  OutputFile index(folder.path("x"));
+  build_index({{}, "", {folder.write("source.vcf", source)}, {}, {}, TableKind::kFks, true}, index);
+  index.commit();
+  const std::string start =
+      concat("##fileformat=VCFv4.2\n##INFO=<ID=DP,Number=1,Type=Integer,Description=\"\">\n",
+             "##INFO=<ID=AF,Number=A,Type=Float,Description=\"\">\n", kVcfColumns,
+             "1\t5\t.\tA\tC\t.\t.\tDP=3;AF=0.5\n1\t5\t.\tA\t");
+  const auto is_accepted = [&](const char* alts, const char* info, bool shortcuts) {
+    AnnotateOptions options;
+    options.indexes = {folder.path("x")};
+    options.shortcuts = shortcuts;
+    try {
+      annotate_file(AnnotationPlan(options),
+                    folder.write("calls.vcf", concat(start, alts, "\t.\t.\t", info, '\n')),
+                    folder.path("out"), VcfType::kText);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  };
+  for (const bool shortcuts : {false, true}) {
+    for (const char* info : {"DP=4", "DP=4;AF=.5", "DP=.;AF=1", "DP=4;AF=1e-3;X=y"})
+      EXPECT_TRUE(is_accepted("C", info, shortcuts)) << info;
+    for (const char* info : {"DP=4.5", "DP=4x", "DP=4;AF=..", "DP=4;AF=1.2.3", "DP=4;AF=1,2"})
+      EXPECT_FALSE(is_accepted("C", info, shortcuts)) << info;
+    EXPECT_FALSE(is_accepted("C,T", "DP=4;AF=0.5", shortcuts));
+  }
+}
+
 TEST(VcfRecord, ColumnsAreThoseThatSplittingGives) {
   Random random(2);
   for (int trial = 0; trial < 2000; ++trial) {
