@@ -17,7 +17,7 @@ std::array<std::string_view, 4> seed_sections(const Container& file) {
 SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     : file_(index.file()), sensitive_(index.meta().sensitive), sites_(index.sites()) {
   if (index.meta().has_indels) indel_flags_ = index.site_flags();
-    std::array parts = mapped_ = seed_sections(file_);
+  std::array parts = mapped_ = seed_sections(file_);
   const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };
   std::size_t total = 0;
   for (const std::string_view part : parts) total += padded(part.size());

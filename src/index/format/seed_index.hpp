@@ -56,7 +56,7 @@ class SeedIndex {
   const Container& file_;
   bool sensitive_;
   std::span<const std::uint8_t> indel_flags_;
-    std::array<std::string_view, 4> mapped_;
+  std::array<std::string_view, 4> mapped_;
   FlatArray<char> memory_;
 
   SeedTable table_;
