@@ -178,6 +178,8 @@ void BuildConflicts::check_contig(std::string_view name) const {
 BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_view ours,
                               const ContigSet& others, std::string_view theirs) {
   BuildConflicts conflicts;
+  std::vector<std::string> excerpts;
+  std::string other_build;
   for (const Contig& contig : contigs) {
     const auto number = others.find(contig.name);
     if (!number) continue;
@@ -187,14 +189,22 @@ BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_vi
     const auto is_excerpt = [](const Contig& part, const Contig& whole) {
       return part.length < whole.length && part.length % 1000 == 0 && !human_build(whole).empty();
     };
-    std::string& slot = is_excerpt(contig, other) || is_excerpt(other, contig)
-                            ? conflicts.excerpt
-                            : conflicts.messages[canonical_contig(contig.name)];
+    const std::string name = canonical_contig(contig.name);
+    const bool partial = is_excerpt(contig, other) || is_excerpt(other, contig);
+    std::string& slot = partial ? conflicts.excerpt : conflicts.messages[name];
     if (slot.empty()) {
       slot = concat("contig ", contig.name, " has ", length_text(contig, ours), " but ",
                     length_text(other, theirs));
     }
+    if (partial) excerpts.push_back(name);
+    if (other_build.empty() && name != "mt" && !human_build(contig).empty() &&
+        !human_build(other).empty())
+      other_build = slot;
   }
+  if (other_build.empty()) return conflicts;
+  // An excerpt's length names no build, but those of the whole chromosomes beside it do.
+  for (const std::string& name : excerpts) conflicts.messages[name] = other_build;
+  conflicts.excerpt.clear();
   return conflicts;
 }
 

@@ -168,6 +168,14 @@ def test_filters(flags, kept):
     assert "".join(row[0] for row in rows) == kept
 
 
+def test_an_excerpt_has_the_build_of_the_chromosomes_beside_it():
+    contigs = "##contig=<ID=1,length={}>\n##contig=<ID=2,length={}>\n"
+    index(*SOURCE, meta=FIELDS + contigs.format(249250621, 243199373))
+    assert annotate("1 200 . AC GT", meta=contigs.format(1000000, 243199373)) == ["mnp AF=0.001"]
+    other = sites_vcf("1 200 . AC GT", meta=contigs.format(1000000, 242193529))
+    assert "GRCh38" in refusal("annotate", "-x", "x", "-o", "o.vcf", stdin=other)
+
+
 def test_builds():
     contigs = "##contig=<ID={}1,length={}>\n##contig=<ID={},length={}>\n"
     index(*SOURCE, meta=FIELDS + contigs.format("", 249250621, "MT", 16569))
