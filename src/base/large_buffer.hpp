@@ -31,8 +31,9 @@ struct HugePageAllocator {
     return static_cast<T*>(memory);
   }
   void deallocate(T* items, std::size_t count) {
-    is_large(count) ? ::operator delete (items, std::align_val_t{kHugePage})
-                    : ::operator delete(items);
+    // Not `?:`, of which clang 14 calls both sides here.
+    if (is_large(count)) return ::operator delete (items, std::align_val_t{kHugePage});
+    ::operator delete(items);
   }
   template <class U>
   void construct(U* /*item*/) {}
