@@ -53,9 +53,9 @@ inline FlankMatches search_flanks(const Flanks& flanks, const Planes& bases, int
     }
     ++words;  // the word before and the last are for the aligner
     Lanes differ{};
-    const auto compare = [&](std::uint64_t FlankWord::*plane, const Lanes& probe) {
+    const auto compare = [&](auto plane, const Lanes& probe) {
       const auto word = [&](int w) {
-        return lanes([&](int offset) { return words[offset / 64 + w].*plane; });
+        return lanes([&](int offset) { return plane(words[offset / 64 + w]); });
       };
       const Lanes here = word(0) >> skipped | word(1) << 1 << (63 - skipped);
       const Lanes next = word(1) >> skipped | word(2) << 1 << (63 - skipped);
@@ -64,8 +64,8 @@ inline FlankMatches search_flanks(const Flanks& flanks, const Planes& bases, int
       for (int i = 1; i < kRescueProbeLength; ++i)
         differ |= (here >> i | next << (64 - i)) ^ -(probe >> i & 1);
     };
-    compare(&FlankWord::high, probe_high);
-    compare(&FlankWord::low, probe_low);
+    compare([](const FlankWord& word) { return word.high; }, probe_high);
+    compare([](const FlankWord& word) { return word.low; }, probe_low);
     if ((differ[0] & differ[1] & differ[2] & differ[3]) == UINT64_MAX) continue;
     for (int probe = 0, offset = 0; probe < kRescueProbes; ++probe, offset += step) {
       for (std::uint64_t starts = ~differ[probe]; starts != 0; starts &= starts - 1) {
