@@ -1,16 +1,6 @@
 #include "annotate/record_annotator.hpp"
 
 namespace snpdex::detail {
-namespace {
-
-/// For a record with one ALT.
-int most_decimal_points(const FieldDefinition* declared) {
-  if (declared == nullptr) return 1;
-  if (declared->number != "1" && declared->number != "A") return -1;
-  return declared->type.starts_with('I') ? 0 : 1;
-}
-
-}  // namespace
 
 /// Most records have the keys of the one before, each with a plain number. That takes one pass.
 bool RecordAnnotator::has_only_known_numbers(const VcfRecord& record) const {
@@ -46,7 +36,7 @@ bool RecordAnnotator::check_info_column(const VcfRecord& record) {
       known = {std::string(entry.key), header_.find_info(entry.key),
                plan_.field_by_name.contains(entry.key), -1};
       if (!known.is_added && entry.key != "END")
-        known.most_points = most_decimal_points(known.declared);
+        known.most_points = known.declared != nullptr ? most_decimal_points(*known.declared, 1) : 1;
     }
     if (known.declared != nullptr &&
         !check_info(*known.declared, entry.value, record.alts.size()) && !plan_.options.lenient) {

@@ -6,9 +6,9 @@
 #include <new>
 #include <vector>
 
-namespace snpdex::detail {
+#include "snpdex/tables/detail/storage.hpp"
 
-inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
+namespace snpdex::detail {
 
 /// It leaves new items as they are, so they must be written before they are used.
 template <class T>
@@ -23,7 +23,7 @@ struct HugePageAllocator {
   static bool is_large(std::size_t count) { return count * sizeof(T) >= kHugePage / 4; }
   T* allocate(std::size_t count) {
     if (!is_large(count)) return static_cast<T*>(::operator new(count * sizeof(T)));
-    const std::size_t bytes = (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
+    const std::size_t bytes = in_huge_pages(count * sizeof(T));
     void* memory = ::operator new (bytes, std::align_val_t{kHugePage});
 #ifdef MADV_HUGEPAGE
     madvise(memory, bytes, MADV_HUGEPAGE);

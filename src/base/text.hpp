@@ -89,8 +89,8 @@ void split(std::string_view text, char separator, Visit&& visit) {
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   Number number{};
-  if constexpr (std::is_same_v<Number,
-                               std::uint64_t>) {  // faster, for what is too short to overflow
+  // Faster, for what is too short to overflow.
+  if constexpr (std::is_same_v<Number, std::uint64_t>) {
     std::size_t at = 0;
     for (; at < text.size() && text[at] >= '0' && text[at] <= '9'; ++at)
       number = 10 * number + static_cast<unsigned>(text[at] - '0');

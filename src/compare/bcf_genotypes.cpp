@@ -1,5 +1,3 @@
-
-
 #include <cstring>
 #include <filesystem>
 #include <limits>

@@ -9,6 +9,18 @@
 
 namespace snpdex::detail {
 
+/// At least 57 bits from a bit position. Reads eight bytes.
+inline std::uint64_t bits_at(const char* bytes, std::uint64_t position) {
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, bytes + position / 8, sizeof bits);
+  return bits >> position % 8;
+}
+
+/// The same for a field of up to 57 bits.
+inline std::uint64_t field_at(const char* bytes, std::uint64_t position, unsigned width) {
+  return bits_at(bytes, position) & ((std::uint64_t{1} << width) - 1);
+}
+
 /// The lowest `count` bits, for any count: none if it is negative, all from 64 on.
 constexpr std::uint64_t low_bits(int count) {
   const std::uint64_t all = count >= 64 ? ~std::uint64_t{0} : 0;

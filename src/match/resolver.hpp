@@ -45,8 +45,8 @@ class Resolver {
     bool good_enough = false;
     bool seeded = false;         ///< Found by its own seeds, and not beside a neighbour.
     std::uint32_t searched = 0;  ///< Bit for each neighbour: all its likely loci were looked at.
-                                 /// For each neighbour, once asked: the number from 1 of its
-                                 /// candidate beside this one, or -1.
+
+    /// For each neighbour, once asked: the number from 1 of its candidate beside this one, or -1.
     mutable std::array<std::int8_t, 2 * kNeighbours + 1> partners{};
   };
   struct SegmentState {

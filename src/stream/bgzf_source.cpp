@@ -41,7 +41,7 @@ std::size_t block_size(std::string_view raw) {
   return whole && number_at<std::uint32_t>(&raw[size - 4]) <= kMaxBlock ? size : 0;
 }
 
-/// Whether the block fills `out` exactly, with the right checksum.  It needs the decoder's slack.
+/// Whether the block fills `out` exactly, with the right checksum. It needs the decoder's slack.
 bool inflate_block(std::span<const char> block, std::span<char> out) {
   // Matches are copied in a buffer that stays in cache, which more than pays for a second copy.
   struct Scratch {

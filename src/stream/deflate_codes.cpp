@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "keys/bits.hpp"
-
 namespace snpdex::detail {
 namespace {
 

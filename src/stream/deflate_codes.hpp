@@ -6,14 +6,9 @@
 #include <cstring>
 #include <span>
 
-namespace snpdex::detail {
+#include "keys/bits.hpp"
 
-/// At least 57 bits from a bit position. Reads eight bytes.
-inline std::uint64_t bits_at(const char* bytes, std::uint64_t position) {
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, bytes + (position >> 3), sizeof bits);
-  return bits >> (position & 7);
-}
+namespace snpdex::detail {
 
 /// Up to two literals, and then a match or none. One shape for both spares the decoder a branch
 /// that reads make unpredictable.

@@ -142,14 +142,19 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   record.info = columns[7];
 }
 
+int most_decimal_points(const FieldDefinition& field, std::size_t alts) {
+  const bool single = same_text(field.number, "1") || (same_text(field.number, "A") && alts == 1);
+  return !single ? -1 : field.type[0] == 'I' ? 0 : 1;
+}
+
 bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
   // Most values are one plain number.
-  if (field.number.size() == 1 &&
-      (field.number[0] == '1' || (field.number[0] == 'A' && alts == 1))) {
+  if (const int most_points = most_decimal_points(field, alts); most_points >= 0) {
     std::size_t digits = 0;
     std::size_t points = 0;
     for (const char c : value) digits += is_digit(c), points += c == '.';
-    if (digits > 0 && digits + points == value.size() && points <= (field.type[0] == 'I' ? 0 : 1))
+    if (digits > 0 && digits + points == value.size() &&
+        points <= static_cast<std::size_t>(most_points))
       return true;
   }
   if (value == "." || field.is_flag()) return true;

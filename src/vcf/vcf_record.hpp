@@ -52,6 +52,9 @@ struct MalformedLine : std::runtime_error {
 /// Checks the column count and the first eight columns, but not INFO's values.
 void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& record);
 
+/// In a value of digits and points alone that check_info passes at once. Negative if none does.
+int most_decimal_points(const FieldDefinition& field, std::size_t alts);
+
 /// Throws unless a value is of its declared type. Returns whether it has the declared count.
 bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts);
 

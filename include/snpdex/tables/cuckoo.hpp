@@ -32,12 +32,6 @@ class CuckooTable {
     }
   }
 
-  /// A copy of a stored table. Not part of the stable interface.
-  explicit CuckooTable(const View& stored)
-      : buckets_(stored.buckets()), view_(stored.seed(), buckets_.span()) {
-    for (const Bucket& bucket : stored.buckets()) size_ += bucket.count();
-  }
-
   CuckooTable(CuckooTable&& other) noexcept { *this = std::move(other); }
   CuckooTable& operator=(CuckooTable&& other) noexcept {
     std::swap(buckets_, other.buckets_);

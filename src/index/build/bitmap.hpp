@@ -37,7 +37,7 @@ class Bitmap {
     }
   }
 
-  /// The bits of word `w` that lie  in a stretch.
+  /// The bits of word `w` that lie in a stretch.
   static std::uint64_t bits_within(std::uint64_t w, Stretch stretch) {
     const auto below = [&](std::uint64_t end) {
       return low_bits(static_cast<int>(std::clamp(end, 64 * w, 64 * w + 64) - 64 * w));

@@ -3,7 +3,6 @@
 #include "genome/reference.hpp"
 #include "index/format/packed.hpp"
 #include "index/format/seed_table.hpp"
-
 #include "keys/dispatch.hpp"
 
 namespace snpdex::detail {
@@ -140,9 +139,7 @@ std::uint64_t write_lists(ContainerWriter& out, std::span<SeedBin> bins, unsigne
   for (SeedBin& bin : bins) {
     for (SeedEntry& entry : bin.entries) {
       const SeedValue value = entry.value;
-      if (value.count() > 1)
-        entry.value =
-            SeedValue::make(listed + value.target(), value.count(), value.partly_listed());
+      if (value.count() > 1) entry.value = value.with_target(listed + value.target());
     }
     for (const std::uint64_t item : bin.lists)
       packer.put((item & low_bits(static_cast<int>(locus_bits))) | item / kTwinLocus << locus_bits);

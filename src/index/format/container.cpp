@@ -1,7 +1,6 @@
 #include "index/format/container.hpp"
 
 #include <fcntl.h>
-
 #include <sys/stat.h>
 #include <unistd.h>
 

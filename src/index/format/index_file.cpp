@@ -80,7 +80,7 @@ std::uint64_t IndexFile::seed_count() const {
 SeedTable IndexFile::unchecked_seeds() const {
   require_seeds();
   const std::string_view bytes = file_.unchecked(section::kSeeds);
-  file_.check(bytes.substr(bytes.size() - std::min(bytes.size(), SeedTable::kTrailerBytes)));
+  file_.check(last_bytes(bytes, SeedTable::kTrailerBytes));
   return {meta_.table, file_.version(), bytes, name()};
 }
 

@@ -1,5 +1,6 @@
 #include "index/format/kmer_search.hpp"
 
+#include "base/sorted.hpp"
 #include "index/format/stored_seeds.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
@@ -27,8 +28,7 @@ class KmerSearch {
 
   std::vector<std::uint32_t> run() {
     if (!search_by_seed()) search_all_sites();
-    std::sort(found_.begin(), found_.end());
-    found_.erase(std::unique(found_.begin(), found_.end()), found_.end());
+    sort_distinct(found_);
     return std::move(found_);
   }
 

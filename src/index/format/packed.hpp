@@ -28,10 +28,7 @@ class PackedArray {
 
   const char* address(std::uint64_t i) const { return data_ + i * width_ / 8; }
   std::uint64_t operator[](std::uint64_t i) const {
-    if (width_ == 0) return 0;
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, address(i), sizeof bits);
-    return bits >> (i * width_ % 8) & ((std::uint64_t{1} << width_) - 1);
+    return width_ == 0 ? 0 : field_at(data_, i * width_, width_);
   }
 
  private:

@@ -38,6 +38,9 @@ struct SeedValue {
   constexpr unsigned count() const { return parts[2] >> 9 & 31; }
   /// The seed also occurs in unlike surroundings, which are not listed.
   constexpr bool partly_listed() const { return (parts[2] >> 14 & 1) != 0; }
+  constexpr SeedValue with_target(std::uint64_t other) const {
+    return make(other, count(), partly_listed());
+  }
   constexpr bool is_unique() const { return count() == 1 && !partly_listed(); }
   bool operator==(const SeedValue&) const = default;
 };

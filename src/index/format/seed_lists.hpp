@@ -18,9 +18,7 @@ class LocusList {
   LocusList(std::string_view section, std::uint32_t version, std::string_view file)
       : bytes_(section.data()), size_(section.size() / 8) {
     if (version == 1) return;
-    const auto trailer =
-        WireReader(section.substr(section.size() - std::min<std::size_t>(section.size(), 8)), file)
-            .raw<std::uint64_t>();
+    const auto trailer = WireReader(last_bytes(section, 8), file).raw<std::uint64_t>();
     size_ = trailer >> 8;
     stride_ = trailer & 255;
     locus_bits_ = stride_ - 1;

@@ -106,13 +106,6 @@ struct SeedPacking {
 };
 static_assert(kMaxLoci == 16, "a value code has four bits for the count");
 
-/// Reads eight bytes, for a field of up to 57 bits.
-inline std::uint64_t field_at(const char* bytes, std::uint64_t bit, unsigned width) {
-  std::uint64_t word = 0;
-  std::memcpy(&word, bytes + bit / 8, sizeof word);
-  return word >> bit % 8 & ((std::uint64_t{1} << width) - 1);
-}
-
 inline void set_field(char* bytes, std::uint64_t bit, unsigned width, std::uint64_t value) {
   std::uint64_t word = 0;
   std::memcpy(&word, bytes + bit / 8, sizeof word);

@@ -1,5 +1,6 @@
 #include "index/format/shard.hpp"
 
+#include "base/sorted.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex::detail {
@@ -148,8 +149,7 @@ std::vector<std::uint64_t> Shard::positions() const {
       all.push_back(start + (offsets_[row] >> 1));
     }
   });
-  std::sort(all.begin(), all.end());
-  all.erase(std::unique(all.begin(), all.end()), all.end());
+  sort_distinct(all);
   return all;
 }
 

@@ -109,7 +109,6 @@ class Shard {
   Shard(const Container& file, const ShardEntry& entry, std::string_view bytes, TableKind kind,
         std::size_t fields);
 
-  const PositionTable& table() const { return table_; }
   RecordCursor at(std::uint64_t position) const;
   /// Requests the whole shard if it is small, which is quicker than missing most of its lines in
   /// turn.

@@ -6,12 +6,11 @@ StoredSeeds::StoredSeeds(const IndexFile& index)
     : file_(index.file()),
       changes_(index.seed_changes()),
       table_(index.unchecked_seeds()),
-
       groups_(file_.as_array<PageGroup>(file_.unchecked(section::kFlankPages))),
       words_(file_.as_array<FlankWord>(file_.unchecked(section::kFlanks))),
       flanks_(groups_, words_, nullptr) {
   const std::string_view lists = file_.unchecked(section::kSeedLists);
-  file_.check(lists.substr(lists.size() - std::min<std::size_t>(lists.size(), 8)));
+  file_.check(last_bytes(lists, 8));
   lists_.own = {lists, file_.version(), file_.name()};
   if (changes_ == nullptr) return;
   lists_.changed = LocusList(changes_->lists);

@@ -46,7 +46,7 @@ VariantStore::VariantStore(const Container& file, const Metadata& meta, const Co
   if (changes == nullptr) return;
   changes_ = std::make_unique<VariantStore>(*changes, meta, nullptr);
   const std::string_view places = changes->unchecked(section::kChangedPlaces);
-  changes->check(places.substr(places.size() - std::min(places.size(), sizeof(TableTrailer))));
+  changes->check(last_bytes(places, sizeof(TableTrailer)));
   changed_ = {TableKind::kCuckoo, places, file.name()};
 }
 

@@ -32,6 +32,11 @@ void put_raw(std::string& out, const T& value) {
   out.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
+/// All of them if there are fewer.
+inline std::string_view last_bytes(std::string_view bytes, std::size_t count) {
+  return bytes.substr(bytes.size() - std::min(bytes.size(), count));
+}
+
 /// Never reads outside its bytes, whatever they hold.
 class WireReader {
  public:

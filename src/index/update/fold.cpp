@@ -30,7 +30,7 @@ std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& sto
     for (SeedEntry& entry : entries) {
       const SeedValue value = entry.value;
       if (value.count() <= 1) continue;
-      entry.value = SeedValue::make(lists.size(), value.count(), value.partly_listed());
+      entry.value = value.with_target(lists.size());
       stored.append_loci(value, lists);
     }
   });

@@ -72,7 +72,7 @@ class SeedChangeWriter {
       if (!earlier.empty() && earlier[0].hash == change.hash) earlier = earlier.subspan(1);
       if (is_later) later = later.subspan(1);
       if (const SeedValue value = change.value; value.count() > 1) {
-        change.value = SeedValue::make(all.lists.size(), value.count(), value.partly_listed());
+        change.value = value.with_target(all.lists.size());
         if (!is_later) stored_.append_loci(value, all.lists);
         if (is_later) std::ranges::copy(edits.list(value), std::back_inserter(all.lists));
       }
@@ -155,8 +155,7 @@ class SeedChangeWriter {
     out.begin(section::kChangedSeeds);
     for (SeedChange change : edits.seeds) {
       if (const SeedValue value = change.value; value.count() > 1)
-        change.value =
-            SeedValue::make(listed + value.target(), value.count(), value.partly_listed());
+        change.value = value.with_target(listed + value.target());
       out.write(bytes_of(std::span(&change, 1)));
     }
   }

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include "index/build/field_choice.hpp"
-
 #include "index/update/change_writer.hpp"
 #include "index/update/fold.hpp"
 #include "index/update/write_lock.hpp"

@@ -7,6 +7,13 @@
 #include "stream/input.hpp"
 
 namespace snpdex::detail {
+namespace {
+
+bool is_same_file(const struct stat& a, const struct stat& b) {
+  return a.st_ino == b.st_ino && a.st_dev == b.st_dev;
+}
+
+}  // namespace
 
 /// A waiter finds the name given to a new file when its turn comes, and starts again on that one.
 WriteLock::WriteLock(std::string path, const std::function<void()>& on_wait)
@@ -28,7 +35,7 @@ int WriteLock::for_appending(int open_file) const {
   struct stat held {};
   struct stat other {};
   const bool same = locked_ && fstat(fd_.get(), &held) == 0 && fstat(open_file, &other) == 0 &&
-                    held.st_ino == other.st_ino && held.st_dev == other.st_dev;
+                    is_same_file(held, other);
   return same && held.st_nlink == 1 && (fcntl(fd_.get(), F_GETFL) & O_ACCMODE) == O_RDWR ? fd_.get()
                                                                                          : -1;
 }
@@ -37,7 +44,7 @@ bool WriteLock::is_unchanged() const {
   struct stat held {};
   struct stat named {};
   return fstat(fd_.get(), &held) == 0 && stat(path_.c_str(), &named) == 0 &&
-         held.st_ino == named.st_ino && held.st_dev == named.st_dev;
+         is_same_file(held, named);
 }
 
 void WriteLock::check_unchanged() const {

@@ -142,7 +142,6 @@ class FksView {
 
   MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
-
   std::span<const Slot> slots() const { return slots_; }
 
  private:

@@ -13,6 +13,13 @@
 
 namespace snpdex::detail {
 
+inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+/// Rounded up, since Linux starts a mapping of whole huge pages on one.
+constexpr std::size_t in_huge_pages(std::size_t bytes) {
+  return (bytes + kHugePage - 1) / kHugePage * kHugePage;
+}
+
 /// A zeroed, cache-line-aligned array. Large ones ask for huge pages, since random probes of a
 /// large table otherwise spend most of their time on TLB misses.
 template <class T>
@@ -29,16 +36,13 @@ class FlatArray {
       std::memset(static_cast<void*>(data_), 0, bytes());
       return;
     }
-    void* memory =
-        mmap(nullptr, mapped_bytes(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void* memory = mmap(nullptr, in_huge_pages(bytes()), PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-    madvise(memory, mapped_bytes(), MADV_HUGEPAGE);
+    madvise(memory, in_huge_pages(bytes()), MADV_HUGEPAGE);
 #endif
     data_ = static_cast<T*>(memory);
-  }
-  explicit FlatArray(std::span<const T> from) : FlatArray(from.size()) {
-    if (size_ > 0) std::memcpy(static_cast<void*>(data_), from.data(), bytes());
   }
   FlatArray(FlatArray&& other) noexcept
       : data_(std::exchange(other.data_, nullptr)), size_(std::exchange(other.size_, 0)) {}
@@ -49,7 +53,7 @@ class FlatArray {
   }
   ~FlatArray() {
     if (mapped()) {
-      munmap(data_, mapped_bytes());
+      munmap(data_, in_huge_pages(bytes()));
     } else {
       ::operator delete(data_, kLine);
     }
@@ -66,10 +70,7 @@ class FlatArray {
 
  private:
   static constexpr std::align_val_t kLine{64};
-  static constexpr std::size_t kHugePage = std::size_t{2} << 20;
   bool mapped() const { return bytes() >= kHugePage; }
-  /// Linux starts a mapping of whole huge pages on one.
-  std::size_t mapped_bytes() const { return (bytes() + kHugePage - 1) / kHugePage * kHugePage; }
 
   T* data_ = nullptr;
   std::size_t size_ = 0;
