@@ -2,6 +2,7 @@
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import cohort
 import divergence
@@ -22,16 +23,31 @@ OPERATIONS = {
 }
 
 
-def tables() -> None:
-    fasta = " ".join(chromosomes())
+def time_tables(names: str) -> list[dict[str, Any]]:
     timed(
-        f"'{ROOT}/build/tests/bench_tables' --benchmark_min_time=0.3 "
-        f"--benchmark_out=tables.json {fasta}"
+        f"'{ROOT}/build/tests/bench_tables' --benchmark_min_time=0.3 --benchmark_filter='{names}' "
+        f"--benchmark_out=tables.json {' '.join(chromosomes())}"
     )
-    rows: dict[tuple[str, ...], dict[str, str]] = {}
-    for run in json.loads(Path("tables.json").read_text())["benchmarks"]:
+    runs: list[dict[str, Any]] = json.loads(Path("tables.json").read_text())["benchmarks"]
+    for run in runs:
         if run.get("error_occurred"):
             raise SystemExit(f"{run['name']}: {run['error_message']}")
+    return runs
+
+
+def batches() -> None:
+    (run,) = time_tables("^in_turn")
+    best = min(run["absl"], run["boost"])
+    table(
+        "Hits in batches of 1,000 among 100 million k-mers",
+        ["Table", "Nanoseconds a key", "Over the better peer"],
+        [[name, run[name], run[name] / best] for name in ("fks", "cuckoo", "absl", "boost")],
+    )
+
+
+def tables() -> None:
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
+    for run in time_tables("^(kmers|positions)/"):
         *key, operation = run["name"].split("/")
         row = rows.setdefault(tuple(key), {})
         row[operation] = f"{1e9 / run['items_per_second']:.1f}"
@@ -50,7 +66,7 @@ def tables() -> None:
         ],
     )
     print("### Hash functions against theory\n")
-    print(timed(f"'{ROOT}/build/tests/bench_probes' {fasta}").messages)
+    print(timed(f"'{ROOT}/build/tests/bench_probes' {' '.join(chromosomes())}").messages)
 
 
 PARTS = {
@@ -67,6 +83,7 @@ PARTS = {
     "annotation": variants.annotation,
     "cohort": cohort.cohort,
     "workflow": cohort.workflow,
+    "batches": batches,
     "tables": tables,
 }
 

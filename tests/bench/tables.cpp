@@ -6,8 +6,10 @@
 
 #include <any>
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <chrono>
 #include <iostream>
 #include <libcuckoo/cuckoohash_map.hh>
+#include <map>
 #include <random>
 #include <unordered_map>
 
@@ -23,8 +25,11 @@ using Value = std::uint32_t;
 using Entries = std::vector<std::pair<Key, Value>>;
 using Fks = FksTable<Key, Value>;
 using Cuckoo = CuckooTable<Key, Value>;
+using Abseil = absl::flat_hash_map<Key, Value>;
+using Boost = boost::unordered_flat_map<Key, Value>;
 using Libcuckoo = libcuckoo::cuckoohash_map<Key, Value, absl::Hash<Key>>;
 
+constexpr std::size_t kMostKeys = 100'000'000;
 constexpr std::size_t kMaxQueries = 10'000'000;
 constexpr std::size_t kPrefetchLead = 16;
 
@@ -76,6 +81,13 @@ class Subject {
         if (auto found = map.find(keys[i]); found != map.end()) sum += found->second;
       }
     }
+    return sum;
+  }
+
+  std::uint64_t find_in_batches(std::span<const Key> keys, std::size_t batch) {
+    std::uint64_t sum = 0;
+    for (std::size_t at = 0; at < keys.size(); at += batch)
+      sum += find_all(keys.subspan(at, std::min(batch, keys.size() - at)));
     return sum;
   }
 
@@ -167,11 +179,8 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
       Subject<Table>& subject = cache.built<Table>();
       const std::span<const Key> keys = hit ? data.hits : data.misses;
       for ([[maybe_unused]] auto round : state) {
-        std::size_t found = 0;
-        for (std::size_t at = 0; at < keys.size(); at += batch) {
-          found += subject.find_all(keys.subspan(at, std::min(batch, keys.size() - at)));
-        }
-        if (found != (hit ? keys.size() : 0)) state.SkipWithError("wrong answers");
+        if (subject.find_in_batches(keys, batch) != (hit ? keys.size() : 0))
+          state.SkipWithError("wrong answers");
       }
       count_keys(state, keys.size());
     };
@@ -200,6 +209,39 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
   }
 }
 
+/// The speed of memory drifts by half within a minute on a shared host. So all four tables stay
+/// built and take turns, and each reports the median of its rounds. The peers get the keys in one
+/// batch, which is their best.
+void hits_in_turn(benchmark::State& state, Cache& cache) {
+  constexpr int kRounds = 15;
+  const Data& data = cache.get(KeyKind::kKmers, kMostKeys);
+  cache.table.reset();
+  Subject<Fks> fks(data.entries, false);
+  Subject<Cuckoo> cuckoo(data.entries, false);
+  Subject<Abseil> abseil(data.entries, false);
+  Subject<Boost> boost(data.entries, false);
+  std::map<std::string, std::vector<double>> nanoseconds;
+  const auto time = [&](const std::string& name, auto& subject, std::size_t batch) {
+    const auto start = std::chrono::steady_clock::now();
+    if (subject.find_in_batches(data.hits, batch) != data.hits.size())
+      state.SkipWithError("wrong answers");
+    const std::chrono::duration<double, std::nano> taken = std::chrono::steady_clock::now() - start;
+    nanoseconds[name].push_back(taken.count() / static_cast<double>(data.hits.size()));
+  };
+  for ([[maybe_unused]] auto once : state) {
+    for (int round = 0; round < kRounds; ++round) {
+      time("fks", fks, 1000);
+      time("absl", abseil, kMaxQueries);
+      time("cuckoo", cuckoo, 1000);
+      time("boost", boost, kMaxQueries);
+    }
+  }
+  for (auto& [name, rounds] : nanoseconds) {
+    std::sort(rounds.begin(), rounds.end());
+    state.counters[name] = rounds[rounds.size() / 2];
+  }
+}
+
 }  // namespace
 }  // namespace snpdex::bench
 
@@ -208,13 +250,14 @@ int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
   Cache cache;
   cache.fasta.assign(argv + 1, argv + argc);
+  benchmark::RegisterBenchmark("in_turn", hits_in_turn, std::ref(cache))->Iterations(1);
   for (const KeyKind kind : {KeyKind::kKmers, KeyKind::kPositions}) {
-    for (const std::size_t size : {10'000, 1'000'000, 100'000'000}) {
+    for (const std::size_t size : {std::size_t{10'000}, std::size_t{1'000'000}, kMostKeys}) {
       add<Fks>(cache, "fks", kind, size);
       add<Cuckoo>(cache, "cuckoo", kind, size);
       add<std::unordered_map<Key, Value>>(cache, "std", kind, size);
-      add<absl::flat_hash_map<Key, Value>>(cache, "absl", kind, size);
-      add<boost::unordered_flat_map<Key, Value>>(cache, "boost", kind, size);
+      add<Abseil>(cache, "absl", kind, size);
+      add<Boost>(cache, "boost", kind, size);
       add<Libcuckoo>(cache, "libcuckoo", kind, size);
     }
   }

@@ -97,34 +97,39 @@ class FksView {
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     if (slots_.empty()) return;
-    for (std::size_t start = 0; start < keys.size(); start += kLookupBlock) {
-      const std::size_t count = std::min(kLookupBlock, keys.size() - start);
-      std::array<std::uint64_t, kLookupBlock> mixed;
-      std::array<const FksHeader*, kLookupBlock> header;
-      std::array<const Slot*, kLookupBlock> slot;
-      std::array<std::uint8_t, kLookupBlock> passed;
+    // A block's slots are compared only after the next block's headers were requested, so that they
+    // arrive while those addresses are translated.
+    constexpr std::size_t kBlock = kLookupBlock / 2;
+    std::array<const Slot*, kBlock> slot;
+    std::array<std::size_t, kBlock> passed;
+    std::size_t live = 0;
+    const auto compare = [&] {
+      for (std::size_t j = 0; j < live; ++j) {
+        if (slot[j]->key == keys[passed[j]]) on_hit(passed[j], Value{slot[j]->value});
+      }
+      live = 0;
+    };
+    for (std::size_t start = 0; start < keys.size(); start += kBlock) {
+      const std::size_t count = std::min(kBlock, keys.size() - start);
+      std::array<std::uint64_t, kBlock> mixed;
+      std::array<const FksHeader*, kBlock> header;
       for (std::size_t i = 0; i < count; ++i) {
         mixed[i] = mix(keys[start + i]);
         header[i] = headers_.of(hashes_.first(mixed[i]));
       }
       for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
-      std::size_t live = 0;
+      compare();
       for (std::size_t i = 0; i < count; ++i) {
-        passed[live] = static_cast<std::uint8_t>(i);
+        passed[live] = start + i;
         live += may_hold(*header[i], hashes_.first(mixed[i]));
       }
       for (std::size_t j = 0; j < live; ++j) {
-        slot[j] = slot_of(mixed[passed[j]], *header[passed[j]]);
-      }
-      for (std::size_t j = 0; j < live; ++j) {
+        slot[j] = slot_of(mixed[passed[j] - start], *header[passed[j] - start]);
         prefetch(slot[j]);
         prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // it may straddle two lines
       }
-      for (std::size_t j = 0; j < live; ++j) {
-        const std::size_t at = start + passed[j];
-        if (slot[j]->key == keys[at]) on_hit(at, Value{slot[j]->value});
-      }
     }
+    compare();
   }
 
   template <class Visit>
