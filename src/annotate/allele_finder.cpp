@@ -73,7 +73,7 @@ bool AlleleFinder::find(const VcfRecord& record, bool is_block) {
   return known_;
 }
 
-bool AlleleFinder::find_plainly(const VcfRecord& record, std::optional<RecordCursor>& found) {
+bool AlleleFinder::find_plainly(const VcfRecord& record, const RecordCursor*& found) {
   if (!is_plain_ || record.alts.size() != 1) return false;
   const std::optional<std::uint32_t> contig = resolve(record.contig).in_index[0];
   allele_.assign(record.position, record.ref, record.alts[0]);
@@ -82,14 +82,15 @@ bool AlleleFinder::find_plainly(const VcfRecord& record, std::optional<RecordCur
     return false;
   const VariantStore& variants = plan_.indexes[0]->variants();
   if (const std::uint64_t key = shard_key(*contig, allele_.position);
-      std::exchange(shard_key_, key) != key) {
-    shard_ = variants.find_shard(key);
-    if (shard_ != nullptr && expects_runs_) shard_->prefetch_all();
+      expects_runs_ && key != trail_.key) {
+    trail_ = {key, variants.find_shard(key)};
+    if (trail_.shard != nullptr) trail_.shard->prefetch_all();
   }
-  if (shard_ != nullptr) found = variants.find(*shard_, *contig, allele_);
+  const bool known = variants.find(*contig, allele_, trail_, plain_match_);
+  found = known ? &plain_match_ : nullptr;
   ++counts_.records, ++counts_.written, ++counts_.indexes[0].on_known_contig;
-  counts_.matched += found.has_value();
-  counts_.indexes[0].matched += found.has_value();
+  counts_.matched += known;
+  counts_.indexes[0].matched += known;
   return true;
 }
 

@@ -44,7 +44,7 @@ class AlleleFinder {
   /// For the commonest record, which has one ALT and needs no more than a look-up in one index:
   /// counts it, and returns true with its match, if any, in `found`. Values can then go straight to
   /// the output.
-  bool find_plainly(const VcfRecord& record, std::optional<RecordCursor>& found);
+  bool find_plainly(const VcfRecord& record, const RecordCursor*& found);
 
   const std::string& input() const { return input_; }
   /// Says that records come in runs of one shard.
@@ -79,8 +79,8 @@ class AlleleFinder {
   const std::pair<const std::string, ContigNumbers>* contig_ = nullptr;
 
   bool is_plain_;  // one index, no filter, and only fields that are written as they are stored
-  std::uint64_t shard_key_ = UINT64_MAX;
-  const Shard* shard_ = nullptr;
+  Trail trail_;
+  RecordCursor plain_match_;
   bool expects_runs_ = false;
 
   // The record in hand.

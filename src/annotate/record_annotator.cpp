@@ -54,14 +54,14 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
     fail(finder_.input(), ": the record at ", record.contig, ':', record.position,
          " already has one of the fields that are being added");
   }
-  std::optional<RecordCursor> found;
+  const RecordCursor* found = nullptr;
   const bool plain = !has_existing_ && same_text(record.id, ".") && !record.info.ends_with(';') &&
                      finder_.find_plainly(record, found);
-  const bool known = plain ? found.has_value() : finder_.find(record, is_block);
+  const bool known = plain ? found != nullptr : finder_.find(record, is_block);
   if (!plain && !finder_.keep()) return;
 
   const char* const end = ending.data() + ending.size();
-  if (found) {
+  if (found != nullptr) {
     if (!append_in_one_piece(record, *found, end, out)) append_plainly(record, *found, end, out);
   } else if (!known && !(has_existing_ && plan_.options.existing == Existing::kDrop)) {
     out.append(record.line.data(), end - record.line.data());

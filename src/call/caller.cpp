@@ -24,6 +24,11 @@ std::array<double, 4> allele_costs(const SiteAlleles& alleles) {
   return costs;
 }
 
+Filter why_no_reads(const SiteTally& tally, const SiteAlleles& alleles) {
+  const bool ambiguous = tally.ambiguous[0] > 0 || tally.ambiguous[1] > 0;
+  return ambiguous || alleles.in_repeat ? Filter::kRepeat : Filter::kNoReads;
+}
+
 struct InnerReads {
   SiteTally tally;
   bool doubtful = false;  ///< An allele may be an artefact, on too few reads to be sure.
@@ -163,6 +168,15 @@ void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploi
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
 }
 
+void Caller::call_for_record(const SiteTally& tally, const SiteAlleles& alleles, int ploidy,
+                             SiteCall& out) {
+  if (tally.depth() > 0) return call(tally, alleles, ploidy, out);
+  out.filter = why_no_reads(tally, alleles);
+  out.ploidy = ploidy;
+  out.depth = 0;
+  out.depths = {};
+}
+
 /// A chromosome that can be aligned with or without the ALT has it about as often as any does. But
 /// if the other chromosome has a deletion here too, one deletion and a common SNP is likelier.
 void Caller::weigh_equivalent_alignments(const SiteTally& tally, const SiteAlleles& alleles,
@@ -263,8 +277,7 @@ Filter Caller::judge(const SiteTally& tally, const SiteAlleles& alleles, const G
                      const SiteCall& call) const {
   const auto depth = static_cast<double>(call.depth);
   const double ambiguous = 1.0 * tally.ambiguous[0] + tally.ambiguous[1];
-  if (call.depth == 0)
-    return ambiguous > 0 || alleles.in_repeat ? Filter::kRepeat : Filter::kNoReads;
+  if (call.depth == 0) return why_no_reads(tally, alleles);
   if (ambiguous >= kAmbiguousShare * (depth + ambiguous)) {
     const bool pool_has_alt = tally.ambiguous[1] > std::max(1.0, kNoiseShare * ambiguous);
     const bool call_has_alt = best.copies[0] < call.ploidy;

@@ -13,6 +13,12 @@ int checked_ploidy(std::optional<int> ploidy) {
   return *ploidy;
 }
 
+/// -1 unless the text is a frequency.
+double frequency_of(std::string_view text) {
+  const double frequency = parse_float(text).value_or(-1);
+  return frequency >= 0 && frequency <= 1 ? frequency : -1;
+}
+
 }  // namespace
 
 PloidyMap::PloidyMap(int ploidy, const std::vector<std::string>& rules, const ContigSet& contigs)
@@ -83,13 +89,13 @@ double PanelSites::add_alt(const RecordCursor& record, PanelSite& out) const {
   merge_ids(out.ids, ids);
   std::string text;
   if (frequency_field_) record.append_value(text, *frequency_field_);
-  const double frequency = parse_float(text).value_or(-1);
-  const bool usable = frequency >= 0 && frequency <= 1;
+  const double frequency = frequency_of(text);
+  const bool usable = frequency >= 0;
   if (!usable) text = ".";
   if (out.spelled.size() > 1) out.frequencies += ',';
   out.frequencies += text;
   out.spelled.emplace_back(record.alt());
-  if (!as_written_) return usable ? frequency : -1;
+  if (!as_written_) return frequency;
   std::string spelling;
   if (spelling_field_) record.append_value(spelling, *spelling_field_);
   if (spelling.empty()) spelling = concat(out.snp.position, ':', record.ref(), ':', record.alt());
@@ -98,7 +104,30 @@ double PanelSites::add_alt(const RecordCursor& record, PanelSite& out) const {
   const std::uint64_t position = parse_number<std::uint64_t>(cut(alleles, '\t')).value_or(0);
   out.written.push_back(
       {position, std::string(alleles), ids.empty() ? "." : ids, usable ? text : ""});
-  return usable ? frequency : -1;
+  return frequency;
+}
+
+bool PanelSites::describe_plainly(std::size_t site, PlainSite& out) const {
+  const Snp key = snp(site);
+  RecordCursor record;
+  index_.variants().at(key.contig, key.position, out.trail, record);
+  if (!record.next() || !record.is_last() || !record.is_snp() ||
+      base_code(record.ref()[0]) != key.ref)
+    return false;
+  const auto read = [&](std::size_t column, PlainSite::Text& text) {
+    const char* const end = record.write(text.letters.data(), column);
+    text.size = end != nullptr ? end - text.letters.data() : 0;
+    return end != nullptr;
+  };
+  out.frequency.size = 0;
+  if (!read(Shard::kIds, out.id) ||
+      (frequency_field_ && !read(Shard::kFirstField + *frequency_field_, out.frequency)))
+    return false;
+  const double frequency = frequency_of({out.frequency.letters.data(), out.frequency.size});
+  if (frequency < 0) out.frequency.size = 0;
+  out.snp = key;
+  out.alleles = {2, {key.ref, base_code(record.alt()[0])}, {0, frequency}, in_repeat(site)};
+  return std::memchr(out.id.letters.data(), ';', out.id.size) == nullptr;
 }
 
 void PanelSites::describe(std::size_t site, PanelSite& out) const {

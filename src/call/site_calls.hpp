@@ -48,6 +48,20 @@ struct PanelSite {
   std::vector<Written> written;  ///< By ALT, if PanelSites was asked for them.
 };
 
+/// The commonest PanelSite, without its strings: the only allele at its position is a SNP, with one
+/// ID at most.
+struct PlainSite {
+  struct Text {
+    std::array<char, Column::kRoom> letters;
+    std::size_t size;
+  };
+  Snp snp;
+  SiteAlleles alleles;
+  Text id;         ///< Empty if none.
+  Text frequency;  ///< Empty if none.
+  Trail trail;     ///< So one PlainSite serves one index.
+};
+
 /// Safe on several threads.
 class PanelSites {
  public:
@@ -58,6 +72,8 @@ class PanelSites {
   /// The site must have a SNP.
   void describe(std::size_t site, PanelSite& out) const;
   void describe(const IndelSite& site, PanelSite& out) const;
+  /// The fast twin of `describe`. False if the site is not plain, and always in format 1.
+  bool describe_plainly(std::size_t site, PlainSite& out) const;
 
  private:
   void start(std::size_t site, PanelSite& out) const;

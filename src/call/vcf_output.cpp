@@ -1,6 +1,6 @@
 #include "call/vcf_output.hpp"
 
-#include <utility>
+#include "base/digits.hpp"
 
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/version.hpp"
@@ -33,37 +33,70 @@ std::string header_text(const Metadata& meta, const std::string& sample) {
 
 namespace {
 
+constexpr std::string_view kFrequencyKey = "\tPANEL_AF=";
+constexpr std::string_view kFormat = "\tGT:AD:DP:GQ:PL";
+
+/// The bytes that write_sample may touch.
+constexpr std::size_t sample_room(std::size_t ploidy, std::size_t alleles, std::size_t genotypes) {
+  return (ploidy + alleles + genotypes + 4) * (kMostDigits + 1);
+}
+
+char* write_sample(char* at, std::size_t alleles, const SiteCall& call) {
+  const auto put = [&](char before, std::uint64_t number) {
+    *at = before;
+    at = write_count(at + 1, number);
+  };
+  const auto put_text = [&](std::string_view text) { at += text.copy(at, text.size()); };
+  const bool called = call.filter == Filter::kPass;
+  for (int i = 0; i < call.ploidy; ++i)
+    called ? put(i == 0 ? '\t' : '/', call.genotype[i]) : put_text(i == 0 ? "\t." : "/.");
+  for (std::size_t a = 0; a < alleles; ++a) put(a == 0 ? ':' : ',', call.depths[a]);
+  put(':', call.depth);
+  called ? put(':', call.quality) : put_text(":.:.");
+  for (std::size_t g = 0; called && g < call.likelihoods.size(); ++g)
+    put(g == 0 ? ':' : ',', call.likelihoods[g]);
+  *at = '\n';
+  return at + 1;
+}
+
 /// From QUAL on.
 void append_call(std::string& out, std::string_view frequencies, std::size_t alleles,
                  const SiteCall& call) {
   append(out, "\t.\t", kFilters[static_cast<int>(call.filter)].id,
-         frequencies.empty() ? std::string_view("\t.") : "\tPANEL_AF=", frequencies,
-         "\tGT:AD:DP:GQ:PL");
-  // Small appends to a string cost more than the calling, so numbers are gathered first.
-  constexpr std::size_t kNumberRoom = 24;
-  std::array<char, 256> room;
-  char* at = room.data();
-  const auto put = [&](char before, std::int64_t number, bool known = true) {
-    if (at > &room.back() - kNumberRoom)
-      out.append(room.data(), std::exchange(at, room.data()) - room.data());
-    *at++ = before;
-    *at = '.';
-    at = known ? std::to_chars(at, at + kNumberRoom - 2, number).ptr : at + 1;
-  };
-  const bool called = call.filter == Filter::kPass;
-  for (int i = 0; i < call.ploidy; ++i) put(i == 0 ? '\t' : '/', call.genotype[i], called);
-  for (std::size_t a = 0; a < alleles; ++a)
-    put(a == 0 ? ':' : ',', static_cast<std::int64_t>(call.depths[a]));
-  put(':', static_cast<std::int64_t>(call.depth));
-  put(':', call.quality, called);
-  if (!called) put(':', 0, false);
-  for (std::size_t g = 0; called && g < call.likelihoods.size(); ++g)
-    put(g == 0 ? ':' : ',', call.likelihoods[g]);
-  *at++ = '\n';
-  out.append(room.data(), at - room.data());
+         frequencies.empty() ? "\t." : kFrequencyKey, frequencies, kFormat);
+  const std::size_t start = out.size();
+  out.resize(start + sample_room(call.ploidy, alleles, call.likelihoods.size()));
+  out.resize(write_sample(&out[start], alleles, call) - out.data());
 }
 
 }  // namespace
+
+/// Small appends to a string cost more than the calling, so the line is gathered first.
+void append_record(std::string& out, const std::string& contig, const PlainSite& site,
+                   const SiteCall& call) {
+  constexpr std::size_t kOtherColumns = 128;
+  std::array<char, kOtherColumns + 2 * Column::kRoom + sample_room(kMaxPloidy, 2, kMaxPloidy + 1)>
+      line;
+  char* at = line.data();
+  const auto put = [&](std::string_view text) { at += text.copy(at, text.size()); };
+  const auto put_text = [&](const PlainSite::Text& text) {
+    std::memcpy(at, text.letters.data(), text.letters.size());
+    at += text.size;
+  };
+  put("\t");
+  at = write_decimal(at, site.snp.position, 0);
+  put("\t");
+  site.id.size > 0 ? put_text(site.id) : put(".");
+  for (const unsigned base : {site.alleles.bases[0], site.alleles.bases[1]}) {
+    put("\t");
+    *at++ = base_letter(base);
+  }
+  put("\t.\t");
+  put(kFilters[static_cast<int>(call.filter)].id);
+  site.frequency.size > 0 ? (put(kFrequencyKey), put_text(site.frequency)) : put("\t.");
+  put(kFormat);
+  append(out, contig, std::string_view(line.data(), write_sample(at, 2, call)));
+}
 
 void append_record(std::string& out, const std::string& contig, const PanelSite& site,
                    const SiteCall& call) {

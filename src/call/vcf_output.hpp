@@ -9,6 +9,9 @@ std::string header_text(const Metadata& meta, const std::string& sample);
 void append_record(std::string& out, const std::string& contig, const PanelSite& site,
                    const SiteCall& call);
 
+void append_record(std::string& out, const std::string& contig, const PlainSite& site,
+                   const SiteCall& call);
+
 /// Appends a biallelic record for one ALT, spelled as in the panel. All other alleles count as REF.
 void append_split_record(std::string& out, const std::string& contig, const PanelSite& site,
                          const SiteCall& call, std::size_t alt, GenotypeLists& lists);

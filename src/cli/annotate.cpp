@@ -5,6 +5,7 @@
 #include "annotate/annotate_file.hpp"
 #include "base/pipeline.hpp"
 #include "cli/commands.hpp"
+#include "cli/memory.hpp"
 #include "cli/messages.hpp"
 
 namespace snpdex::cli {
@@ -33,6 +34,7 @@ std::string name_in_folder(const std::string& input, const std::string& type) {
 }
 
 void run_annotate(AnnotateArguments& arguments) {
+  keep_memory_at_hand();
   std::vector<std::string>& inputs = arguments.inputs;
   if (inputs.empty() && isatty(STDIN_FILENO) != 0) throw UsageError("no VCF file given");
   if (inputs.empty()) inputs.emplace_back("-");

@@ -1,11 +1,8 @@
 #include "cli/read_inputs.hpp"
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "base/limits.hpp"
 #include "base/pipeline.hpp"
+#include "cli/memory.hpp"
 #include "reads/lanes.hpp"
 
 namespace snpdex::cli {
@@ -21,7 +18,7 @@ void declare_read_options(Options& o, ReadArguments& a) {
   o.choice(
       "--index-memory", a.scan.memory,
       {{"auto", IndexMemory::kAuto}, {"copy", IndexMemory::kCopy}, {"share", IndexMemory::kShare}},
-      "Copy the index, or share it with other jobs [copy up to 256 MB]");
+      "Copy the index, or share it with other jobs [auto]");
   o.topic("Reads");
   o.list("reads", a.reads, "FILE", "FASTQ, FASTA, SAM, BAM or CRAM files; - is stdin");
   o.list("-1", a.first_mates, "FILE", "First mates; repeat for more lanes");
@@ -47,12 +44,7 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   if (arguments.first_mates.size() != arguments.second_mates.size()) {
     throw UsageError("each -1 needs a -2. Give single-end reads without either.");
   }
-#ifdef __GLIBC__
-  // htslib frees and allocates megabytes for each CRAM slice. Handing them back to the system each
-  // time costs more than the decoding.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 128 << 20);
-#endif
+  keep_memory_at_hand();
   ScanOptions options = arguments.scan;
   for (std::size_t i = 0; i < arguments.first_mates.size(); ++i) {
     options.lanes.push_back({arguments.first_mates[i], arguments.second_mates[i]});

@@ -10,6 +10,7 @@ namespace snpdex::detail {
 namespace {
 
 constexpr std::size_t kSitesPerJob = 4096;
+constexpr std::size_t kUsualRecordBytes = 128;
 // An even sample of this many sites measures contamination to a tenth of a point.
 constexpr std::size_t kMaxModelSites = 30'000;
 constexpr std::uint32_t kMaxModelDepth = 200;
@@ -70,6 +71,7 @@ PloidyMap SampleCaller::choose_ploidy() {
 void SampleCaller::fit_model() {
   DepthHistogram histogram(kMaxModelDepth);
   PanelSite site;
+  PlainSite plain;
   double reads = 0;
   double errors = 0;
   std::uint32_t contig = UINT32_MAX;
@@ -85,14 +87,16 @@ void SampleCaller::fit_model() {
         ploidy_.at(snp.contig, snp.position) != options_.ploidy) {
       continue;
     }
-    panel_.describe(i, site);
+    const bool is_plain = options_.shortcuts && panel_.describe_plainly(i, plain);
+    if (!is_plain) panel_.describe(i, site);
+    const SiteAlleles& alleles = is_plain ? plain.alleles : site.alleles;
     const std::uint64_t ref = tally.count(snp.ref);
-    const std::uint64_t alt = tally.count(site.alleles.bases[1]);
+    const std::uint64_t alt = tally.count(alleles.bases[1]);
     const std::uint64_t others = depth - ref - alt;
     if (others >= 2 && kOtherAlleleOneIn * others >= depth) continue;
     reads += static_cast<double>(depth);
     errors += static_cast<double>(others);
-    histogram.add(ref, alt, site.alleles.frequency[1]);
+    histogram.add(ref, alt, alleles.frequency[1]);
   }
   // Errors fall evenly on three bases, two of which are no allele.
   model_ = fit_read_model(histogram, {options_.ploidy, (errors + 1) / (2 * reads + 2000)});
@@ -126,10 +130,10 @@ void SampleCaller::measure_depths() {
   for (const Chromosome kind : kinds) low_depths_.push_back(limits[static_cast<int>(kind)]);
 }
 
-void SampleCaller::finish_call(const PanelSite& site, SiteCall& call) const {
+void SampleCaller::finish_call(const Snp& snp, const SiteAlleles& alleles, SiteCall& call) const {
   // Reads that do not span an indel's repeat say nothing of it, so its depth is low as a rule.
-  const bool is_snp = site.alleles.count > 1;
-  if (is_snp && static_cast<double>(call.depth) <= low_depths_[site.snp.contig])
+  const bool is_snp = alleles.count > 1;
+  if (is_snp && static_cast<double>(call.depth) <= low_depths_[snp.contig])
     call.quality = std::min(call.quality, kMaxLowDepthQuality);
   if (call.filter == Filter::kPass && call.quality < options_.min_quality)
     call.filter = Filter::kLowQuality;
@@ -137,10 +141,12 @@ void SampleCaller::finish_call(const PanelSite& site, SiteCall& call) const {
 
 void SampleCaller::call_range(
     std::size_t begin, std::size_t end,
-    const std::function<void(const PanelSite&, const SiteCall&)>& visit) const {
+    const std::function<void(const PanelSite&, const SiteCall&)>& visit,
+    const std::function<void(const PlainSite&, const SiteCall&)>& visit_plain) const {
   Caller caller(settings_);
   IndelCaller indel_caller;
   PanelSite site;
+  PlainSite plain;
   PanelSite indel;
   SiteCall call;
   SiteCall indel_call;
@@ -154,22 +160,27 @@ void SampleCaller::call_range(
     const Snp snp = panel_.snp(i);
     const int ploidy = ploidy_.at(snp.contig, snp.position);
     const bool has_indel = next < indels.size() && indels[next].site == i;
-    if (snp.alts != 0 || !has_indel) {
+    const std::optional<Overlap> overlap = find_overlap(tallies_, next, snp);
+    if (visit_plain && options_.shortcuts && !overlap && panel_.describe_plainly(i, plain)) {
+      caller.call_for_record(tallies_[i], plain.alleles, ploidy, call);
+      finish_call(snp, plain.alleles, call);
+      visit_plain(plain, call);
+    } else if (snp.alts != 0 || !has_indel) {
       panel_.describe(i, site);
       caller.call(tallies_[i], site.alleles, ploidy, call);
-      if (const std::optional<Overlap> overlap = find_overlap(tallies_, next, snp)) {
+      if (overlap) {
         call_indel(overlap->indel, ploidy);
         caller.add_deletion(tallies_[i], site.alleles, indel_caller.by_copies(overlap->alleles),
                             overlap->reads, call);
         site.spelled.emplace_back("*");
         if (!site.frequencies.empty()) site.frequencies += ",.";
       }
-      finish_call(site, call);
+      finish_call(snp, site.alleles, call);
       visit(site, call);
     }
     if (!has_indel) continue;
     call_indel(next++, ploidy);
-    finish_call(indel, indel_call);
+    finish_call(snp, indel.alleles, indel_call);
     visit(indel, indel_call);
   }
 }
@@ -237,14 +248,14 @@ CallCounts SampleCaller::call_all(const std::string& sample, VcfWriter* writer) 
   if (writer != nullptr && options_.split) return write_split(*writer);
   const auto work = [&](std::size_t job, Part& part) {
     part.text.clear();
+    part.text.reserve(kSitesPerJob * kUsualRecordBytes);
     part.counts = {};
-    call_range(job * kSitesPerJob, (job + 1) * kSitesPerJob,
-               [&](const PanelSite& site, const SiteCall& call) {
-                 part.counts.add(site.alleles, call);
-                 if (writer != nullptr)
-                   append_record(part.text, index_.meta().contigs[site.snp.contig].name, site,
-                                 call);
-               });
+    const auto take = [&](const auto& site, const SiteCall& call) {
+      part.counts.add(site.alleles, call);
+      if (writer != nullptr)
+        append_record(part.text, index_.meta().contigs[site.snp.contig].name, site, call);
+    };
+    call_range(job * kSitesPerJob, (job + 1) * kSitesPerJob, take, take);
     if (writer != nullptr) writer->encode(part.text);
   };
   parallel_in_order<Part>(options_.threads, (panel_.size() + kSitesPerJob - 1) / kSitesPerJob, work,

@@ -17,6 +17,7 @@ struct CallOptions {
   int min_quality = 0;
   bool split = false;  ///< Write a record for each allele of the panel.
   int threads = 1;
+  bool shortcuts = true;  ///< Off: no site is taken as a PlainSite.
 };
 
 class SampleCaller {
@@ -26,9 +27,11 @@ class SampleCaller {
   /// Writes no records if `writer` is null. The caller commits the file.
   CallCounts call_all(const std::string& sample, VcfWriter* writer) const;
   /// Calls the sites from `begin` to before `end`, in order. A position's SNP comes before its
-  /// indels.
-  void call_range(std::size_t begin, std::size_t end,
-                  const std::function<void(const PanelSite&, const SiteCall&)>& visit) const;
+  /// indels. If `visit_plain` is given, it gets most of the SNPs, as by Caller::call_for_record.
+  void call_range(
+      std::size_t begin, std::size_t end,
+      const std::function<void(const PanelSite&, const SiteCall&)>& visit,
+      const std::function<void(const PlainSite&, const SiteCall&)>& visit_plain = {}) const;
 
   const SexFigures& sex() const { return sex_; }
   const ReadModel& model() const { return model_; }
@@ -38,7 +41,7 @@ class SampleCaller {
   PloidyMap choose_ploidy();
   void fit_model();
   void measure_depths();
-  void finish_call(const PanelSite& site, SiteCall& call) const;
+  void finish_call(const Snp& snp, const SiteAlleles& alleles, SiteCall& call) const;
   CallCounts write_split(VcfWriter& writer) const;
 
   const IndexFile& index_;

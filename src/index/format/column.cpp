@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "base/digits.hpp"
 #include "base/string_map.hpp"
 
 namespace snpdex::detail {
@@ -36,16 +37,6 @@ std::optional<std::uint64_t> take_digits(std::string_view text, std::string& pat
   pattern = {static_cast<char>(places), static_cast<char>(begin)};
   append(pattern, text.substr(0, begin), text.substr(end));
   return digits;
-}
-
-/// The eight digits of a number below 10^8, the first in the lowest byte, as values and not yet as
-/// text.
-std::uint64_t eight_digits(std::uint64_t number) {
-  const std::uint64_t fours = number / 10000 | number % 10000 << 32;
-  const std::uint64_t high_twos = fours * 10486 >> 20 & 0x7f0000007f;
-  const std::uint64_t twos = (fours - 100 * high_twos) << 16 | high_twos;
-  const std::uint64_t tens = twos * 103 >> 10 & 0x000f000f000f000f;
-  return (twos - 10 * tens) << 8 | tens;
 }
 
 class ColumnEncoder {
@@ -150,40 +141,20 @@ char* Column::write(char* out, std::uint32_t row) const {
   const std::string_view text = pattern(code & ((std::uint64_t{1} << pattern_bits_) - 1));
   // Lengths vary from row to row, so loops over characters would mispredict; copies of a fixed size
   // do not.
-  constexpr std::size_t kCopy = 16;
   const auto copy = [](char* to, const char* from, std::size_t size) {
-    size <= PackedArray::kSlack ? std::memcpy(to, from, PackedArray::kSlack)
-                                : std::memcpy(to, from, size);
+    const std::uint64_t short_text = bits_at(from - 1, 0) >> 8;
+    size <= PackedArray::kSlack ? std::memcpy(to, &short_text, 8) : std::memcpy(to, from, size);
     return to + size;
   };
-  if (text.size() > kRoom - 3 * kCopy) return nullptr;
+  constexpr unsigned kMostPlaces = 15;
+  if (text.size() > kRoom / 2) return nullptr;
   if (text[0] == kWholeText) return copy(out, text.data() + 1, text.size() - 1);
-  const std::size_t places = static_cast<std::uint8_t>(text[0]);
+  const unsigned places = static_cast<std::uint8_t>(text[0]);
   const std::size_t prefix = static_cast<std::uint8_t>(text.data()[1]);
   const std::uint64_t number = least_digits_ + (code >> pattern_bits_);
-  if (prefix + 2 > text.size() || places >= kCopy || number >= 10'000'000'000'000'000)
+  if (prefix + 2 > text.size() || places > kMostPlaces || number >= kEightDigits * kEightDigits)
     return nullptr;
-  const std::uint64_t above = number / 100'000'000;
-  const std::uint64_t high = above < 10 ? above << 56 : eight_digits(above);
-  const std::uint64_t low = eight_digits(number % 100'000'000);
-  const std::size_t zeros = (high != 0 ? std::countr_zero(high) : 64 + std::countr_zero(low)) / 8;
-  // The digits stay in registers: loading them back from a buffer would stall on its stores.
-  constexpr std::uint64_t kZeros = 0x3030303030303030;
-  const auto put_digits = [&](std::size_t from, std::size_t count) {
-    const std::size_t skipped = std::min<std::size_t>(from, 7);
-    const std::uint64_t first = (high | kZeros) >> 8 * skipped;
-    const std::uint64_t second = (low | kZeros) >> 8 * (std::max<std::size_t>(from, 8) - 8);
-    std::memcpy(out, &first, 8);
-    std::memcpy(out + 8 - std::min<std::size_t>(from, 8), &second, 8);
-    out += count;
-  };
-  const std::size_t whole = std::max(kCopy - zeros, places + 1) - places;
-  out = copy(out, text.data() + 2, prefix);
-  put_digits(kCopy - places - whole, whole);
-  if (places > 0) {
-    *out++ = '.';
-    put_digits(kCopy - places, places);
-  }
+  out = write_decimal(copy(out, text.data() + 2, prefix), number, places);
   return copy(out, text.data() + 2 + prefix, text.size() - 2 - prefix);
 }
 

@@ -107,6 +107,7 @@ class Container {
   Mapping changeable(std::string_view bytes) const {
     return {fd(), {offset_ + (bytes.data() - bytes_.data()), bytes.size()}, name_, true};
   }
+  bool has_huge_pages() const { return mapping_.has_huge_pages(); }
   void prefer_huge_pages() const { mapping_.prefer_huge_pages(fd()); }
   void release(std::string_view bytes) const { mapping_.release(bytes); }
 

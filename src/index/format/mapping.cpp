@@ -2,9 +2,8 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
-
-#include <fstream>
 
 #include "base/text.hpp"
 #include "stream/output.hpp"
@@ -14,14 +13,12 @@ namespace {
 
 std::size_t memory_page() { return static_cast<std::size_t>(sysconf(_SC_PAGESIZE)); }
 
-/// Of this process's mapped files, the bytes that lie in huge pages. 0 if the system does not say.
-std::uint64_t huge_file_bytes() {
-  std::ifstream usage("/proc/self/smaps_rollup");
-  std::uint64_t kibibytes = 0;
-  for (std::string word; usage >> word;) {
-    if (word == "FilePmdMapped:") usage >> kibibytes;
-  }
-  return kibibytes << 10;
+std::size_t page_faults() {
+  rusage usage{};
+#ifdef RUSAGE_THREAD
+  getrusage(RUSAGE_THREAD, &usage);
+#endif
+  return usage.ru_minflt + usage.ru_majflt;
 }
 
 }  // namespace
@@ -56,6 +53,26 @@ Mapping::~Mapping() {
   if (!all_.empty()) munmap(const_cast<char*>(all_.data()), all_.size());
 }
 
+/// Reading both halves of a huge page takes one fault, and two if it is made of small pages. A
+/// system that counts no faults has no huge pages here.
+bool Mapping::is_huge([[maybe_unused]] std::string_view bytes) const {
+#ifdef MADV_HUGEPAGE
+  if (is_copy_ || madvise(const_cast<char*>(all_.data()), all_.size(), MADV_HUGEPAGE) != 0)
+    return false;
+  const std::size_t pages = bytes.size() / kHugePage;
+  release(bytes);
+  const std::size_t before = page_faults();
+  for (std::size_t at = 0; at < pages * kHugePage; at += kHugePage / 2)
+    static_cast<void>(*static_cast<const volatile char*>(&bytes[at]));
+  const std::size_t faults = page_faults() - before;
+  return faults > 0 && faults <= pages + pages / 4;
+#else
+  return false;
+#endif
+}
+
+bool Mapping::has_huge_pages() const { return is_huge(all_); }
+
 void Mapping::prefer_huge_pages([[maybe_unused]] int fd) const {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t kTrial = 8 * kHugePage;
@@ -63,22 +80,15 @@ void Mapping::prefer_huge_pages([[maybe_unused]] int fd) const {
       all_.size() < 4 * kTrial)
     return;
   const std::string_view trial = all_.substr(all_.size() / 2 / kHugePage * kHugePage, kTrial);
-  const auto is_huge = [&] {
-    release(trial);
-    const std::uint64_t before = huge_file_bytes();
-    for (std::size_t at = 0; at < kTrial; at += kHugePage)
-      static_cast<void>(*static_cast<const volatile char*>(&trial[at]));
-    return huge_file_bytes() > before + kTrial / 2;
-  };
   // Pages that another job has mapped stay in the cache.
   const auto uncache = [&](std::string_view bytes) {
     release(bytes);
     posix_fadvise(fd, static_cast<off_t>(start_ + (bytes.data() - all_.data())),
                   static_cast<off_t>(bytes.size()), POSIX_FADV_DONTNEED);
   };
-  if (is_huge()) return;
+  if (is_huge(trial)) return;
   uncache(trial);
-  if (is_huge()) uncache(all_);
+  if (is_huge(trial)) uncache(all_);
 #endif
 }
 

@@ -23,16 +23,19 @@ class PackedArray {
   /// Takes the array's bytes from `in`, which must leave kSlack readable bytes after its end.
   PackedArray(WireReader& in, std::uint32_t count, unsigned width) : width_(width) {
     if (width > kMaxWidth) fail_damaged(in.file(), "an array is too wide");
-    data_ = in.bytes(bytes_for(count, width)).data();
+    const std::string_view bytes = in.bytes(bytes_for(count, width));
+    if (!bytes.empty()) data_ = bytes.data();
+    mask_ = (std::uint64_t{1} << width) - 1;
   }
 
   const char* address(std::uint64_t i) const { return data_ + i * width_ / 8; }
-  std::uint64_t operator[](std::uint64_t i) const {
-    return width_ == 0 ? 0 : field_at(data_, i * width_, width_);
-  }
+  std::uint64_t operator[](std::uint64_t i) const { return bits_at(data_, i * width_) & mask_; }
 
  private:
-  const char* data_ = nullptr;
+  static constexpr std::array<char, 8> kNothing{};  // what an array of no width reads
+
+  const char* data_ = kNothing.data();
+  std::uint64_t mask_ = 0;
   unsigned width_ = 0;
 };
 

@@ -12,6 +12,12 @@ std::array<std::string_view, 4> seed_sections(const Container& file) {
           file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};
 }
 
+/// Changes are quicker once they are applied to a copy. The trial reads the whole file, so one
+/// that is large with annotations is not tried.
+bool is_quick_to_share(const Container& file, const SeedChanges* changes) {
+  return changes == nullptr && file.bytes().size() <= 2 * kMostBytesCopied && file.has_huge_pages();
+}
+
 }  // namespace
 
 SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
@@ -21,8 +27,10 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
   const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };
   std::size_t total = 0;
   for (const std::string_view part : parts) total += padded(part.size());
-  const bool copies =
-      memory == IndexMemory::kAuto ? total <= kMostBytesCopied : memory == IndexMemory::kCopy;
+  const SeedChanges* const changes = index.seed_changes();
+  const bool copies = memory == IndexMemory::kAuto
+                          ? total <= kMostBytesCopied && !is_quick_to_share(file_, changes)
+                          : memory == IndexMemory::kCopy;
   if (copies) memory_ = FlatArray<char>(total);
   if (!copies) file_.prefer_huge_pages();
   char* next = memory_.data();
@@ -36,7 +44,6 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     next += padded(part.size());
   }
   const auto& [seeds, groups, words, lists] = parts;
-  const SeedChanges* const changes = index.seed_changes();
   table_ = {index.meta().table, file_.version(), seeds, file_.name()};
   flanks_ = {file_.as_array<PageGroup>(groups), file_.as_array<FlankWord>(words), nullptr};
   lists_.own = {lists, file_.version(), file_.name()};

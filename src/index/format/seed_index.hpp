@@ -16,7 +16,7 @@ struct StoredBase {
 };
 
 /// A copy always lies in huge pages, whose probes seldom miss the TLB. The mapped file is shared by
-/// all jobs on a machine. kAuto copies a small index, and shares a large one.
+/// all jobs on a machine. kAuto copies only a small index that is not cached in huge pages.
 enum class IndexMemory { kAuto, kCopy, kShare };
 
 class SeedIndex {

@@ -119,17 +119,23 @@ void Shard::open_column(std::size_t number) const {
   columns_[number].ready.store(true, std::memory_order_release);
 }
 
-RecordCursor Shard::at(std::uint64_t position) const {
-  const std::optional<std::uint32_t> first = table_.find((position & kStretchMask) >> window_bits_);
-  if (!first) return {};
-  if (columns_.empty()) return {*this, *first, position};
-  const std::uint64_t wanted = position & ((std::uint64_t{1} << window_bits_) - 1);
-  for (std::uint32_t row = *first; row < rows_; ++row) {
-    const std::uint64_t offset = offsets_[row];
-    if (offset >> 1 == wanted) return {*this, row, position};
-    if (offset >> 1 > wanted || (offset & 1) != 0) break;
+void Shard::locate(std::uint64_t position, Trail& trail, RecordCursor& out) const {
+  const bool follows =
+      position >= trail.position && (position ^ trail.position) >> window_bits_ == 0;
+  const std::optional<std::uint32_t> first =
+      follows ? trail.row : table_.find((position & kStretchMask) >> window_bits_);
+  if (!first) return;
+  std::uint32_t row = *first;
+  if (!columns_.empty()) {
+    const std::uint64_t wanted = (position & ((std::uint64_t{1} << window_bits_) - 1)) << 1;
+    for (; row < rows_ && offsets_[row] < wanted; ++row) {
+      if ((offsets_[row] & 1) != 0) return;
+    }
+    if (row >= rows_ || offsets_[row] > wanted + 1) return;
   }
-  return {};
+  trail.position = position;
+  trail.row = row;
+  out = {*this, row, position};
 }
 
 void Shard::prefetch_all() const {

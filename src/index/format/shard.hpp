@@ -72,6 +72,7 @@ class RecordCursor {
 
   /// Moves to the next record, the first time to the first. False at the end.
   bool next();
+  bool is_last() const { return !more_; }
 
   std::string_view ref() const { return ref_; }
   std::string_view alt() const { return alt_; }
@@ -98,6 +99,14 @@ class RecordCursor {
   bool is_alias_ = false;
 };
 
+/// Where the last look-up ended. The next one goes on from there if it lies a little further.
+struct Trail {
+  std::uint64_t key = UINT64_MAX;
+  const Shard* shard = nullptr;  ///< Of `key`.
+  std::uint64_t position = UINT64_MAX;
+  std::uint32_t row = 0;
+};
+
 /// A column is checked when it is first used, so a run reads only its own. Safe on several threads.
 class Shard {
  public:
@@ -109,7 +118,8 @@ class Shard {
   Shard(const Container& file, const ShardEntry& entry, std::string_view bytes, TableKind kind,
         std::size_t fields);
 
-  RecordCursor at(std::uint64_t position) const;
+  /// Sets `out` if the position has records. The trail must be new, or of this shard.
+  void locate(std::uint64_t position, Trail& trail, RecordCursor& out) const;
   /// Requests the whole shard if it is small, which is quicker than missing most of its lines in
   /// turn.
   void prefetch_all() const;

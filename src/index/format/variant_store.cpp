@@ -99,10 +99,9 @@ std::vector<std::uint64_t> VariantStore::shard_keys() const {
 std::vector<VariantRecord> VariantStore::decode_shard(std::uint64_t key) const {
   const ShardEntry stretch{key, 0, 0, 0, 0};
   std::vector<VariantRecord> records;
-  const Shard* const holder = find_shard(key);
   for (const std::uint64_t position : positions(stretch.contig(), stretch.first_position(),
                                                 stretch.first_position() + kStretchMask)) {
-    for (RecordCursor record = at(*holder, stretch.contig(), position); record.next();)
+    for (RecordCursor record = at(stretch.contig(), position); record.next();)
       records.push_back(record.decode(meta_.fields.size()));
   }
   return records;
@@ -142,31 +141,38 @@ std::pair<std::uint64_t, std::uint64_t> VariantStore::table_usage() const {
   return usage;
 }
 
-RecordCursor VariantStore::at(std::uint32_t contig, std::uint64_t position) const {
-  const Shard* shard = position <= kMaxPosition ? find_shard(shard_key(contig, position)) : nullptr;
-  return shard != nullptr ? at(*shard, contig, position) : RecordCursor();
+void VariantStore::at(std::uint32_t contig, std::uint64_t position, Trail& trail,
+                      RecordCursor& out) const {
+  out = {};
+  if (position > kMaxPosition) return;
+  if (const std::uint64_t key = shard_key(contig, position); key != trail.key)
+    trail = {key, find_shard(key)};
+  if (trail.shard == nullptr) return;
+  if (!changes_ || !is_changed(contig, position)) return trail.shard->locate(position, trail, out);
+  out = changes_->at(contig, position);
 }
 
-RecordCursor VariantStore::at(const Shard& shard, std::uint32_t contig,
-                              std::uint64_t position) const {
-  return changes_ && is_changed(contig, position) ? changes_->at(contig, position)
-                                                  : shard.at(position);
+bool VariantStore::find(std::uint32_t contig, const Allele& allele, Trail& trail,
+                        RecordCursor& out) const {
+  at(contig, allele.position, trail, out);
+  if (!seek(out, allele)) return false;
+  if (!out.is_alias()) return true;
+  const Allele target = out.decode(0).alias_target();
+  out = at(contig, target.position);
+  return seek(out, target) && !out.is_alias();
+}
+
+RecordCursor VariantStore::at(std::uint32_t contig, std::uint64_t position) const {
+  Trail trail;
+  RecordCursor record;
+  at(contig, position, trail, record);
+  return record;
 }
 
 std::optional<RecordCursor> VariantStore::find(std::uint32_t contig, const Allele& allele) const {
-  const Shard* shard =
-      allele.position <= kMaxPosition ? find_shard(shard_key(contig, allele.position)) : nullptr;
-  return shard != nullptr ? find(*shard, contig, allele) : std::nullopt;
-}
-
-std::optional<RecordCursor> VariantStore::find(const Shard& shard, std::uint32_t contig,
-                                               const Allele& allele) const {
-  std::optional<RecordCursor> record = at(shard, contig, allele.position);
-  if (!seek(*record, allele)) return std::nullopt;
-  if (!record->is_alias()) return record;
-  const Allele target = record->decode(0).alias_target();
-  record = at(contig, target.position);
-  return seek(*record, target) && !record->is_alias() ? record : std::nullopt;
+  Trail trail;
+  RecordCursor record;
+  return find(contig, allele, trail, record) ? std::optional(record) : std::nullopt;
 }
 
 std::pair<std::uint32_t, std::uint32_t> VariantStore::id_bucket(std::string_view id) const {

@@ -32,7 +32,7 @@ class VariantStore {
   std::vector<std::uint64_t> shard_keys() const;
   /// In no order.
   std::vector<std::uint64_t> changed_places() const;
-  /// For `find`. Null if the stretch has no variants.
+  /// Null if the stretch has no variants.
   const Shard* find_shard(std::uint64_t key) const;
   /// A shard's records in order, aliases too.
   std::vector<VariantRecord> decode_shard(std::uint64_t key) const;
@@ -46,9 +46,10 @@ class VariantStore {
   RecordCursor at(std::uint32_t contig, std::uint64_t position) const;
   /// A cursor that stands on the allele, or on the record that it is an alias of.
   std::optional<RecordCursor> find(std::uint32_t contig, const Allele& allele) const;
-  /// The same, given the shard of the allele's position.
-  std::optional<RecordCursor> find(const Shard& shard, std::uint32_t contig,
-                                   const Allele& allele) const;
+  /// The same two for many look-ups in a row, with a trail that is new or of this store. `out` is
+  /// set in place, since copying a cursor takes as long as finding it.
+  void at(std::uint32_t contig, std::uint64_t position, Trail& trail, RecordCursor& out) const;
+  bool find(std::uint32_t contig, const Allele& allele, Trail& trail, RecordCursor& out) const;
   std::vector<FoundVariant> find_id(std::string_view id) const;
 
  private:
@@ -61,7 +62,6 @@ class VariantStore {
   const Shard& open_shard(std::size_t number) const;
   const Shard* own_shard(std::uint64_t key) const;
   bool is_changed(std::uint32_t contig, std::uint64_t position) const;
-  RecordCursor at(const Shard& shard, std::uint32_t contig, std::uint64_t position) const;
   std::pair<std::uint32_t, std::uint32_t> id_bucket(std::string_view id) const;
   std::vector<Position> id_positions(std::string_view id) const;
   std::vector<Position> id_positions_v1(std::string_view id) const;
