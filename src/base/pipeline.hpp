@@ -133,6 +133,7 @@ void parallel_in_order(int threads, std::size_t count, Work&& work, Write&& writ
       work(job.first, job.second);
     }
   };
+  threads = static_cast<int>(std::clamp<std::size_t>(count, 1, threads));
   Pipeline<Job>::run(threads, {.read = [&](Job& job) { return (job.first = next++) < count; },
                                .work = run,
                                .write = [&](Job& job) { write(job.second); }});

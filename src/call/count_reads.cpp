@@ -12,6 +12,8 @@ namespace {
 class OrderCheck {
  public:
   void add(const ScanJob& job) {
+    sites_.reserve(
+        kMostFragments);  // pages cost nothing until they are used, and growing uses twice as many
     std::uint32_t last = UINT32_MAX;
     for (const Observation& observation : job.result.observations) {
       const std::uint32_t fragment = observation.read - job.batch.reads()[observation.read].is_mate;
@@ -26,8 +28,9 @@ class OrderCheck {
     std::size_t near_next = 0;
     std::size_t near_later = 0;
     for (std::size_t i = 0; i < half; ++i) {
-      near_next += std::abs(sites_[i] - sites_[i + 1]) <= kNearSites ? 1 : 0;
-      near_later += std::abs(sites_[i] - sites_[i + half]) <= kNearSites ? 1 : 0;
+      const std::int64_t site = sites_[i];
+      near_next += std::abs(site - sites_[i + 1]) <= kNearSites ? 1 : 0;
+      near_later += std::abs(site - sites_[i + half]) <= kNearSites ? 1 : 0;
     }
     return half >= kLeastFragments && near_next > near_later + half / 2;
   }
@@ -37,7 +40,7 @@ class OrderCheck {
   static constexpr std::size_t kMostFragments = 1 << 20;
   static constexpr std::int64_t kNearSites = 2;
 
-  std::vector<std::int64_t> sites_;
+  std::vector<std::uint32_t> sites_;
 };
 
 }  // namespace

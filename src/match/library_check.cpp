@@ -59,18 +59,26 @@ void LibraryCheck::add_ends(const Read& read, const Observation& o) {
   if (snp.contig >= contigs_) return;
   ++placed_;
   const std::uint64_t site = axis_.coordinate(snp.contig, snp.position);
-  for (std::uint32_t distance = 0; distance < kOffsets; ++distance) {
-    for (const std::uint32_t i : {distance, read.length - 1 - distance}) {
+  const FlankWord* word = nullptr;
+  std::uint64_t word_number = UINT64_MAX;
+  for (const bool from_start : {true, false}) {
+    for (std::uint32_t distance = 0; distance < kOffsets; ++distance) {
+      const std::uint32_t i = from_start ? distance : read.length - 1 - distance;
       const std::int64_t step = std::int64_t{i} - o.offset;
-      const StoredBase stored = seeds_.base_at(site + (o.reverse ? -step : step));
-      if (std::popcount(stored.alleles) != 1) continue;
-      const unsigned ref = o.reverse ? 3 - stored.ref : stored.ref;
       const std::int64_t along = o.reverse ? -step : step;
+      const std::uint64_t at = site + along;
+      if (std::exchange(word_number, at / 64) != at / 64) word = seeds_.flanks().find(at, 1);
+      if (word == nullptr) continue;
+      const unsigned bit = at % 64;
+      if ((word->sites >> bit & 1) != 0 && !std::has_single_bit(seeds_.base_at(at).alleles))
+        continue;
+      const unsigned ref = word->base(bit) ^ (o.reverse ? 3 : 0);
+      const unsigned base = base_code(read.bases[i]);
       const bool aligned = along >= -o.before && along <= o.after;  // and so not an adapter
       if (aligned && 2 * distance >= kOffsets && read.quality(i) >= kQualityNearGap)
-        divergent_.add(base_code(read.bases[i]) != ref);
+        divergent_.add(base != ref);
       const bool is_c_or_g = ref == 1 || ref == 2;
-      (is_c_or_g ? deaminated_ : control_)[distance].add(base_code(read.bases[i]) == (ref ^ 2));
+      (is_c_or_g ? deaminated_ : control_)[distance].add(base == (ref ^ 2));
     }
   }
 }

@@ -84,7 +84,7 @@ def shortcuts() -> None:
     cases["`--stop-at-depth 1`"] = (stopping, floor("chr20"))
     rows = []
     for title, (ours, theirs) in cases.items():
-        got = side_by_side({"ours": ours, "theirs": theirs}, 7)
+        got = side_by_side({"ours": ours, "theirs": theirs}, 7, "rm -f calls.vcf piled.vcf")
         cpu = [got["ours"].cpu, got["theirs"].cpu]
         rows.append([title, " ".join(theirs.split()[:2]), *cpu, cpu[0] / cpu[1]])
     table("Reading less", ["Run", "Peer", "snpdex, CPU s", "Peer, CPU s", "Ratio"], rows)

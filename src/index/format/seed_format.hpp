@@ -63,6 +63,7 @@ struct FlankWord {
   std::uint32_t summary;
 
   std::uint32_t sites_before() const { return summary >> 1; }
+  unsigned base(unsigned bit) const { return (high >> bit & 1) << 1 | (low >> bit & 1); }
 };
 #pragma pack(pop)
 

@@ -64,7 +64,7 @@ StoredBase SeedIndex::base_at(std::uint64_t coordinate) const {
   const FlankWord* word = flanks_.find(coordinate, 1);
   if (word == nullptr) return {};
   const int bit = static_cast<int>(coordinate % 64);
-  const auto ref = static_cast<unsigned>((word->high >> bit & 1) << 1 | (word->low >> bit & 1));
+  const unsigned ref = word->base(bit);
   if ((word->sites >> bit & 1) == 0) return {ref, 1U << ref};
   const std::uint32_t site = flanks_.site_number(word, bit);
   if (site >= sites_.size()) return {ref, 1U << ref};
