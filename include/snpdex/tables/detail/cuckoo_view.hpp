@@ -25,12 +25,16 @@ struct alignas(64) CuckooBucket {
   std::uint32_t state;
 
   unsigned count() const { return std::min(state & 7, kSlots); }
-  /// Bit i is set if slot i holds the key.
-  unsigned match(Key key) const {
-    unsigned bits = 0;
+  /// The first slot that has the key, or kSlots. It holds the key only if it is below `count`.
+  unsigned slot_with(Key key) const {
+    unsigned slot = kSlots;
 #pragma GCC unroll 8
-    for (unsigned i = 0; i < kSlots; ++i) bits |= unsigned{keys[i] == key} << i;
-    return bits & ((1U << (state & 7)) - 1);
+    for (int i = kSlots - 1; i >= 0; --i) {
+      unsigned here = i;
+      asm("" : "+r"(here), "+r"(slot));  // or the compiler would branch, and mispredict
+      slot = keys[i] == key ? here : slot;
+    }
+    return slot;
   }
 };
 
@@ -75,14 +79,14 @@ class CuckooView {
     const std::uint64_t mixed = mix(key);
     std::size_t at = first_bucket(mixed);
     observe(&buckets_[at], sizeof(Bucket));
-    unsigned bits = buckets_[at].match(key);
-    if (bits == 0 && (buckets_[at].state & spill_bit(mixed)) != 0) {
+    unsigned slot = buckets_[at].slot_with(key);
+    if (slot >= buckets_[at].count() && (buckets_[at].state & spill_bit(mixed)) != 0) {
       at = second_bucket(mixed);
       observe(&buckets_[at], sizeof(Bucket));
-      bits = buckets_[at].match(key);
+      slot = buckets_[at].slot_with(key);
     }
-    if (bits == 0) return std::nullopt;
-    return Place{at, static_cast<unsigned>(__builtin_ctz(bits))};
+    if (slot >= buckets_[at].count()) return std::nullopt;
+    return Place{at, slot};
   }
 
   template <class Observe = IgnoreReads>
@@ -95,40 +99,46 @@ class CuckooView {
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     if (buckets_.empty()) return;
-    for (std::size_t start = 0; start < keys.size(); start += kLookupBlock) {
-      const std::span<const Key> block =
-          keys.subspan(start, std::min(kLookupBlock, keys.size() - start));
-      std::array<const Bucket*, kLookupBlock> buckets;
-      std::array<std::uint8_t, kLookupBlock> spilled;
-      std::array<std::uint8_t, kLookupBlock> found;
-      std::array<const Value*, kLookupBlock> values;
-      for (std::size_t i = 0; i < block.size(); ++i) {
-        buckets[i] = &buckets_[first_bucket(mix(block[i]))];
-        prefetch(buckets[i]);
+    // One block's second buckets arrive while the next one's addresses are translated.
+    constexpr std::size_t kBlock = kLookupBlock / 2;
+    const CuckooView view = *this;  // which `on_hit` cannot change, so it stays in registers
+    std::array<const Bucket*, kBlock> first;
+    std::array<std::uint32_t, kBlock> spill;
+    std::array<const Bucket*, kBlock> second;
+    std::array<std::size_t, kBlock> spilled;
+    std::array<std::size_t, 2 * kBlock> found;
+    std::array<const Value*, 2 * kBlock> values;
+    std::size_t waiting = 0;
+    for (std::size_t start = 0; start < keys.size() || waiting > 0; start += kBlock) {
+      const std::size_t count = std::min(kBlock, keys.size() - std::min(start, keys.size()));
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::uint64_t mixed = mix(keys[start + i]);
+        first[i] = &view.buckets_[view.first_bucket(mixed)];
+        prefetch(first[i]);
+        spill[i] = view.spill_bit(mixed);
       }
       // Hits and second looks are listed without a branch, since neither can be predicted.
       std::size_t hits = 0;
-      const auto compare = [&](const Bucket& bucket, std::size_t i) {
-        const unsigned bits = bucket.match(block[i]);
-        found[hits] = static_cast<std::uint8_t>(i);
-        values[hits] = bucket.values.data() + __builtin_ctz(bits | 1U << Bucket::kSlots);
-        hits += bits != 0;
-        return bits != 0;
+      const auto compare = [&](const Bucket& bucket, std::size_t at) {
+        const unsigned slot = bucket.slot_with(keys[at]);
+        const bool hit = slot < bucket.count();
+        found[hits] = at;
+        values[hits] = bucket.values.data() + slot;
+        hits += hit;
+        return hit;
       };
-      std::size_t waiting = 0;
-      for (std::size_t i = 0; i < block.size(); ++i) {
-        spilled[waiting] = static_cast<std::uint8_t>(i);
-        waiting += unsigned{!compare(*buckets[i], i)} &
-                   unsigned{(buckets[i]->state & spill_bit(mix(block[i]))) != 0};
+      for (std::size_t j = 0; j < waiting; ++j) compare(*second[j], spilled[j]);
+      waiting = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        spilled[waiting] = start + i;
+        waiting +=
+            unsigned{!compare(*first[i], start + i)} & unsigned{(first[i]->state & spill[i]) != 0};
       }
+      for (std::size_t j = 0; j < hits; ++j) on_hit(found[j], *values[j]);
       for (std::size_t j = 0; j < waiting; ++j) {
-        buckets[j] = &buckets_[second_bucket(mix(block[spilled[j]]))];
-        prefetch(buckets[j]);
+        second[j] = &view.buckets_[view.second_bucket(mix(keys[spilled[j]]))];
+        prefetch(second[j]);
       }
-      for (std::size_t j = 0; j < hits; ++j) on_hit(start + found[j], *values[j]);
-      hits = 0;
-      for (std::size_t j = 0; j < waiting; ++j) compare(*buckets[j], spilled[j]);
-      for (std::size_t j = 0; j < hits; ++j) on_hit(start + found[j], *values[j]);
     }
   }
 
