@@ -2,6 +2,8 @@
 
 #include "annotate/annotate_file.hpp"
 #include "base/checksum.hpp"
+#include "base/digits.hpp"
+#include "snpdex/keys/snp.hpp"
 #include "support.hpp"
 
 namespace snpdex::test {
@@ -95,6 +97,46 @@ TEST(VcfRecord, ColumnsAreThoseThatSplittingGives) {
     parse_record(line, header, record);
     ASSERT_EQ(concat(record.id, ' ', record.info, ' ', record.genotypes),
               concat(id, ' ', info, ' ', samples.substr(!samples.empty())));
+  }
+}
+
+TEST(VcfRecord, PositionsAreThoseThatFromCharsGives) {
+  Random random(4);
+  VcfHeader header;
+  header.columns = 8;
+  int accepted = 0;
+  for (int trial = 0; trial < 5000; ++trial) {
+    std::string text(1 + random() % 18, '0');
+    for (std::size_t i = random() % text.size(); i < text.size(); ++i)
+      text[i] = static_cast<char>(random() % 20 != 0 ? '0' + random() % 10 : 32 + random() % 224);
+    std::uint64_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    const bool valid =
+        error == std::errc{} && end == text.data() + text.size() && number <= kMaxPosition;
+    const std::string line = concat("1\t", text, "\t.\tA\tC\t.\t.\t.");
+    VcfRecord record;
+    if (!valid) {
+      EXPECT_THROW(parse_record(line, header, record), MalformedLine) << text;
+      continue;
+    }
+    parse_record(line, header, record);
+    EXPECT_EQ(record.position, number);
+    ++accepted;
+  }
+  EXPECT_GT(accepted, 2000);
+}
+
+TEST(Digits, AreThoseThatToCharsGives) {
+  Random random(5);
+  std::array<char, 40> room{};
+  for (int trial = 0; trial < 50'000; ++trial) {
+    const std::uint64_t number = (random() % (kEightDigits * kEightDigits)) >> random() % 56;
+    std::string text = concat(number);
+    ASSERT_EQ(std::string(room.data(), write_count(room.data(), number)), text);
+    const unsigned places = random() % 16;
+    text.insert(0, std::max<std::size_t>(text.size(), places + 1) - text.size(), '0');
+    if (places > 0) text.insert(text.size() - places, 1, '.');
+    ASSERT_EQ(std::string(room.data(), write_decimal(room.data(), number, places)), text);
   }
 }
 

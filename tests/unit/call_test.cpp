@@ -1,4 +1,5 @@
 #include "call/caller.hpp"
+#include "qc/call_sample.hpp"
 #include "support.hpp"
 
 namespace snpdex::test {
@@ -100,6 +101,63 @@ TEST(Tallies, CarryRareCountsPastAByte) {
   EXPECT_EQ(counted[2].ambiguous, (std::array{500U, 1500U}));
   EXPECT_EQ(counted[2].at_read_end, (std::array{512U, 0U}));
   EXPECT_EQ(counted[3].ambiguous, (std::array{0U, 0U}));
+}
+
+TEST(SampleCaller, WritesTheSameWithoutShortcuts) {
+  Random random(4);
+  const auto pick = [&](std::initializer_list<std::string> texts) {
+    return texts.begin()[random() % texts.size()];
+  };
+  std::string genome = random_bases(random, 300'000);
+  genome.replace(9000, 3000, genome, 1000, 3000);
+  std::string panel =
+      "##fileformat=VCFv4.2\n##INFO=<ID=AF,Number=A,Type=Float,Description=\"\">\n" + kVcfColumns;
+  for (std::size_t at = 0; at + 9 < genome.size(); at += random() % 100) {
+    const std::string id = pick({".", concat("rs", random() % 3'000'000'000), "a;b", "x;.;x",
+                                 std::string(random() % 120 + 1, 'i')});
+    const bool is_snp = random() % 10 != 0;
+    append(panel, "c\t", at + 1, '\t', id, '\t', genome.substr(at, is_snp ? 1 : 9), '\t',
+           is_snp ? other_base(random, genome[at]) : genome[at], "\t.\t.\t",
+           pick({".", "AF=.", "AF=1", "AF=1.5", "AF=3e-05", concat("AF=0.", random() % 9999)}),
+           '\n');
+  }
+  const Folder folder;
+  OutputFile file(folder.path("x"));
+  BuildOptions building{{},
+                        folder.write("ref.fa", ">c\n" + genome),
+                        {folder.write("p.vcf", panel)},
+                        {"all"},
+                        {},
+                        TableKind::kFks};
+  building.indels = true;
+  build_index(building, file);
+  file.commit();
+  const IndexFile index(folder.path("x"));
+  Tallies tallies(index);
+  for (std::uint32_t site = 0; site < index.sites().size(); ++site) {
+    const Snp snp = unpack_snp(index.sites()[site]);
+    for (std::size_t n = random() % 2 * (random() % (site % 50 == 0 ? 3000 : 20)); n > 0; --n) {
+      const unsigned base = random() % 2 == 0 ? snp.ref : std::countr_zero(snp.alts) % 4;
+      tallies.count({site, 0, static_cast<std::uint8_t>(base), 30, false, base == snp.ref,
+                     site % 9 == 0 ? BaseStatus::kAmbiguous : BaseStatus::kCertain},
+                    false);
+    }
+  }
+  for (const int ploidy : {1, 2, kMaxPloidy}) {
+    std::array<std::string, 2> outputs;
+    for (const bool shortcuts : {false, true}) {
+      VcfWriter writer(folder.path("out"), VcfType::kText);
+      const CallCounts counts =
+          SampleCaller(index, tallies, {.ploidy = ploidy, .min_quality = 5, .shortcuts = shortcuts})
+              .call_all("s", &writer);
+      writer.commit();
+      outputs[shortcuts] =
+          concat(counts.depth, ' ', counts.heterozygous, read_file(folder.path("out")));
+    }
+    for (const char* kind : {"PASS", "NoReads", "Repeat", "LowGQ"})
+      EXPECT_NE(outputs[0].find(concat('\t', kind, '\t')), std::string::npos) << kind;
+    EXPECT_TRUE(outputs[0] == outputs[1]) << ploidy;
+  }
 }
 
 TEST(Tallies, KeepEveryStatusThroughAFile) {

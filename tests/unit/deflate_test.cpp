@@ -1,7 +1,4 @@
-#include "stream/deflate.hpp"
-
-#include <zlib.h>
-
+#include "inflate_twins.hpp"
 #include "stream/decoders.hpp"
 #include "support.hpp"
 
@@ -45,33 +42,6 @@ std::string deflated(Random& random, std::string text, int window_bits) {
   out.resize(stream.total_out);
   deflateEnd(&stream);
   return out;
-}
-
-constexpr std::size_t kMostText = 400'000;
-
-std::optional<std::string> by_zlib(std::string bytes) {
-  z_stream stream{};
-  inflateInit2(&stream, -MAX_WBITS);
-  std::string out(kMostText, '\0');
-  stream.next_in = reinterpret_cast<Bytef*>(bytes.data());
-  stream.avail_in = static_cast<uInt>(bytes.size());
-  stream.next_out = reinterpret_cast<Bytef*>(out.data());
-  stream.avail_out = static_cast<uInt>(out.size());
-  const bool ended = inflate(&stream, Z_FINISH) == Z_STREAM_END;
-  out.resize(stream.total_out);
-  inflateEnd(&stream);
-  return ended ? std::optional(out) : std::nullopt;
-}
-
-std::optional<std::string> by_tracks(DeflateDecoder& decoder, const std::string& bytes) {
-  std::vector<char> padded(bytes.size() + DeflateDecoder::kInputSlack, '\x55');
-  std::span<const char> in(padded.data(), bytes.copy(padded.data(), bytes.size()));
-  std::vector<char> out(kMostText + DeflateDecoder::kOutputSlack);
-  char* end = out.data();
-  decoder.restart(true);
-  if (decoder.inflate(in, out.data(), end, end + kMostText) != DeflateDecoder::Status::kEnd)
-    return std::nullopt;
-  return std::string(out.data(), end);
 }
 
 TEST(Deflate, AcceptsAndRefusesWhatZlibDoes) {
