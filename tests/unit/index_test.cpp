@@ -57,6 +57,23 @@ TEST(Values, ComeBackExactly) {
   EXPECT_LT(stored_bytes(std::vector<std::string>(1000, "BRCA2")), 40U);
 }
 
+TEST(IndexFile, RefusesIdRowsOfNoWidth) {  // of which any number would fit in the section
+  const IndexFile good(fixture("v2/fks.snpdex"));
+  const Folder folder;
+  OutputFile out(folder.path("x"));
+  ContainerWriter writer(out, kIndexFile);
+  for (const SectionEntry& entry : good.file().sections()) {
+    std::string bytes(good.file().checked(entry.name()));
+    if (entry.name() == section::kIdRows) bytes[0] = 0;
+    writer.section(entry.name(), bytes);
+  }
+  writer.finish();
+  out.commit();
+  EXPECT_EQ(good.variants().find_id("rs3").size(), 1U);
+  EXPECT_TRUE(has(error_of([&] { IndexFile(folder.path("x")).variants().find_id("rs3"); }),
+                  "an ID bucket is out of range"));
+}
+
 TEST(Alleles, AreTrimmedAndLeftAligned) {
   const Folder folder;
   const Reference reference(folder.write("ref.fa", ">c\nGGTCACACAGG\n"));

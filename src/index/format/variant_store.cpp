@@ -189,6 +189,7 @@ std::vector<VariantStore::Position> VariantStore::id_positions(std::string_view 
   const auto [begin, end] = id_bucket(id);
   WireReader in(file_.unchecked(section::kIdRows), file_.name());
   const auto width = static_cast<std::uint8_t>(file_.check(in.bytes(1))[0]);
+  if (width == 0 && end > 0) fail_damaged(file_.name(), "an ID bucket is out of range");
   const PackedArray rows(in, end, width);
   in.bytes(PackedArray::kSlack);
   file_.check({rows.address(begin), in.rest().data()});
