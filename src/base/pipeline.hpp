@@ -22,6 +22,8 @@ struct Stages {
   std::function<bool(Job&)> read;              ///< Returns false, with no job, at the end.
   std::function<void(Job&, int thread)> work;  ///< Runs on several jobs at once.
   std::function<void(Job&)> write{};           ///< Optional.
+  /// Optional, and asked after each `write`: how many jobs are worth having under way at once.
+  std::function<std::size_t()> worth_reading{};
 };
 
 /// One thread takes a job through all stages up to `work`, so its data stay in one core's cache.
@@ -52,7 +54,9 @@ class Pipeline {
     for (Job& job : jobs_) free_.push_back(&job);
   }
 
-  bool can_read() const { return !reading_ && !ended_ && !free_.empty(); }
+  bool can_read() const {
+    return !reading_ && !ended_ && !free_.empty() && next_read_ - next_write_ < most_under_way_;
+  }
 
   void serve(int thread) {
     Lock lock(mutex_);
@@ -78,6 +82,8 @@ class Pipeline {
       if (stages_.write) {
         attempt(lock, {next.key(), next.mapped()}, [&] { stages_.write(*next.mapped()); });
       }
+      if (stages_.worth_reading)
+        most_under_way_ = std::max<std::size_t>(stages_.worth_reading(), 1);
       ++next_write_;
       free_.push_back(next.mapped());
       if (can_read()) changed_.notify_one();
@@ -114,6 +120,7 @@ class Pipeline {
   std::uint64_t next_read_ = 0;
 
   std::uint64_t next_write_ = 0;
+  std::size_t most_under_way_ = SIZE_MAX;
   std::uint64_t failed_ = UINT64_MAX;
   bool reading_ = false;
   bool ended_ = false;

@@ -1,5 +1,7 @@
 #include "call/count_reads.hpp"
 
+#include <cmath>
+
 namespace snpdex::detail {
 namespace {
 
@@ -69,13 +71,20 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
   const auto add = [&](ScanJob& job) {
     return tallies.add(job.batch.reads(), job.result.observations, molecules.get());
   };
-  double wanted = options.stop_at_depth * static_cast<double>(index.sites().size());
+  const double wanted = options.stop_at_depth * static_cast<double>(index.sites().size());
+  double counted = 0;
+  double batches = 0;
   if (stops) {  // counted in order, so that no batch after the last one counts
     handlers.write = [&](ScanJob& job) {
       lanes[job.ticket.lane].second.add(job);
-      wanted -= static_cast<double>(add(job));
+      counted += static_cast<double>(add(job));
+      ++batches;
     };
-    handlers.has_enough = [&] { return wanted <= 0; };
+    handlers.batches_to_go = [&]() -> std::size_t {
+      if (counted >= wanted) return 0;
+      const double each = std::max(counted, 1.0) / std::max(batches, 1.0);
+      return static_cast<std::size_t>(std::min(std::ceil((wanted - counted) / each), 1e6));
+    };
   } else {
     handlers.work = add;
   }

@@ -43,6 +43,9 @@ struct SeedStarts {
 };
 
 struct Anchor {
+  /// Clearing all of it would take a slow string instruction.
+  explicit Anchor(Diagonal on) : diagonal(on), seeds() {}
+
   Diagonal diagonal;
   SeedStarts seeds;
   SeedStarts unaligned;  ///< Those that lie on no alignment yet.
@@ -70,7 +73,7 @@ class AnchorGatherer {
           at = (at + 1) & mask;
         if (slots_[at] == 0) {
           index.flanks().prefetch_group(diagonal.start);
-          anchors.emplace_back().diagonal = diagonal;
+          anchors.emplace_back(diagonal);
           slots_[at] = static_cast<std::uint16_t>(anchors.size());
         }
         (anchors[slots_[at] - 1].seeds.*kind).set(hit.offset);

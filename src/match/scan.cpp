@@ -16,7 +16,7 @@ constexpr std::size_t kLanesAtOnce = 4;
 struct Enough {};
 
 std::size_t lanes_at_once(std::span<const ReadFiles> lanes, const ScanHandlers& handlers) {
-  if (handlers.has_enough) return lanes.size();
+  if (handlers.batches_to_go) return lanes.size();
   // One program may be writing several pipes, one after the other.
   const bool files = std::all_of(lanes.begin(), lanes.end(), [](const ReadFiles& lane) {
     return is_regular_file(lane.first) && (lane.second.empty() || is_regular_file(lane.second));
@@ -84,6 +84,7 @@ class Scanner {
       }
       write(job);
     };
+    stages.worth_reading = handlers_.batches_to_go;
     Pipeline<ScanJob>::run(options_.threads, stages);
   }
 
@@ -111,7 +112,7 @@ class Scanner {
     if (handlers_.write) handlers_.write(job);
     if (options_.progress) options_.progress(totals_.reads, totals_.matched_reads);
     // As an exception, this takes precedence over any fault in later reads.
-    if (handlers_.has_enough && handlers_.has_enough()) throw Enough{};
+    if (handlers_.batches_to_go && handlers_.batches_to_go() == 0) throw Enough{};
   }
 
   const ScanOptions& options_;

@@ -32,7 +32,7 @@ def release() -> None:
             "old": f"{old} genotype -t 2 -x old.snpdex {reads} -o calls.vcf",
             "new": genotype(f"{panel}.snpdex", reads),
         }
-        got = side_by_side(commands, 7)
+        got = side_by_side(commands, 11, "rm -f calls.vcf")
         rows.append([title, got["old"].cpu, got["new"].cpu, got["new"].cpu / got["old"].cpu])
     table("Beside the release", ["Set", f"{RELEASE}, CPU s", "Now", "Ratio"], rows)
 
@@ -84,7 +84,10 @@ def shortcuts() -> None:
     cases["`--stop-at-depth 1`"] = (stopping, floor("chr20"))
     rows = []
     for title, (ours, theirs) in cases.items():
-        got = side_by_side({"ours": ours, "theirs": theirs}, 7, "rm -f calls.vcf piled.vcf")
-        cpu = [got["ours"].cpu, got["theirs"].cpu]
-        rows.append([title, " ".join(theirs.split()[:2]), *cpu, cpu[0] / cpu[1]])
-    table("Reading less", ["Run", "Peer", "snpdex, CPU s", "Peer, CPU s", "Ratio"], rows)
+        commands = {"ours": ours, "theirs": theirs, "shell": "true"}
+        got = side_by_side(commands, 11, "rm -f calls.vcf piled.vcf")
+        # In runs this short, the shell that starts them counts.
+        cpu = [got[name].cpu - got["shell"].cpu for name in ("ours", "theirs")]
+        figures = [f"{figure:.3f}" for figure in (*cpu, cpu[0] / cpu[1], got["shell"].cpu)]
+        rows.append([title, " ".join(theirs.split()[:2]), *figures])
+    table("Reading less", ["Run", "Peer", "snpdex, CPU s", "Peer, CPU s", "Ratio", "Shell"], rows)

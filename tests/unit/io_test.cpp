@@ -237,5 +237,26 @@ TEST(Pipeline, KeepsOrderAndReportsTheEarliestError) {
   }
 }
 
+TEST(Pipeline, ReadsNoFurtherAheadThanIsWorthIt) {
+  std::atomic<int> read = 0;
+  std::atomic<int> written = 0;
+  int most_ahead = 0;
+  Pipeline<int>::run(7, {.read =
+                             [&](int& job) {
+                               job = read++;
+                               if (job > 50) most_ahead = std::max(most_ahead, job + 1 - written);
+                               return job < 300;
+                             },
+                         .work =
+                             [](int& job, int) {
+                               if (job % 20 == 0)
+                                 std::this_thread::sleep_for(std::chrono::milliseconds(1));
+                             },
+                         .write = [&](int&) { ++written; },
+                         .worth_reading = [] { return 2; }});
+  EXPECT_EQ(written, 300);
+  EXPECT_LE(most_ahead, 2);
+}
+
 }  // namespace
 }  // namespace snpdex::test
