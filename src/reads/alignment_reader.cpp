@@ -3,12 +3,14 @@
 #include <cstring>
 #include <list>
 #include <optional>
-#include <unordered_map>
+
+#include "base/checksum.hpp"
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "reads/alignment_reference.hpp"
 #include "reads/bam_bases.hpp"
+#include "snpdex/tables/cuckoo.hpp"
 #include "stream/hts_file.hpp"
 
 namespace snpdex::detail {
@@ -25,6 +27,7 @@ constexpr std::int64_t kMaxAwaitedDistance = 10'000;
 /// fill half their room.
 struct StoredRead {
   std::string text;
+  std::uint64_t name_hash = 0;
   std::uint32_t name_length = 0;
   std::uint32_t length = 0;
   bool is_second = false;
@@ -40,6 +43,7 @@ void store(const bam1_t& record, StoredRead& read) {
   const bool has_qualities = length > 0 && qualities[0] != 0xff;
   const std::string_view name = bam_get_qname(&record);
   read.name_length = static_cast<std::uint32_t>(name.size());
+  read.name_hash = checksum(name);
   read.length = static_cast<std::uint32_t>(length);
   read.is_second = (record.core.flag & BAM_FREAD2) != 0;
   read.is_reverse = bam_is_rev(&record);
@@ -133,14 +137,15 @@ class AlignmentReader::Impl {
     while (size < kBatchBytes && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
         emit(waiting_.front(), false);
-        forget(by_name_.find(waiting_.front().name()));
+        forget(waiting_.begin());
       } else if (!read_record()) {
         ended_ = true;
-      } else if (const auto mate = by_name_.find(read_.name()); mate != by_name_.end()) {
-        emit(read_.is_second ? *mate->second : read_, false);
-        emit(read_.is_second ? read_ : *mate->second, true);
-        forget(mate);
-      } else if (expects_mate()) {
+      } else if (const auto mate = by_name_.find(read_.name_hash);
+                 mate && (*mate)->name() == read_.name()) {
+        emit(read_.is_second ? **mate : read_, false);
+        emit(read_.is_second ? read_ : **mate, true);
+        forget(*mate);
+      } else if (!mate && expects_mate()) {
         waiting_bytes_ += read_.text.size() + kBytesPerWaiting;
         remember();
       } else {
@@ -163,7 +168,7 @@ class AlignmentReader::Impl {
   }
 
  private:
-  using ByName = std::unordered_map<std::string_view, std::list<StoredRead>::iterator>;
+  using Waiting = std::list<StoredRead>::iterator;
 
   void restore_bases() {
     if (reference_path_.empty()) {
@@ -197,27 +202,19 @@ class AlignmentReader::Impl {
            core.mpos - core.pos <= kMaxAwaitedDistance;
   }
 
-  /// These two reuse the nodes of the list and the map, and the reads' buffers.
+  /// This and `forget` reuse the nodes of the list, and the reads' buffers.
 
   void remember() {
     if (spare_reads_.empty()) spare_reads_.emplace_back();
     const auto entry = spare_reads_.begin();
     waiting_.splice(waiting_.end(), spare_reads_, entry);
     std::swap(*entry, read_);
-    if (spare_names_.empty()) {
-      by_name_.emplace(entry->name(), entry);
-      return;
-    }
-    spare_names_.back().key() = entry->name();
-    spare_names_.back().mapped() = entry;
-    by_name_.insert(std::move(spare_names_.back()));
-    spare_names_.pop_back();
+    by_name_.insert(entry->name_hash, entry);
   }
 
-  void forget(ByName::iterator found) {
-    const auto entry = found->second;
+  void forget(Waiting entry) {
     waiting_bytes_ -= entry->text.size() + kBytesPerWaiting;
-    spare_names_.push_back(by_name_.extract(found));
+    by_name_.erase(entry->name_hash);
     spare_reads_.splice(spare_reads_.begin(), waiting_, entry);
   }
 
@@ -233,9 +230,9 @@ class AlignmentReader::Impl {
   bool ended_ = false;
   StoredRead read_;
   std::list<StoredRead> waiting_;
-  ByName by_name_;
+  CuckooTable<std::uint64_t, Waiting> by_name_;  // a read whose hash is taken goes on alone
   std::list<StoredRead> spare_reads_;
-  std::vector<ByName::node_type> spare_names_;
+
   std::size_t waiting_bytes_ = 0;
   QualityDetector detector_;  // `decode` alone uses this
 };

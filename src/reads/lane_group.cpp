@@ -14,6 +14,13 @@ void LaneGroup::Turns::take(std::uint64_t number, Step&& step) {
   passed_.notify_all();
 }
 
+bool LaneGroup::Turns::is_kept_waiting(std::uint64_t number) {
+  constexpr std::chrono::microseconds kMoment{150};  // in which a reader uses about one BGZF run
+  std::unique_lock lock(mutex_);
+  passed_.wait(lock, [&] { return next_ + 1 >= number; });
+  return !passed_.wait_for(lock, kMoment, [&] { return next_ == number; });
+}
+
 LaneGroup::LaneGroup(std::span<const ReadFiles> lanes, ReadOptions options) {
   options.threads = (options.threads - 1) / static_cast<int>(lanes.size()) + 1;
   for (const ReadFiles& files : lanes) lanes_.emplace_back(files, options);
@@ -33,9 +40,16 @@ bool LaneGroup::fill(Ticket ticket, ReadBatch& batch) {
   Lane& lane = lanes_[ticket.lane];
   bool filled = false;
   std::exception_ptr error;  // held until both turns have passed, since other threads wait for them
+  try {
+    // The reading thread empties the queue of inflated blocks, and this one has time to refill it.
+    while (lane.stream.reads_slowly() && lane.reading.is_kept_waiting(ticket.batch))
+      lane.stream.read_ahead();
+  } catch (...) {
+    error = std::current_exception();
+  }
   lane.reading.take(ticket.batch, [&] {
     try {
-      filled = !lane.ended && lane.stream.read(batch);
+      filled = !error && !lane.ended && lane.stream.read(batch);
     } catch (...) {
       error = std::current_exception();
     }

@@ -34,6 +34,8 @@ class LaneGroup {
    public:
     template <class Step>
     void take(std::uint64_t number, Step&& step);
+    /// Waits a moment, and returns whether this step is the next after one that still runs.
+    bool is_kept_waiting(std::uint64_t number);
 
    private:
     std::mutex mutex_;

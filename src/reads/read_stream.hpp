@@ -77,6 +77,8 @@ class ReadStream {
   void complete(ReadBatch& batch);
   /// Takes work off the next `read`. Any thread may call this, at any time.
   void read_ahead();
+  /// Whether `read` takes long even when all its input is inflated, as pairing a BAM's reads does.
+  bool reads_slowly() const { return alignments_.has_value(); }
   /// After the last batch: throws if the second file has reads left.
   void finish();
 

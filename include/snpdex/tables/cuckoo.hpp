@@ -78,7 +78,7 @@ class CuckooTable {
     bucket.values[last] = {};
     --bucket.state;
     --size_;
-    if (100 * size_ < kMinLoad * capacity() && buckets_for(size_, kResizedLoad) < buckets_.size()) {
+    if (100 * size_ < kMinLoad * capacity() && buckets_.size() > kKeptBuckets) {
       resize(buckets_for(size_, kResizedLoad));
     }
     return true;
@@ -100,6 +100,8 @@ class CuckooTable {
   static constexpr std::size_t kMaxLoad = 92;
   static constexpr std::size_t kResizedLoad = 55;
   static constexpr std::size_t kMinLoad = 25;
+  static constexpr std::size_t kKeptBuckets =
+      64;  // or a table of a few keys would resize at each change
   static constexpr unsigned kMaxSearch = 512;  // buckets that one insertion may visit
 
   static std::size_t buckets_for(std::size_t keys, std::size_t load) {
