@@ -12,14 +12,6 @@
 
 namespace snpdex::detail {
 
-/// For each byte, the two bits that its halves number.
-inline constexpr auto kFksFilterBits = [] {
-  std::array<std::uint16_t, 256> bits{};
-  for (unsigned byte = 0; byte < bits.size(); ++byte)
-    bits[byte] = static_cast<std::uint16_t>(1U << byte / 16 | 1U << byte % 16);
-  return bits;
-}();
-
 struct FksHeader {
   std::uint32_t first_slot;
   std::uint16_t filter;  ///< Two bits for each key, so that most misses never read a slot.
@@ -33,7 +25,7 @@ struct FksHeader {
     return code < 32 ? code : (code - 26) * (code - 26);
   }
   static constexpr std::uint16_t filter_bits(std::uint64_t hash) {
-    return kFksFilterBits[hash >> 24 & 255];
+    return static_cast<std::uint16_t>(1U << (hash >> 28 & 15) | 1U << (hash >> 24 & 15));
   }
 };
 
@@ -95,8 +87,7 @@ class FksView {
     const std::uint64_t hash = hashes_.first(mixed);
     const FksHeader* header = headers_.of(hash);
     observe(header, sizeof *header);
-    const std::uint16_t bits = FksHeader::filter_bits(hash);
-    if ((header->filter & bits) != bits) return std::nullopt;
+    if (!may_hold(*header, hash)) return std::nullopt;
     const Slot* slot = slot_of(mixed, *header);
     observe(slot, sizeof *slot);
     if (slot->key != key) return std::nullopt;
@@ -106,41 +97,39 @@ class FksView {
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     if (slots_.empty()) return;
-    // One block's slots are requested with the next one's headers, so that they arrive while those
-    // addresses are translated.
+    // A block's slots are compared only after the next block's headers were requested, so that they
+    // arrive while those addresses are translated.
     constexpr std::size_t kBlock = kLookupBlock / 2;
-    const FksView view = *this;  // which `on_hit` cannot change, so it stays in registers
-    std::array<std::uint64_t, kBlock> mixed;
-    std::array<std::uint16_t, kBlock> filter;
-    std::array<const FksHeader*, kBlock> header;
-    std::array<std::uint8_t, kBlock> passed;
     std::array<const Slot*, kBlock> slot;
+    std::array<std::size_t, kBlock> passed;
     std::size_t live = 0;
-    for (std::size_t start = 0; start < keys.size() || live > 0; start += kBlock) {
-      const std::size_t count = std::min(kBlock, keys.size() - std::min(start, keys.size()));
+    const auto compare = [&] {
+      for (std::size_t j = 0; j < live; ++j) {
+        if (slot[j]->key == keys[passed[j]]) on_hit(passed[j], Value{slot[j]->value});
+      }
+      live = 0;
+    };
+    for (std::size_t start = 0; start < keys.size(); start += kBlock) {
+      const std::size_t count = std::min(kBlock, keys.size() - start);
+      std::array<std::uint64_t, kBlock> mixed;
+      std::array<const FksHeader*, kBlock> header;
       for (std::size_t i = 0; i < count; ++i) {
         mixed[i] = mix(keys[start + i]);
-        const std::uint64_t hash = view.hashes_.first(mixed[i]);
-        filter[i] = FksHeader::filter_bits(hash);
-        header[i] = view.headers_.of(hash);
+        header[i] = headers_.of(hashes_.first(mixed[i]));
+      }
+      for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
+      compare();
+      for (std::size_t i = 0; i < count; ++i) {
+        passed[live] = start + i;
+        live += may_hold(*header[i], hashes_.first(mixed[i]));
       }
       for (std::size_t j = 0; j < live; ++j) {
+        slot[j] = slot_of(mixed[passed[j] - start], *header[passed[j] - start]);
         prefetch(slot[j]);
         prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // it may straddle two lines
       }
-      for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
-      for (std::size_t j = 0; j < live; ++j) {
-        const std::size_t at = start - kBlock + passed[j];
-        if (slot[j]->key == keys[at]) on_hit(at, Value{slot[j]->value});
-      }
-      live = 0;
-      for (std::size_t i = 0; i < count; ++i) {
-        passed[live] = static_cast<std::uint8_t>(i);
-        live += (header[i]->filter & filter[i]) == filter[i];
-      }
-      for (std::size_t j = 0; j < live; ++j)
-        slot[j] = view.slot_of(mixed[passed[j]], *header[passed[j]]);
     }
+    compare();
   }
 
   template <class Visit>
@@ -161,6 +150,10 @@ class FksView {
   std::span<const Slot> slots() const { return slots_; }
 
  private:
+  static bool may_hold(FksHeader header, std::uint64_t hash) {
+    const std::uint16_t bits = FksHeader::filter_bits(hash);
+    return (header.filter & bits) == bits;
+  }
   /// Clamped, because the header may come from a file.
   const Slot* slot_of(std::uint64_t mixed, FksHeader header) const {
     return &slots_[std::min<std::uint64_t>(hashes_.slot(mixed, header), slots_.size() - 1)];
