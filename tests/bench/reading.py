@@ -61,7 +61,7 @@ def formats() -> None:
         commands = {str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}
         # The control: what the cores lose by sharing a chip, with no threads involved.
         commands["both"] = f"{commands['1']} & {commands['1']}.2 && wait $!"
-        one, two, both = (cost.wall for cost in side_by_side(commands, 3).values())
+        one, two, both = (cost.wall for cost in side_by_side(commands, 7).values())
         rows.append([title, one, two, two / one, both / one / 2])
     headings = ["Reads", "1 thread", "2 threads", "2 over 1", "Two jobs at once"]
     table("Fingerprint panel, wall s", headings, rows)
