@@ -42,7 +42,10 @@ bool LaneGroup::fill(Ticket ticket, ReadBatch& batch) {
   std::exception_ptr error;  // held until both turns have passed, since other threads wait for them
   try {
     // The reading thread empties the queue of inflated blocks, and this one has time to refill it.
-    while (lane.stream.reads_slowly() && lane.reading.is_kept_waiting(ticket.batch))
+    // A wait much longer than a batch takes is for a slow pipe or disk.
+    constexpr int kMostRefills = 16;
+    for (int left = lane.stream.reads_slowly() ? kMostRefills : 0;
+         left > 0 && lane.reading.is_kept_waiting(ticket.batch); --left)
       lane.stream.read_ahead();
   } catch (...) {
     error = std::current_exception();
