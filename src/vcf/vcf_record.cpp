@@ -40,7 +40,7 @@ bool is_float(std::string_view text) {
 }
 
 /// UINT64_MAX unless the text is a number.
-std::uint64_t parse_position(std::string_view text) {
+std::uint64_t read_pos_column(std::string_view text) {
   if (text.size() < 8 || text.size() > 16)
     return parse_number<std::uint64_t>(text).value_or(UINT64_MAX);
   // Most positions have eight digits or nine, and the last eight are taken at once.
@@ -135,7 +135,7 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   record.genotypes =
       count > 8 ? line.substr(columns[7].data() + columns[7].size() + 1 - line.data()) : "";
   record.contig = columns[0];
-  record.position = parse_position(columns[1]);
+  record.position = read_pos_column(columns[1]);
   if (record.position > kMaxPosition) {
     throw MalformedLine("POS ", quote(columns[1]), " is not a whole number from 0 to ",
                         kMaxPosition);
