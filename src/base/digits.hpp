@@ -39,7 +39,8 @@ inline char* write_short_decimal(char* out, std::uint32_t number, unsigned place
   const unsigned last = 7 - places % 8;
   const unsigned zeros = std::countr_zero(before | std::uint64_t{1} << 8 * last) / 8;
   out = write_digits(out, before, zeros, last + 1 - zeros);
-  std::memcpy(out, ".0000000", 8);
+  constexpr std::array kPointAndZeros = {'.', '0', '0', '0', '0', '0', '0', '0'};
+  std::memcpy(out, kPointAndZeros.data(), kPointAndZeros.size());
   return write_digits(out + (places > 0 ? 1 : 0) + places - after, digits, (8 - after) % 8, after);
 }
 
