@@ -14,8 +14,8 @@ namespace {
 class OrderCheck {
  public:
   void add(const ScanJob& job) {
-    sites_.reserve(
-        kMostFragments);  // pages cost nothing until they are used, and growing uses twice as many
+    // Pages cost nothing until they are used, and growing would use twice as many.
+    sites_.reserve(kMostFragments);
     std::uint32_t last = UINT32_MAX;
     for (const Observation& observation : job.result.observations) {
       const std::uint32_t fragment = observation.read - job.batch.reads()[observation.read].is_mate;

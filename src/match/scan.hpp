@@ -47,8 +47,8 @@ struct ScanHandlers {
   std::function<void(const ReadFiles&, const ReadStream&)> on_lane{};
   std::function<void(ScanJob&)> work;     ///< On any thread.
   std::function<void(ScanJob&)> write{};  ///< In an order that the threads do not affect.
-                                          /// Asked after each `write`. 0 ends the scan; any other
-                                          /// number is a guess, which limits reading ahead.
+
+  /// Asked after each `write`. 0 ends the scan; more is a guess, which limits reading ahead.
   std::function<std::size_t()> batches_to_go{};
   bool lane_by_lane = true;  ///< Otherwise `write` may get the lanes' batches in turn.
 };

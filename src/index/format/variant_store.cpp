@@ -99,9 +99,11 @@ std::vector<std::uint64_t> VariantStore::shard_keys() const {
 std::vector<VariantRecord> VariantStore::decode_shard(std::uint64_t key) const {
   const ShardEntry stretch{key, 0, 0, 0, 0};
   std::vector<VariantRecord> records;
+  Trail trail;
+  RecordCursor record;
   for (const std::uint64_t position : positions(stretch.contig(), stretch.first_position(),
                                                 stretch.first_position() + kStretchMask)) {
-    for (RecordCursor record = at(stretch.contig(), position); record.next();)
+    for (at(stretch.contig(), position, trail, record); record.next();)
       records.push_back(record.decode(meta_.fields.size()));
   }
   return records;
@@ -192,6 +194,7 @@ std::vector<VariantStore::Position> VariantStore::id_positions(std::string_view 
   if (width == 0 && end > 0) fail_damaged(file_.name(), "an ID bucket is out of range");
   const PackedArray rows(in, end, width);
   in.bytes(PackedArray::kSlack);
+  if (end == 0) return {};  // an empty array has no address in the file
   file_.check({rows.address(begin), in.rest().data()});
   std::vector<Position> found;
   std::string ids;
