@@ -63,24 +63,86 @@ TYPED_TEST(Tables, AgreeWithUnorderedMapAtEverySize) {
 }
 
 /// The layout of a large table, at any size.
-struct PagedFks : detail::FksArrays<Key, Value>, detail::FksView<Key, Value> {
-  PagedFks(const Entries& entries, std::uint64_t draw)
-      : FksArrays(detail::FksBuilder<Key, Value>::build(entries, draw, 0)),
-        FksView(FksArrays::seed, layout, FksArrays::slots.span().first(slots_used)),
+template <class K, class V>
+struct LinedFks : detail::BuiltFksLines<K, V>, detail::FksLines<K, V> {
+  LinedFks(const std::vector<std::pair<K, V>>& entries, std::uint64_t seed)
+      : detail::BuiltFksLines<K, V>(detail::FksLinesBuilder<K, V>::build(entries, seed)),
+        detail::FksLines<K, V>(this->view),
         count(entries.size()) {}
+  template <class OnHit>
+  void find_batch(std::span<const K> keys, OnHit&& on_hit) const {
+    detail::find_in_lines(this->view, keys, on_hit);
+  }
   std::size_t size() const { return count; }
   std::size_t count;
 };
 
-TEST(Fks, WithSlotsAmongItsHeadersAgreesWithUnorderedMap) {
+TEST(Fks, InLinesAgreesWithUnorderedMap) {
   Random random(8);
-  for (std::size_t size = 1; size < 300'000; size *= 3) {
+  for (std::size_t size = 1; size < 600'000; size *= 3) {
     const Model model = random_model(random, size);
-    const PagedFks table(Entries(model.begin(), model.end()), random());
-    ASSERT_GT(table.layout.gap, 0U);
-    expect_same(table, model, random);
+    expect_same(LinedFks(Entries(model.begin(), model.end()), random()), model, random);
   }
 }
+
+TEST(Fks, InLinesRedrawsWhenKeysCrowdOneBucket) {
+  const detail::FksHashes hashes(7);
+  for (const std::size_t crowd : {12, 25, 300}) {
+    Random random(crowd);
+    Model model = random_model(random, 600 - crowd);
+    for (Key key = 1'000'000; model.size() < 600; ++key) {
+      if (detail::reduce(hashes.first(detail::mix(key)), 150) == 149) model[key] = 5;
+    }
+    const LinedFks table(Entries(model.begin(), model.end()), 7);
+    expect_same(table, model, random);
+    EXPECT_EQ(table.first_hash().a != hashes.first.a, crowd == 300);
+  }
+}
+
+template <class K, class V>
+void expect_every_third_key() {
+  std::vector<std::pair<K, V>> entries;
+  std::vector<K> keys;
+  for (K key = 0; key < 240'000; ++key) {
+    if (key % 3 == 1) entries.emplace_back(key, static_cast<V>(key / 3));
+    keys.push_back(key);
+  }
+  const auto check = [&](const auto& table) {
+    std::vector<std::pair<K, V>> found;
+    table.find_batch(keys, [&](std::size_t i, V value) { found.emplace_back(keys[i], value); });
+    std::sort(found.begin(), found.end());
+    EXPECT_TRUE(found == entries);
+    found.clear();
+    table.for_each([&](K key, V value) { found.emplace_back(key, value); });
+    std::sort(found.begin(), found.end());
+    EXPECT_TRUE(found == entries);
+  };
+  check(FksTable<K, V>(entries));
+  check(CuckooTable<K, V>(entries));
+}
+
+TEST(Lines, TakeKeysAndValuesOfOtherSizes) {
+  expect_every_third_key<std::uint64_t, std::uint8_t>();
+  expect_every_third_key<std::uint64_t, std::uint64_t>();
+  expect_every_third_key<std::uint32_t, std::uint32_t>();
+  expect_every_third_key<std::uint32_t, std::uint64_t>();
+}
+
+#if defined(__x86_64__)
+TEST(Lines, AreSearchedAlikeWithVectors) {
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi")) GTEST_SKIP();
+  Random random(9);
+  // Halves of keys and pairs of values often equal those of the key that is wanted.
+  const auto half = [&] { return static_cast<Value>(random() % 2); };
+  for (int round = 0; round < 2000; ++round) {
+    detail::Line<Key, Value> line{};
+    for (Key& key : line.keys) key = Key{half()} << 32 | half();
+    for (Value& value : line.values) value = half();
+    const Key key = Key{half()} << 32 | half();
+    ASSERT_EQ(line.slot_by_vectors(key), line.slot_with(key));
+  }
+}
+#endif
 
 TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   Random random(2);
@@ -151,6 +213,13 @@ TEST(Cuckoo, ReadsAtMostTwoBuckets) {
 TEST(Fks, RefusesARepeatedKey) {
   EXPECT_THROW(Fks(Entries{{7, 1}, {8, 2}, {7, 3}}), std::invalid_argument);
   EXPECT_THROW(Fks(Entries(1000, {7, 1})), std::invalid_argument);
+  Entries many;
+  for (Key key = 0; key < 70'000; ++key) many.emplace_back(key, 0);
+  for (Key key = 69'980; key < 70'000; ++key) {  // the last are the likeliest to spill
+    many.emplace_back(key, 1);
+    EXPECT_THROW(Fks{many}, std::invalid_argument);
+    many.pop_back();
+  }
 }
 
 TEST(Fks, RedrawsWhenKeysCrowdOneBucket) {

@@ -100,8 +100,8 @@ class CuckooTable {
   static constexpr std::size_t kMaxLoad = 92;
   static constexpr std::size_t kResizedLoad = 55;
   static constexpr std::size_t kMinLoad = 25;
-  static constexpr std::size_t kKeptBuckets =
-      64;  // or a table of a few keys would resize at each change
+  // Or a table of a few keys would resize at each change.
+  static constexpr std::size_t kKeptBuckets = 64;
   static constexpr unsigned kMaxSearch = 512;  // buckets that one insertion may visit
 
   static std::size_t buckets_for(std::size_t keys, std::size_t load) {
@@ -112,7 +112,7 @@ class CuckooTable {
   std::size_t capacity() const { return buckets_.size() * Bucket::kSlots; }
 
   void request_buckets(Key key) const {
-    detail::prefetch(&buckets_[view_.first_bucket(detail::mix(key))]);
+    detail::prefetch(view_.first_line(detail::mix(key)));
     detail::prefetch(&buckets_[view_.second_bucket(detail::mix(key))]);
   }
 

@@ -35,7 +35,7 @@ class StoredTable {
     if (bytes.size() < sizeof trailer_) fail_damaged(file, "a table is too short");
     const std::size_t size = bytes.size() - sizeof trailer_;
     trailer_ = WireReader(bytes.substr(size), file).raw<TableTrailer>();
-    using Bucket = CuckooBucket<Key, Value>;
+    using Bucket = Line<Key, Value>;
     using Slot = FksSlot<Key, Value>;
     const std::size_t each = kind == TableKind::kFks ? sizeof(FksHeader) : sizeof(Bucket);
     if (trailer_.buckets > size / each || (trailer_.buckets == 0 && size > 0)) {
@@ -47,7 +47,7 @@ class StoredTable {
     }
     const std::size_t header_bytes = trailer_.buckets * each;
     fks_ = {trailer_.seed,
-            {bytes.data(), trailer_.buckets},
+            {reinterpret_cast<const FksHeader*>(bytes.data()), trailer_.buckets},
             {reinterpret_cast<const Slot*>(bytes.data() + header_bytes),
              (size - header_bytes) / sizeof(Slot)}};
   }
@@ -67,7 +67,7 @@ class StoredTable {
 
   std::uint64_t size() const { return trailer_.keys; }
   std::uint64_t slots() const {
-    return fks_.slots().size() + cuckoo_.buckets().size() * CuckooBucket<Key, Value>::kSlots;
+    return fks_.slots().size() + cuckoo_.buckets().size() * Line<Key, Value>::kSlots;
   }
 
   /// Passes the bytes of a table with these entries to `write`.
@@ -75,7 +75,7 @@ class StoredTable {
   static void store(TableKind kind, std::span<const Entry> entries, Write&& write) {
     TableTrailer trailer{};
     if (kind == TableKind::kFks) {
-      const auto table = FksBuilder<Key, Value>::build(entries, kDefaultSeed, SIZE_MAX);
+      const auto table = FksBuilder<Key, Value>::build(entries, kDefaultSeed);
       write(bytes_of(table.headers.span()));
       write(bytes_of(table.slots.span().first(table.slots_used)));
       trailer = {table.seed, entries.size(), table.headers.size()};

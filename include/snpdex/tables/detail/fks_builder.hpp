@@ -1,20 +1,17 @@
 // Building an FKS table in expected linear time.
 #pragma once
 
-#include <bitset>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
-#include "snpdex/tables/detail/fks_view.hpp"
+#include "snpdex/tables/detail/fks_bucket.hpp"
 
 namespace snpdex::detail {
 
 template <class Key, class Value>
 struct FksArrays {
   std::uint64_t seed = 0;
-  FlatArray<FksHeader> headers;  ///< Empty if they lie among the slots.
-  FksHeaders layout;
+  FlatArray<FksHeader> headers;
   FlatArray<FksSlot<Key, Value>> slots;
   std::size_t slots_used = 0;
 };
@@ -24,17 +21,11 @@ class FksBuilder {
  public:
   using Entry = std::pair<Key, Value>;
 
-  /// From this many keys, address translation costs more than the memory itself.
-  static constexpr std::size_t kLeastPaged = std::size_t{4} << 20;
-
-  static FksArrays<Key, Value> build(std::span<const Entry> entries, std::uint64_t seed,
-                                     std::size_t least_paged = kLeastPaged) {
-    if (entries.size() > kMaxEntries) throw std::length_error("too many keys for an FKS table");
-    if (entries.empty()) return {seed, {}, {}, {}, 0};
-    const bool paged = entries.size() >= least_paged && entries.size() <= kMaxEntries / 2 &&
-                       sizeof(Slot) >= 8 && sizeof(Slot) <= 32;
+  static FksArrays<Key, Value> build(std::span<const Entry> entries, std::uint64_t seed) {
+    check_fks_size(entries.size());
+    if (entries.empty()) return {seed, {}, {}, 0};
     for (;; next_random(seed)) {
-      FksBuilder builder(entries, seed, paged);
+      FksBuilder builder(entries, seed);
       if (builder.fill()) return std::move(builder.out_);
     }
   }
@@ -44,56 +35,25 @@ class FksBuilder {
 
   // Three keys a bucket put the headers under 3 bytes a key and still need only a few draws.
   static constexpr std::size_t kKeysPerBucket = 3;
-  static constexpr std::size_t kMaxEntries = 3'500'000'000;  // slot numbers are 32 bits
   // Keys are first split into groups of this many buckets, so that the rest works in cache.
   static constexpr unsigned kGroupBits = 15;
 
-  static constexpr std::size_t kPage = 4096;
-  // With 9% more slots than keys, so that those of most buckets stay in their page.
-  static constexpr std::size_t kPageBuckets =
-      kPage * 100 / (100 * sizeof(FksHeader) + 109 * kKeysPerBucket * sizeof(Slot));
-  static constexpr std::size_t kPageHeaderBytes = kPageBuckets * sizeof(FksHeader);
-
-  FksBuilder(std::span<const Entry> entries, std::uint64_t seed, bool paged)
-      : entries_(entries), hashes_(seed) {
+  FksBuilder(std::span<const Entry> entries, std::uint64_t seed)
+      : entries_(entries), hashes_(seed), bucket_(hashes_) {
     out_.seed = seed;
-    const std::size_t buckets = entries.size() / kKeysPerBucket + 1;
-    if (paged) {
-      constexpr std::size_t kLastPages = 16;  // for the slots that are pushed past the end
-      const std::size_t pages = buckets / std::max<std::size_t>(kPageBuckets, 1) + 1;
-      out_.slots = FlatArray<Slot>((pages + kLastPages) * kPage / sizeof(Slot));
-      out_.layout = {reinterpret_cast<const char*>(out_.slots.data()), pages * kPageBuckets, pages,
-                     kPage - kPageHeaderBytes};
-    } else {
-      out_.headers = FlatArray<FksHeader>(buckets);
-      out_.layout = {reinterpret_cast<const char*>(out_.headers.data()), buckets};
-      // Spare slots come to 4.5% on average; running out of them is one more reason to redraw.
-      out_.slots = FlatArray<Slot>(entries.size() + entries.size() / 16 + 64);
-    }
-    spare_ = out_.slots.size() - entries.size();
+    out_.headers = FlatArray<FksHeader>(entries.size() / kKeysPerBucket + 1);
+    // Spare slots come to 4.5% on average; running out of them is one more reason to redraw.
+    spare_ = entries.size() / 16 + 64;
+    out_.slots = FlatArray<Slot>(entries.size() + spare_);
   }
 
   std::size_t bucket_of(Key key) const {
-    return reduce(hashes_.first(mix(key)), out_.layout.count);
-  }
-
-  /// The first free slot from which so many lie clear of all headers, in a bucket's page or later.
-  std::size_t first_slot(std::size_t page, std::size_t size) const {
-    if (out_.layout.gap == 0) return out_.slots_used;
-    const auto page_start = [](std::size_t number) {
-      return (number * kPage + kPageHeaderBytes + sizeof(Slot) - 1) / sizeof(Slot);
-    };
-    page = std::max(page, out_.slots_used * sizeof(Slot) / kPage);
-    for (const std::size_t number : {page, page + 1}) {
-      const std::size_t first = std::max(out_.slots_used, page_start(number));
-      if ((first + size) * sizeof(Slot) <= (number + 1) * kPage) return first;
-    }
-    return out_.slots.size();
+    return reduce(hashes_.first(mix(key)), out_.headers.size());
   }
 
   /// The groups wait at the far end of the slot array, and finished buckets grow towards them.
   bool fill() {
-    const std::size_t groups = (out_.layout.count >> kGroupBits) + 1;
+    const std::size_t groups = (out_.headers.size() >> kGroupBits) + 1;
     std::vector<std::size_t> next(groups + 1);
     for (const Entry& entry : entries_) ++next[(bucket_of(entry.first) >> kGroupBits) + 1];
     next[0] = spare_;
@@ -110,7 +70,7 @@ class FksBuilder {
 
   bool fill_group(std::size_t group, std::size_t begin, std::size_t end) {
     const std::size_t first = group << kGroupBits;
-    const std::size_t buckets = std::min(std::size_t{1} << kGroupBits, out_.layout.count - first);
+    const std::size_t buckets = std::min(std::size_t{1} << kGroupBits, out_.headers.size() - first);
     ends_.assign(buckets + 1, 0);
     for (std::size_t i = begin; i < end; ++i) ++ends_[bucket_of(out_.slots[i].key) - first + 1];
     for (std::size_t b = 0; b < buckets; ++b) ends_[b + 1] += ends_[b];
@@ -120,70 +80,37 @@ class FksBuilder {
     }
     for (std::size_t b = 0, from = 0; b < buckets; from = ends_[b++]) {
       const std::span<const Slot> keys(sorted_.data() + from, ends_[b] - from);
-      const std::size_t page = out_.layout.page_of(first + b);
-      FksHeader header{};
-      if (first_slot(page, 0) > end || (!keys.empty() && !fill_bucket(keys, header, page, end)))
-        return false;
-      std::memcpy(const_cast<FksHeader*>(out_.layout.at(first + b, page)), &header, sizeof header);
+      if (!keys.empty() && !fill_bucket(keys, out_.headers[first + b], end)) return false;
     }
     return true;
   }
 
-  bool fill_bucket(std::span<const Slot> keys, FksHeader& header, std::size_t page,
-                   std::size_t slot_limit) {
-    const auto count = static_cast<unsigned>(std::min<std::size_t>(keys.size(), mixed_.size()));
-    for (unsigned i = 0; i < count; ++i) {
-      mixed_[i] = mix(keys[i].key);
-      if (std::find(mixed_.data(), &mixed_[i], mixed_[i]) != &mixed_[i]) {
-        throw std::invalid_argument("an FKS table needs distinct keys");
-      }
-      header.filter |= FksHeader::filter_bits(hashes_.first(mixed_[i]));
+  bool fill_bucket(std::span<const Slot> keys, FksHeader& header, std::size_t slot_limit) {
+    const std::optional<std::uint16_t> shape = bucket_.shape_for(
+        keys, [](const Slot& slot) { return slot.key; }, FksHeader::kDraws);
+    if (!shape) return false;
+    const std::uint32_t size = FksHeader::slots_of(*shape & 63);
+    if (out_.slots_used + size > slot_limit) return false;
+    squares_ += keys.size() * keys.size();
+    header.first_slot = static_cast<std::uint32_t>(out_.slots_used);
+    header.shape = *shape;
+    if (size > keys.size()) std::fill_n(&out_.slots[out_.slots_used], size, keys[0]);
+    for (const Slot& slot : keys) {
+      header.filter |= FksHeader::filter_bits(hashes_.first(mix(slot.key)));
+      out_.slots[hashes_.slot(mix(slot.key), header)] = slot;
     }
-    if (count > FksHeader::kMaxKeys) return false;
-    squares_ += std::uint64_t{count} * count;
-    // b slots take b^b/b! draws, so larger buckets start with slack. The last code gives at
-    // least b² slots, where a draw succeeds half the time.
-    for (unsigned code = std::min(count < 6 ? count : 2 * count - 5, 32U); code < 64; ++code) {
-      const std::uint32_t size = FksHeader::slots_of(code);
-      out_.slots_used = first_slot(page, size);
-      if (out_.slots_used + size > slot_limit) return false;
-      for (unsigned draw = 0; draw < FksHeader::kDraws; ++draw) {
-        if (!injective(count, size, hashes_.multiplier(draw))) continue;
-        header.first_slot = static_cast<std::uint32_t>(out_.slots_used);
-        header.shape = static_cast<std::uint16_t>(draw << 6 | code);
-        if (size > count) std::fill_n(&out_.slots[out_.slots_used], size, keys[0]);
-        for (unsigned i = 0; i < count; ++i) out_.slots[hashes_.slot(mixed_[i], header)] = keys[i];
-        out_.slots_used += size;
-        return true;
-      }
-    }
-    return false;
-  }
-
-  bool injective(unsigned count, std::uint32_t size, std::uint64_t multiplier) const {
-    if (size <= 64) {
-      std::uint64_t taken = 0;
-      std::uint64_t clash = 0;
-      for (unsigned i = 0; i < count; ++i) {
-        const std::uint64_t bit = std::uint64_t{1} << reduce(mixed_[i] * multiplier, size);
-        clash |= taken & bit;
-        taken |= bit;
-      }
-      return clash == 0;
-    }
-    std::bitset<FksHeader::slots_of(63)> taken;
-    for (unsigned i = 0; i < count; ++i) taken.set(reduce(mixed_[i] * multiplier, size));
-    return taken.count() == count;
+    out_.slots_used += size;
+    return true;
   }
 
   std::span<const Entry> entries_;
   FksHashes hashes_;
+  FksBucket bucket_;
   FksArrays<Key, Value> out_;
   std::size_t spare_ = 0;
   std::uint64_t squares_ = 0;
   std::vector<std::size_t> ends_;
   std::vector<Slot> sorted_;
-  std::array<std::uint64_t, FksHeader::kMaxKeys + 1> mixed_{};
 };
 
 }  // namespace snpdex::detail

@@ -38,9 +38,12 @@ struct FksHashes {
   explicit FksHashes(std::uint64_t seed)
       : first(MultiplyShift::draw(seed)), second_seed(next_random(seed)) {}
   std::uint64_t multiplier(unsigned draw) const { return mix(second_seed + draw) | 1; }
+  /// Within a bucket's table.
+  std::uint64_t place(std::uint64_t mixed, std::uint16_t shape) const {
+    return reduce(mixed * multiplier(shape >> 6), FksHeader::slots_of(shape & 63));
+  }
   std::uint64_t slot(std::uint64_t mixed, FksHeader header) const {
-    return header.first_slot +
-           reduce(mixed * multiplier(header.shape >> 6), FksHeader::slots_of(header.shape & 63));
+    return header.first_slot + place(mixed, header.shape);
   }
 };
 
@@ -53,30 +56,13 @@ struct FksSlot {
 };
 #pragma pack(pop)
 
-/// Where the headers lie: in pages, each with as many of them, and then `gap` other bytes. A large
-/// table has its slots in those gaps, so that a look-up translates one address and not two.
-struct FksHeaders {
-  const char* bytes = nullptr;
-  std::size_t count = 0;
-  std::size_t pages = 1;
-  std::size_t gap = 0;
-
-  const FksHeader* of(std::uint64_t hash) const {
-    return at(reduce(hash, count), reduce(hash, pages));
-  }
-  const FksHeader* at(std::size_t bucket, std::size_t page) const {
-    return reinterpret_cast<const FksHeader*>(bytes + sizeof(FksHeader) * bucket + gap * page);
-  }
-  std::size_t page_of(std::size_t bucket) const { return gap == 0 ? 0 : bucket / (count / pages); }
-};
-
 template <class Key, class Value>
 class FksView {
  public:
   using Slot = FksSlot<Key, Value>;
 
   FksView() = default;
-  FksView(std::uint64_t seed, FksHeaders headers, std::span<const Slot> slots)
+  FksView(std::uint64_t seed, std::span<const FksHeader> headers, std::span<const Slot> slots)
       : seed_(seed), hashes_(seed), headers_(headers), slots_(slots) {}
 
   /// `observe(address, bytes)` is called before each read of the arrays.
@@ -85,7 +71,7 @@ class FksView {
     if (slots_.empty()) return std::nullopt;
     const std::uint64_t mixed = mix(key);
     const std::uint64_t hash = hashes_.first(mixed);
-    const FksHeader* header = headers_.of(hash);
+    const FksHeader* header = header_of(hash);
     observe(header, sizeof *header);
     if (!may_hold(*header, hash)) return std::nullopt;
     const Slot* slot = slot_of(mixed, *header);
@@ -115,7 +101,7 @@ class FksView {
       std::array<const FksHeader*, kBlock> header;
       for (std::size_t i = 0; i < count; ++i) {
         mixed[i] = mix(keys[start + i]);
-        header[i] = headers_.of(hashes_.first(mixed[i]));
+        header[i] = header_of(hashes_.first(mixed[i]));
       }
       for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
       compare();
@@ -134,8 +120,7 @@ class FksView {
 
   template <class Visit>
   void for_each(Visit&& visit) const {
-    for (std::size_t bucket = 0; bucket < headers_.count; ++bucket) {
-      const FksHeader header = *headers_.at(bucket, headers_.page_of(bucket));
+    for (const FksHeader header : headers_) {
       const std::uint64_t end = std::min<std::uint64_t>(
           std::uint64_t{header.first_slot} + FksHeader::slots_of(header.shape & 63), slots_.size());
       for (std::uint64_t i = header.first_slot; i < end; ++i) {
@@ -150,6 +135,9 @@ class FksView {
   std::span<const Slot> slots() const { return slots_; }
 
  private:
+  const FksHeader* header_of(std::uint64_t hash) const {
+    return &headers_[reduce(hash, headers_.size())];
+  }
   static bool may_hold(FksHeader header, std::uint64_t hash) {
     const std::uint16_t bits = FksHeader::filter_bits(hash);
     return (header.filter & bits) == bits;
@@ -161,7 +149,7 @@ class FksView {
 
   std::uint64_t seed_ = 0;
   FksHashes hashes_;
-  FksHeaders headers_;  // not empty unless slots_ is
+  std::span<const FksHeader> headers_;  // not empty unless slots_ is
   std::span<const Slot> slots_;
 };
 

@@ -18,7 +18,6 @@ namespace snpdex::detail {
 template <class Key, class Find, class OnHit>
 void sweep(std::span<const Key> keys, std::size_t table_bytes, MultiplyShift hash, Find&& find,
            OnHit&& on_hit) {
-  constexpr std::size_t kLargeTable = std::size_t{128} << 20;
   constexpr std::size_t kPiece = std::size_t{1} << 21;
   constexpr unsigned kBinBits = 8;
   if (table_bytes < kLargeTable || keys.size() < std::min(table_bytes / 16384, kPiece)) {
