@@ -210,6 +210,19 @@ TEST(Cuckoo, ReadsAtMostTwoBuckets) {
   EXPECT_GT(counts[{64}], 50'000);
 }
 
+TEST(Cuckoo, KeepsMostSecondBucketsInThePageOfTheFirst) {
+  const Cuckoo table(100'000);
+  const auto& view = table.detail_view();
+  Random random(6);
+  int near = 0;
+  for (int i = 0; i < 4000; ++i) {
+    const std::uint64_t mixed = random();
+    ASSERT_LT(view.second_bucket(mixed), view.buckets().size());
+    near += view.first_bucket(mixed) / 64 == view.second_bucket(mixed) / 64;
+  }
+  EXPECT_NEAR(near, 3000, 150);
+}
+
 TEST(Fks, RefusesARepeatedKey) {
   EXPECT_THROW(Fks(Entries{{7, 1}, {8, 2}, {7, 3}}), std::invalid_argument);
   EXPECT_THROW(Fks(Entries(1000, {7, 1})), std::invalid_argument);

@@ -19,16 +19,23 @@ class CuckooTable {
  public:
   /// An empty table that takes `expected` keys without growing.
   explicit CuckooTable(std::size_t expected = 0, std::uint64_t seed = detail::kDefaultSeed)
-      : buckets_(buckets_for(expected, kBuiltLoad)), view_(seed, buckets_.span()) {}
+      : buckets_(buckets_for(expected, kBuiltLoad)),
+        view_(seed, buckets_.span(), detail::SecondBucket::kMostlyNear) {}
 
   /// A table of known size. Of entries with the same key, the last stays.
   explicit CuckooTable(std::span<const std::pair<Key, Value>> entries,
                        std::uint64_t seed = detail::kDefaultSeed)
-      : CuckooTable(entries.size(), seed) {
-    constexpr std::size_t kLead = 16;
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-      if (i + kLead < entries.size()) request_buckets(entries[i + kLead].first);
-      insert(entries[i].first, entries[i].second);
+      : CuckooTable(entries, seed, detail::SecondBucket::kMostlyNear) {}
+
+  /// Not part of the stable interface.
+  CuckooTable(std::span<const std::pair<Key, Value>> entries, std::uint64_t seed,
+              detail::SecondBucket second)
+      : buckets_(buckets_for(entries.size(), kBuiltLoad)), view_(seed, buckets_.span(), second) {
+    constexpr std::size_t kBlock = detail::kLookupBlock / 2;
+    for (std::size_t start = 0; start < entries.size(); start += kBlock) {
+      const auto block = entries.subspan(start, std::min(kBlock, entries.size() - start));
+      for (const auto& entry : block) request_buckets(entry.first);
+      for (const auto& [key, value] : block) insert(key, value);
     }
   }
 
@@ -122,7 +129,7 @@ class CuckooTable {
       CuckooTable next;
       next.buckets_ = detail::FlatArray<Bucket>(count);
       seed = detail::next_random(seed);
-      next.view_ = View(seed, next.buckets_.span());
+      next.view_ = View(seed, next.buckets_.span(), view_.second());
       bool whole = true;
       for_each([&](Key key, Value value) { whole = whole && next.place(key, value); });
       if (whole) {

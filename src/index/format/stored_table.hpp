@@ -42,7 +42,9 @@ class StoredTable {
       fail_damaged(file, "a table has the wrong size");
     }
     if (kind == TableKind::kCuckoo) {
-      cuckoo_ = {trailer_.seed, {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets}};
+      cuckoo_ = {trailer_.seed,
+                 {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets},
+                 SecondBucket::kAnywhere};
       return;
     }
     const std::size_t header_bytes = trailer_.buckets * each;
@@ -80,7 +82,7 @@ class StoredTable {
       write(bytes_of(table.slots.span().first(table.slots_used)));
       trailer = {table.seed, entries.size(), table.headers.size()};
     } else {
-      const CuckooTable<Key, Value> table(entries);
+      const CuckooTable<Key, Value> table(entries, kDefaultSeed, SecondBucket::kAnywhere);
       const auto& view = table.detail_view();
       write(bytes_of(view.buckets()));
       trailer = {view.seed(), table.size(), view.buckets().size()};

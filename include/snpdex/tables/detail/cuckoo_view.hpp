@@ -21,6 +21,11 @@ struct CuckooHashes {
   }
 };
 
+/// Where a key's second bucket lies. In the page of the first, it needs no second translation of an
+/// address; one key in four still goes anywhere, to relieve the fuller pages. Index files have
+/// kAnywhere.
+enum class SecondBucket : std::uint8_t { kAnywhere, kMostlyNear };
+
 /// Bits 3-31 of a bucket's state are a filter of the keys that have this as their first bucket but
 /// were put in their second. It may hold stale bits, and never lacks one.
 template <class Key, class Value>
@@ -31,14 +36,19 @@ class CuckooView {
   static_assert(Bucket::kSlots >= 3, "a key and a value may take 20 bytes at most");
 
   CuckooView() = default;
-  CuckooView(std::uint64_t seed, std::span<const Bucket> buckets)
-      : seed_(seed), hashes_(seed), buckets_(buckets) {}
+  CuckooView(std::uint64_t seed, std::span<const Bucket> buckets, SecondBucket second)
+      : seed_(seed), hashes_(seed), buckets_(buckets), second_(second) {}
 
   std::size_t first_bucket(std::uint64_t mixed) const {
     return reduce(hashes_.first(mixed), buckets_.size());
   }
   std::size_t second_bucket(std::uint64_t mixed) const {
-    return reduce(hashes_.second(mixed), buckets_.size());
+    const std::uint64_t hash = hashes_.second(mixed);
+    if constexpr (Bucket::kSlots < 5) return reduce(hash, buckets_.size());  // or it could not fill
+    const std::size_t near = first_bucket(mixed) ^ (1 + reduce(hash, kPageBuckets - 1));
+    const bool is_near =
+        (second_ == SecondBucket::kMostlyNear) & ((hash >> 30 & 3) != 0) & (near < buckets_.size());
+    return is_near ? near : reduce(hash, buckets_.size());
   }
   std::uint32_t spill_bit(std::uint64_t mixed) const { return hashes_.spill_bit(mixed); }
 
@@ -93,13 +103,17 @@ class CuckooView {
 
   MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
+  SecondBucket second() const { return second_; }
   std::size_t bytes() const { return buckets_.size_bytes(); }
   std::span<const Bucket> buckets() const { return buckets_; }
 
  private:
+  static constexpr std::size_t kPageBuckets = 64;
+
   std::uint64_t seed_ = 0;
   CuckooHashes hashes_;
   std::span<const Bucket> buckets_;
+  SecondBucket second_ = SecondBucket::kMostlyNear;
 };
 
 }  // namespace snpdex::detail
