@@ -52,6 +52,13 @@ struct alignas(64) Line {
     return __builtin_ctz(equal);
   }
 #endif
+
+  /// For a slot up to kSlots, without a branch.
+  const Value& value_or_any(unsigned slot) const {
+    unsigned last = kSlots - 1;
+    asm("" : "+r"(last));
+    return values[std::min(slot, last)];
+  }
 };
 
 /// One look at each of many lines.
@@ -102,7 +109,7 @@ class LineReads {
     prefetch<kKeepCached>(lines_[i + kLead]);
     slots_[i] = static_cast<std::uint16_t>(slot);
     states_[i] = line.state;
-    values_[i] = line.values[std::min(slot, kSlots - 1)];
+    values_[i] = line.value_or_any(slot);
   }
 
   std::array<const Line<Key, Value>*, kMost + kLead> lines_;
