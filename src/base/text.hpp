@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <string>
@@ -85,23 +86,42 @@ void split(std::string_view text, char separator, Visit&& visit) {
   visit(text);
 }
 
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// For 1 to 16 characters. UINT64_MAX unless all are digits.
+inline std::uint64_t short_number(std::string_view text) {
+  // Most positions have eight digits or nine, and the last eight are taken at once.
+  std::uint64_t high = 0;
+  for (const char c : text.substr(0, text.size() < 8 ? text.size() : text.size() - 8)) {
+    if (!is_digit(c)) return UINT64_MAX;
+    high = 10 * high + static_cast<unsigned>(c - '0');
+  }
+  if (text.size() < 8) return high;
+  constexpr std::uint64_t kEach = 0x0101010101010101;
+  std::uint64_t low = 0;
+  std::memcpy(&low, text.data() + text.size() - 8, sizeof low);
+  low ^= '0' * kEach;
+  if (((low | (low + 6 * kEach)) & 0xf0 * kEach) != 0) return UINT64_MAX;
+  low = (10 * low + (low >> 8)) & 0x00ff00ff00ff00ff;
+  low = (100 * low + (low >> 16)) & 0x0000ffff0000ffff;
+  return high * 100'000'000 + ((10'000 * low + (low >> 32)) & UINT32_MAX);
+}
+
 /// The number that the whole text spells, if it does.
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   Number number{};
-  // Faster, for what is too short to overflow.
   if constexpr (std::is_same_v<Number, std::uint64_t>) {
-    std::size_t at = 0;
-    for (; at < text.size() && text[at] >= '0' && text[at] <= '9'; ++at)
-      number = 10 * number + static_cast<unsigned>(text[at] - '0');
-    if (at == text.size() && at > 0 && at <= std::numeric_limits<Number>::digits10) return number;
+    if (!text.empty() && text.size() <= 16) {
+      number = short_number(text);
+      return number != UINT64_MAX ? std::optional(number) : std::nullopt;
+    }
   }
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
   return number;
 }
 
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 inline bool all_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);

@@ -12,6 +12,14 @@ constexpr std::size_t kGroupSegments = 192;
 // Two bytes a key: half of a common L2 cache.
 constexpr std::uint64_t kMaxFilteredKeys = 256 << 10;
 
+// A batch's text is larger than the L2 cache.
+constexpr std::size_t kReadsAhead = 12;
+
+void request_text(const Read& read) {
+  for (const std::uint32_t offset : {0U, 64U, 128U, 192U})
+    prefetch(read.bases + std::min(offset, read.length));
+}
+
 Fate fate_of(const Observation& observation) {
   if (observation.is_counted()) {
     return observation.quality < kMinQuality ? Fate::kLowQuality : Fate::kCounted;
@@ -50,6 +58,7 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
       fragment_ends_.clear();
       while (next < reads_.size() && segments_.size() < kGroupSegments) {
         do {
+          if (next + kReadsAhead < reads_.size()) request_text(reads_[next + kReadsAhead]);
           segmenter_.add(batch, next++, segments_);
         } while (next < reads_.size() && reads_[next].is_mate);
         fragment_ends_.push_back(static_cast<std::uint32_t>(segments_.size()));

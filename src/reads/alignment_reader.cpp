@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "reads/alignment_reference.hpp"
 #include "reads/bam_bases.hpp"
+#include "reads/bam_records.hpp"
 #include "snpdex/tables/cuckoo.hpp"
 #include "stream/hts_file.hpp"
 
@@ -41,7 +42,8 @@ void store(const bam1_t& record, StoredRead& read) {
   const std::uint8_t* bases = bam_get_seq(&record);
   const std::uint8_t* qualities = bam_get_qual(&record);
   const bool has_qualities = length > 0 && qualities[0] != 0xff;
-  const std::string_view name = bam_get_qname(&record);
+  const std::string_view name(bam_get_qname(&record),
+                              strnlen(bam_get_qname(&record), record.core.l_qname));
   read.name_length = static_cast<std::uint32_t>(name.size());
   read.name_hash = checksum(name);
   read.length = static_cast<std::uint32_t>(length);
@@ -57,7 +59,7 @@ void store(const bam1_t& record, StoredRead& read) {
 std::array<std::uint32_t, 2> soft_clips(const bam1_t& record) {
   std::array<std::uint32_t, 2> clips{};
   bool aligned = false;
-  for (const std::uint32_t operation : std::span(bam_get_cigar(&record), record.core.n_cigar)) {
+  for (const std::uint32_t operation : cigar_of(record)) {
     const std::uint32_t kind = bam_cigar_op(operation);
     if (kind == BAM_CSOFT_CLIP) clips[aligned != bam_is_rev(&record)] += bam_cigar_oplen(operation);
     aligned |= kind != BAM_CSOFT_CLIP && kind != BAM_CHARD_CLIP;
@@ -140,12 +142,12 @@ class AlignmentReader::Impl {
         forget(waiting_.begin());
       } else if (!read_record()) {
         ended_ = true;
-      } else if (const auto mate = by_name_.find(read_.name_hash);
-                 mate && (*mate)->name() == read_.name()) {
-        emit(read_.is_second ? **mate : read_, false);
-        emit(read_.is_second ? read_ : **mate, true);
-        forget(*mate);
-      } else if (!mate && expects_mate()) {
+      } else if (const auto mate = by_name_.find(read_.name_hash).value_or(waiting_.end());
+                 mate != waiting_.end() && mate->name() == read_.name()) {
+        emit(read_.is_second ? *mate : read_, false);
+        emit(read_.is_second ? read_ : *mate, true);
+        forget(mate);
+      } else if (mate == waiting_.end() && expects_mate()) {
         waiting_bytes_ += read_.text.size() + kBytesPerWaiting;
         remember();
       } else {
@@ -203,7 +205,6 @@ class AlignmentReader::Impl {
   }
 
   /// This and `forget` reuse the nodes of the list, and the reads' buffers.
-
   void remember() {
     if (spare_reads_.empty()) spare_reads_.emplace_back();
     const auto entry = spare_reads_.begin();

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "base/text.hpp"
+#include "reads/bam_records.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -193,12 +194,15 @@ void AlignmentReference::verify(int contig) {
 
 void AlignmentReference::restore_bases(bam1_t& record) {
   verify(record.core.tid);
+  const std::vector<std::uint32_t> cigar = cigar_of(record);
+  const hts_pos_t span =
+      std::max<hts_pos_t>(bam_cigar2rlen(static_cast<int>(cigar.size()), cigar.data()), 1);
   const std::string bases =
-      fetch(name_in_fasta(record.core.tid), record.core.pos, bam_endpos(&record));
+      fetch(name_in_fasta(record.core.tid), record.core.pos, record.core.pos + span);
   std::uint8_t* sequence = bam_get_seq(&record);
   std::size_t in_reference = 0;
   std::int64_t in_read = 0;
-  for (const std::uint32_t operation : std::span(bam_get_cigar(&record), record.core.n_cigar)) {
+  for (const std::uint32_t operation : cigar) {
     const int consumes = bam_cigar_type(bam_cigar_op(operation));
     for (std::uint32_t left = bam_cigar_oplen(operation); left > 0; --left) {
       if (consumes == 3 && in_read < record.core.l_qseq && bam_seqi(sequence, in_read) == 0) {

@@ -1,6 +1,6 @@
 #include "reads/bam_records.hpp"
 
-#include <cstdlib>
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -29,6 +29,13 @@ struct FixedFields {
 
 }  // namespace
 
+std::vector<std::uint32_t> cigar_of(const bam1_t& record) {
+  std::vector<std::uint32_t> cigar(record.core.n_cigar);
+  std::copy_n(record.data + record.core.l_qname, sizeof(std::uint32_t) * cigar.size(),
+              reinterpret_cast<std::uint8_t*>(cigar.data()));
+  return cigar;
+}
+
 BamRecords::BamRecords(Input input) : source_(open_decoder(std::move(input))) {
   skip(4);
   skip(take_number());
@@ -36,7 +43,7 @@ BamRecords::BamRecords(Input input) : source_(open_decoder(std::move(input))) {
   for (std::int64_t i = 0; i < contigs_; ++i) skip(take_number() + std::size_t{4});
 }
 
-const char* BamRecords::take(std::size_t size) {
+char* BamRecords::take(std::size_t size) {
   while (end_ - at_ < size) {
     if (at_ > 0) std::memmove(buffer_.data(), buffer_.data() + at_, end_ - at_);
     end_ -= std::exchange(at_, 0);
@@ -61,7 +68,7 @@ void BamRecords::skip(std::size_t size) {
 }
 
 int BamRecords::next(bam1_t& record) {
-  const char* bytes = take(4);
+  char* bytes = take(4);
   if (bytes == nullptr) return at_ == end_ ? -1 : kMalformed;
   std::int32_t size = 0;
   std::memcpy(&size, bytes, 4);
@@ -77,23 +84,14 @@ int BamRecords::next(bam1_t& record) {
       std::max(fixed.contig, fixed.mate_contig) >= contigs_) {
     return kMalformed;
   }
-  // The name ends in zeros, up to where the CIGAR is aligned.
-  const std::size_t name_room = fixed.name_size / 4 * std::size_t{4} + 4;
-  if (record.m_data < name_room + rest) {
-    void* grown = std::realloc(record.data, name_room + rest);
-    if (grown == nullptr) throw std::bad_alloc();
-    record.data = static_cast<std::uint8_t*>(grown);
-    record.m_data = static_cast<std::uint32_t>(name_room + rest);
-  }
-  std::memset(record.data + name_room - 4, 0, 4);
-  std::memcpy(record.data, bytes, fixed.name_size);
-  std::memcpy(record.data + name_room, bytes + fixed.name_size, rest);
-  record.l_data = static_cast<int>(name_room + rest);
+  bam_set_mempolicy(&record, BAM_USER_OWNS_DATA);
+  record.data = reinterpret_cast<std::uint8_t*>(bytes);
+  record.l_data = static_cast<int>(fixed.name_size + rest);
   bam1_core_t& core = record.core;
   core.tid = fixed.contig;
   core.pos = fixed.position;
   core.flag = fixed.flag;
-  core.l_qname = static_cast<std::uint16_t>(name_room);
+  core.l_qname = fixed.name_size;
   core.n_cigar = fixed.cigar_size;
   core.l_qseq = fixed.length;
   core.mtid = fixed.mate_contig;

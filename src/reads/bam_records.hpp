@@ -10,19 +10,23 @@
 
 namespace snpdex::detail {
 
-/// The fast twin of sam_read1. It leaves out the tags.
+/// A copy, since the original may be unaligned.
+std::vector<std::uint32_t> cigar_of(const bam1_t& record);
+
+/// The fast twin of sam_read1. It leaves out the tags, and copies nothing.
 class BamRecords {
  public:
   /// Skips the header.
   explicit BamRecords(Input input);
 
-  /// As sam_read1: -1 at the end, and less for a malformed record.
+  /// As sam_read1: -1 at the end, and less for a malformed record. The record's bytes last until
+  /// the next call; its name may lack the final zero, and its CIGAR need not be aligned.
   int next(bam1_t& record);
   void read_ahead() { source_->read_ahead(); }
 
  private:
   /// The next bytes, valid until the next call. Null if the file ends first.
-  const char* take(std::size_t size);
+  char* take(std::size_t size);
   std::uint32_t take_number();
   void skip(std::size_t size);
 

@@ -39,24 +39,6 @@ bool is_float(std::string_view text) {
   return parse_float(text).has_value();
 }
 
-/// UINT64_MAX unless the text is a number.
-std::uint64_t read_pos_column(std::string_view text) {
-  if (text.size() < 8 || text.size() > 16)
-    return parse_number<std::uint64_t>(text).value_or(UINT64_MAX);
-  // Most positions have eight digits or nine, and the last eight are taken at once.
-  std::uint64_t high = 0;
-  for (const char c : text.substr(0, text.size() - 8)) {
-    if (!is_digit(c)) return UINT64_MAX;
-    high = 10 * high + static_cast<unsigned>(c - '0');
-  }
-  constexpr std::uint64_t kEach = 0x0101010101010101;
-  std::uint64_t low = bits_at(text.data() + text.size() - 8, 0) ^ '0' * kEach;
-  if (((low | (low + 6 * kEach)) & 0xf0 * kEach) != 0) return UINT64_MAX;
-  low = (10 * low + (low >> 8)) & 0x00ff00ff00ff00ff;
-  low = (100 * low + (low >> 16)) & 0x0000ffff0000ffff;
-  return high * 100'000'000 + ((10'000 * low + (low >> 32)) & UINT32_MAX);
-}
-
 /// Bit i says whether character i is a tab, for up to 64 characters.
 std::uint64_t tab_bits(std::string_view text) {
   const std::size_t size = std::min<std::size_t>(text.size(), 64);
@@ -135,7 +117,7 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   record.genotypes =
       count > 8 ? line.substr(columns[7].data() + columns[7].size() + 1 - line.data()) : "";
   record.contig = columns[0];
-  record.position = read_pos_column(columns[1]);
+  record.position = parse_number<std::uint64_t>(columns[1]).value_or(UINT64_MAX);
   if (record.position > kMaxPosition) {
     throw MalformedLine("POS ", quote(columns[1]), " is not a whole number from 0 to ",
                         kMaxPosition);

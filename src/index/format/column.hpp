@@ -45,7 +45,6 @@ class Column {
   static constexpr std::size_t kRoom = 96;
   /// For a column of whole texts.
   std::string_view text(std::uint32_t row) const { return pattern(codes_[row]).substr(1); }
-  const char* address(std::uint32_t row) const { return codes_.address(row); }
 
  private:
   std::string_view pattern(std::uint64_t number) const {

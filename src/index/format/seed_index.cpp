@@ -28,11 +28,10 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
   std::size_t total = 0;
   for (const std::string_view part : parts) total += padded(part.size());
   const SeedChanges* const changes = index.seed_changes();
-  const bool copies = memory == IndexMemory::kAuto
-                          ? total <= kMostBytesCopied && !is_quick_to_share(file_, changes)
-                          : memory == IndexMemory::kCopy;
+  const bool may_copy = memory == IndexMemory::kAuto && total <= kMostBytesCopied;
+  const bool copies = may_copy ? !is_quick_to_share(file_, changes) : memory == IndexMemory::kCopy;
   if (copies) memory_ = FlatArray<char>(total);
-  if (!copies) file_.prefer_huge_pages();
+  if (!copies && !may_copy) file_.prefer_huge_pages();
   char* next = memory_.data();
   for (std::string_view& part : parts) {
     if (!copies) {
