@@ -187,6 +187,22 @@ TEST(Numbers, ShortDecimalsReadAsTheCLibraryReadsThem) {
   }
 }
 
+TEST(Numbers, WholeOnesReadAsFromCharsReadsThem) {
+  Random random(12);
+  constexpr std::string_view kOthers = "/:+-. e\x80\xff";
+  for (int round = 0; round < 20'000; ++round) {
+    std::string text(random() % 23, '0');
+    for (char& c : text) c = static_cast<char>('0' + random() % 10);
+    if (!text.empty() && round % 2 == 0)
+      text[random() % text.size()] = kOthers[random() % kOthers.size()];
+    std::uint64_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    const bool valid = error == std::errc{} && end == text.data() + text.size();
+    ASSERT_EQ(parse_number<std::uint64_t>(text), valid ? std::optional(number) : std::nullopt)
+        << text;
+  }
+}
+
 TEST(Contigs, ResolveByAnySpellingButPreferTheirOwn) {
   ContigSet contigs;
   for (const char* name : {"chr1", "MT", "X", "2", "chr2"}) contigs.add({name});

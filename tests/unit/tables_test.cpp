@@ -128,6 +128,19 @@ TEST(Lines, TakeKeysAndValuesOfOtherSizes) {
   expect_every_third_key<std::uint32_t, std::uint64_t>();
 }
 
+TEST(Cuckoo, TakesAValueWithNoDefault) {
+  struct Tag {
+    explicit Tag(int from) : number(from) {}
+    int number;
+  };
+  CuckooTable<Key, Tag> table;
+  table.insert(3, Tag(30));
+  std::vector<std::pair<std::size_t, int>> found;
+  table.find_batch(std::vector<Key>{2, 3},
+                   [&](std::size_t i, Tag tag) { found.emplace_back(i, tag.number); });
+  EXPECT_EQ(found, (decltype(found){{1, 30}}));
+}
+
 #if defined(__x86_64__)
 TEST(Lines, AreSearchedAlikeWithVectors) {
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi")) GTEST_SKIP();
@@ -202,6 +215,25 @@ TEST(Fks, ReadsOneHeaderAndAtMostOneSlot) {
   auto counts = count_probes<Fks>();
   EXPECT_EQ((counts[{8}] + counts[{8, 12}]), 60'000);
   EXPECT_GT(counts[{8}], 24'000) << "most misses should end at the header";
+}
+
+TEST(Fks, InLinesReadsAtMostTwoAndMostlyInOnePage) {
+  Random random(3);
+  const Model model = random_model(random, 30'000);
+  const LinedFks table(Entries(model.begin(), model.end()), 1);
+  int second_lines = 0;
+  int second_pages = 0;
+  for (const auto& entry : model) {
+    std::vector<std::ptrdiff_t> pages;
+    table.find(entry.first, [&](const auto* line, std::size_t) {
+      pages.push_back((line - table.lines.data()) / 64);
+    });
+    ASSERT_LE(pages.size(), 2U);
+    second_lines += pages.size() == 2;
+    second_pages += pages.front() != pages.back();
+  }
+  EXPECT_LT(second_lines, 7'000);
+  EXPECT_LT(second_pages, 1'000);
 }
 
 TEST(Cuckoo, ReadsAtMostTwoBuckets) {

@@ -81,7 +81,7 @@ class FksLines {
     for (std::size_t bucket = 0; bucket < pages_ * kPageBuckets; ++bucket) {
       const std::size_t page = bucket / kPageBuckets;
       const Bucket& line = lines_[bucket + page * kSpillLines];
-      for (unsigned i = 0; i < line.count(); ++i) visit(Key{line.keys[i]}, Value{line.values[i]});
+      for (unsigned i = 0; i < line.count(); ++i) visit(line.keys[i], Value{line.values[i]});
       const std::size_t first = page * kPageSlots + offset_in(line.state);
       const std::size_t end = first + FksHeader::slots_of(line.state >> 18 & 63);
       for (std::size_t slot = first; slot < end; ++slot) {

@@ -90,11 +90,17 @@ class LineReads {
 
   bool hit(std::size_t i) const { return slots_[i] < std::min(states_[i] & 7, kSlots); }
   std::uint32_t state(std::size_t i) const { return states_[i]; }
-  const Value& value(std::size_t i) const { return values_[i]; }
+  const Value& value(std::size_t i) const { return values_[i].value; }
 
  private:
   static constexpr unsigned kSlots = Line<Key, Value>::kSlots;
   static constexpr std::size_t kLead = 32;  // lines that are on their way
+
+  /// A value need not have a default constructor, or a cheap one.
+  union Unset {
+    Unset() {}  // NOLINT(modernize-use-equals-default): that would need the value's
+    Value value;
+  };
 
 #if defined(__x86_64__)
   template <bool kKeepCached>
@@ -109,13 +115,13 @@ class LineReads {
     prefetch<kKeepCached>(lines_[i + kLead]);
     slots_[i] = static_cast<std::uint16_t>(slot);
     states_[i] = line.state;
-    values_[i] = line.value_or_any(slot);
+    values_[i].value = line.value_or_any(slot);
   }
 
   std::array<const Line<Key, Value>*, kMost + kLead> lines_;
   std::array<std::uint16_t, kMost> slots_;
   std::array<std::uint32_t, kMost> states_;
-  std::array<Value, kMost> values_;
+  std::array<Unset, kMost> values_;
 };
 
 /// Calls `on_hit(i, value)` for each keys[i] that is in its first line or its second. The table is
