@@ -1,11 +1,13 @@
 #include "reads/alignment_file.hpp"
 
+#include <htslib/bgzf.h>
 #include <htslib/cram.h>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "reads/alignment_reference.hpp"
 #include "reads/bam_records.hpp"
+#include "reads/cram_records.hpp"
 #include "reads/seek.hpp"
 
 namespace snpdex::detail {
@@ -24,9 +26,9 @@ class SamFile final : public AlignmentFile {
     if (!header_) fail(name_, ": the header is damaged or truncated");
   }
 
-  bool next(bam1_t& record) override {
+  NextRecord next(bam1_t& record) override {
     while (line_ && line_->empty()) line_ = lines_.next_line();
-    if (!line_) return false;
+    if (!line_) return NextRecord::kEndOfFile;
     std::string_view columns = *line_;
     for (int column = 0; column < 7; ++column) {
       const std::string_view text = cut(columns, '\t');
@@ -39,7 +41,7 @@ class SamFile final : public AlignmentFile {
            ": cannot be read as SAM. The file is damaged or truncated.");
     }
     line_ = lines_.next_line();
-    return true;
+    return NextRecord::kFound;
   }
 
  private:
@@ -64,62 +66,89 @@ class BinaryFile final : public AlignmentFile {
  public:
   BinaryFile(Input input, Content content, const AlignmentOptions& options)
       : AlignmentFile(input.name()) {
-    const bool can_reopen = input.can_seek() && input.is_bgzf();
+    const bool can_reopen = input.can_seek();
+    const bool is_bgzf = input.is_bgzf();
     file_ = open_hts(std::move(input), content);
     header_.reset(sam_hdr_read(file_.get()));
     if (!header_) fail(name_, ": the header is damaged or truncated");
     if (file_->is_cram != 0) use_reference(options.reference);
     if (options.seek != nullptr) {
       seeker_.emplace(*file_, *header_, name_, *options.seek);
-    } else if (can_reopen) {
-      bam_.emplace(Input(name_));
+    } else if (can_reopen && is_bgzf) {
+      pieces_ = std::make_unique<BamRecords>(Input(name_), bgzf_tell(file_->fp.bgzf),
+                                             sam_hdr_nref(header_.get()));
+    } else if (can_reopen && file_->is_cram != 0 && CramRecords::suits(*file_)) {
+      pieces_ = std::make_unique<CramRecords>(
+          *file_, [this, alone = options.is_only_thread] { return open_again(alone); });
     } else if (options.threads > 1 && file_->is_cram != 0 && cram_major_vers(file_->fp.cram) >= 3) {
       threaded_ = hts_set_threads(file_.get(), options.threads) == 0;
     }
   }
 
-  void read_ahead() override {
-    if (bam_) bam_->read_ahead();
-  }
+  RecordPieces* pieces() override { return pieces_.get(); }
 
-  bool next(bam1_t& record) override {
-    int code = bam_      ? bam_->next(record)
-               : seeker_ ? seeker_->next(record)
-                         : sam_read1(file_.get(), header_.get(), &record);
-    ++records_;
-    // With threads, htslib takes a container that it cannot read for the end of the file.
-    if (code == -1 && threaded_ && cram_container_is_empty(file_->fp.cram) == 0) code = -2;
-    if (code < -1) {
-      fail(name_, seeker_ ? ": a record" : concat(": record ", records_, ':'),
+  NextRecord next(bam1_t& record) override {
+    const NextRecord status = pieces_ ? pieces_->next(record) : next_from_htslib(record);
+    if (status == NextRecord::kMalformed) {
+      fail(name_, seeker_ ? ": a record" : concat(": record ", records_ + 1, ':'),
            " cannot be read. The file is damaged or truncated",
            seeker_ ? ", or its index is stale" : "", advice(), '.');
     }
-    if (code == -1 && !bam_ && !seeker_) check_hts_end(*file_, name_);
+    if (status != NextRecord::kFound) return status;
+    ++records_;
     // htslib checks a slice against the reference only if it lies on one contig.
-    if (code >= 0 && reference_ && (record.core.flag & BAM_FUNMAP) == 0 &&
+    if (reference_ && (record.core.flag & BAM_FUNMAP) == 0 &&
         (!seeker_ || seeker_->shares_slices(record.core.tid))) {
       reference_->verify(record.core.tid);
     }
-    return code >= 0;
+    return status;
   }
 
  private:
+  NextRecord next_from_htslib(bam1_t& record) {
+    const int code =
+        seeker_ ? seeker_->next(record) : sam_read1(file_.get(), header_.get(), &record);
+    if (code >= 0) return NextRecord::kFound;
+    // With threads, htslib takes a container that it cannot read for the end of the file.
+    if (code < -1 || (threaded_ && cram_container_is_empty(file_->fp.cram) == 0))
+      return NextRecord::kMalformed;
+    if (!seeker_) check_hts_end(*file_, name_);
+    return NextRecord::kEndOfFile;
+  }
+
+  /// Threads share one copy of a contig. One alone lets htslib load only the stretch that it needs.
+  HtsFile open_again(bool alone) const {
+    HtsFile again = open_hts(Input(name_), Content::kCram);
+    set_up_cram(*again);
+    if (alone && reference_) set_reference(*again);
+    if (!alone && hts_set_opt(again.get(), CRAM_OPT_SHARED_REF, cram_get_refs(file_.get())) != 0)
+      fail(name_, ": its reference cannot be shared between threads. Run with -t 1.");
+    return again;
+  }
+
+  void set_up_cram(htsFile& file) const {
+    hts_set_opt(&file, CRAM_OPT_DECODE_MD, 0);
+    hts_set_opt(&file, CRAM_OPT_REQUIRED_FIELDS, ~(SAM_AUX | SAM_RGAUX | SAM_MAPQ) & 0x7fffffff);
+    strip_locations(file);
+  }
+
   void use_reference(const std::string& path) {
-    hts_set_opt(file_.get(), CRAM_OPT_DECODE_MD, 0);
-    hts_set_opt(file_.get(), CRAM_OPT_REQUIRED_FIELDS,
-                ~(SAM_AUX | SAM_RGAUX | SAM_MAPQ) & 0x7fffffff);
-    strip_locations();
+    set_up_cram(*file_);
     const std::string fasta = path.empty() ? local_reference() : path;
     if (fasta.empty()) return;  // unaligned reads and embedded references need none
     reference_.emplace(fasta, *this);
-    if (hts_set_opt(file_.get(), CRAM_OPT_REFERENCE, reference_->staged_path().c_str()) != 0) {
-      fail(fasta, ": cannot be used as the reference of ", name_);
+    set_reference(*file_);
+  }
+
+  void set_reference(htsFile& file) const {
+    if (hts_set_opt(&file, CRAM_OPT_REFERENCE, reference_->staged_path().c_str()) != 0) {
+      fail(reference_->name(), ": cannot be used as the reference of ", name_);
     }
   }
 
   /// By these tags htslib would look for a reference on the network.
-  void strip_locations() {
-    sam_hdr_t* header = cram_fd_get_header(file_->fp.cram);
+  void strip_locations(htsFile& file) const {
+    sam_hdr_t* header = cram_fd_get_header(file.fp.cram);
     for (int i = 0; i < sam_hdr_nref(header); ++i) {
       const std::string contig = sam_hdr_tid2name(header, i);
       for (const char* key : {"M5", "UR"}) {
@@ -146,7 +175,7 @@ class BinaryFile final : public AlignmentFile {
 
   std::optional<AlignmentReference> reference_;
   HtsFile file_;
-  std::optional<BamRecords> bam_;
+  std::unique_ptr<RecordPieces> pieces_;
   std::optional<Seeker> seeker_;
   bool threaded_ = false;
   std::uint64_t records_ = 0;

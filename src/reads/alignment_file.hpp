@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "reads/record_pieces.hpp"
 #include "stream/hts_file.hpp"
 #include "stream/line_reader.hpp"
 
@@ -19,6 +20,7 @@ struct AlignmentOptions {
   bool keep_qc_failed = false;
   const SeekTargets* seek = nullptr;  ///< Read only the records near these sites.
   int threads = 1;                    ///< That may share the work on this file.
+  bool is_only_thread = true;         ///< Of the whole run, whose lanes any thread may read.
 };
 
 class AlignmentFile {
@@ -33,10 +35,10 @@ class AlignmentFile {
 
   bool is_sorted() const { return tag("HD", 0, "SO") == "coordinate"; }
 
-  /// Takes work off a later `next`. Any thread may call this, at any time.
-  virtual void read_ahead() {}
-  /// False at the end. Throws for a damaged or truncated file.
-  virtual bool next(bam1_t& record) = 0;
+  /// Null unless the file is read in pieces, which must then be claimed and unpacked.
+  virtual RecordPieces* pieces() { return nullptr; }
+  /// Throws for a damaged or truncated file.
+  virtual NextRecord next(bam1_t& record) = 0;
 
  protected:
   std::string name_;

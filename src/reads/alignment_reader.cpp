@@ -17,7 +17,8 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kBatchBytes = buffer_size(1920);  // with a last read, one huge page
+constexpr std::size_t kBatchBytes = buffer_size(1920);        // with a last read, one huge page
+constexpr std::size_t kMaxBatchBytes = std::size_t{2} << 30;  // offsets in a batch have 32 bits
 // Reads that wait for a mate: room for amplicons at 100,000x. The oldest then go on alone.
 constexpr std::size_t kMaxWaitingBytes = std::size_t{96} << 20;
 constexpr std::size_t kBytesPerWaiting = 160;
@@ -120,8 +121,10 @@ class AlignmentReader::Impl {
     std::size_t size = 0;
     const auto make_room = [&](std::size_t bytes) {
       const std::size_t needed = size + bytes + kTextSlack;
-      if (block.text.size() < needed)
-        block.text.resize(std::max(needed, kBatchBytes + kBatchBytes / 16));
+      if (block.text.size() >= needed) return;
+      if (needed > kMaxBatchBytes)
+        fail(name_, ": record ", records_, ": its container is larger than the limit of 2 GiB");
+      block.text.resize(std::max(needed + needed / 2, kBatchBytes + kBatchBytes / 16));
     };
     block.records.clear();
     block.file = name_;
@@ -136,11 +139,13 @@ class AlignmentReader::Impl {
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
       marks.push_back({second, read.is_reverse, read.clipped});
     };
-    while (size < kBatchBytes && !(ended_ && waiting_.empty())) {
+    const bool in_pieces = file_->pieces() != nullptr;
+    while ((size < kBatchBytes || (in_pieces && !ended_)) && !(ended_ && waiting_.empty())) {
       if (ended_ || waiting_bytes_ > kMaxWaitingBytes) {
         emit(waiting_.front(), false);
         forget(waiting_.begin());
-      } else if (!read_record()) {
+      } else if (const NextRecord status = read_record(); status != NextRecord::kFound) {
+        if (status == NextRecord::kEndOfPiece) return true;
         ended_ = true;
       } else if (const auto mate = by_name_.find(read_.name_hash).value_or(waiting_.end());
                  mate != waiting_.end() && mate->name() == read_.name()) {
@@ -154,7 +159,6 @@ class AlignmentReader::Impl {
         emit(read_, false);
       }
     }
-
     return !block.records.empty();
   }
 
@@ -182,9 +186,10 @@ class AlignmentReader::Impl {
     reference_->restore_bases(*record_);
   }
 
-  bool read_record() {
+  NextRecord read_record() {
     do {
-      if (!file_->next(*record_)) return false;
+      if (const NextRecord status = file_->next(*record_); status != NextRecord::kFound)
+        return status;
       ++records_;
     } while ((record_->core.flag & skipped_flags_) != 0);
     if (static_cast<std::size_t>(record_->core.l_qseq) > kMaxReadLength) {
@@ -193,7 +198,7 @@ class AlignmentReader::Impl {
     if (refers_to_reference(*record_)) restore_bases();
     store(*record_, read_);
     if (clipped_primers_) read_.clipped = soft_clips(*record_);
-    return true;
+    return NextRecord::kFound;
   }
 
   bool expects_mate() const {
@@ -248,7 +253,7 @@ std::vector<std::string> AlignmentReader::samples() const { return impl_->sample
 
 bool AlignmentReader::is_sorted() const { return impl_->file().is_sorted(); }
 
-void AlignmentReader::read_ahead() { impl_->file().read_ahead(); }
+RecordPieces* AlignmentReader::pieces() { return impl_->file().pieces(); }
 
 bool AlignmentReader::next(ReadBlock& block, std::vector<AlignedRead>& marks) {
   return impl_->next(block, marks);

@@ -28,9 +28,10 @@ class AlignmentReader {
   std::vector<std::string> samples() const;
 
   bool is_sorted() const;
-  void read_ahead();
+  RecordPieces* pieces();
 
-  /// Mates come next to each other. False at the end.
+  /// Mates come next to each other. A batch is one piece, if the file has those, and may then be
+  /// empty. False at the end.
   bool next(ReadBlock& block, std::vector<AlignedRead>& marks);
   /// Turns a block from `next` into text. May run while `next` fills a later one.
   void decode(ReadBlock& block, std::span<const AlignedRead> marks);

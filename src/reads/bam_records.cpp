@@ -4,13 +4,12 @@
 #include <cstring>
 #include <utility>
 
-#include "base/limits.hpp"
-
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kReadBytes = buffer_size(256);
-constexpr int kMalformed = -2;
+// A usual piece and its reads fit in an L2 cache of 2 MB.
+constexpr std::size_t kPieceRaw = 4 * BgzfRun::kMaxBlock;
+constexpr std::size_t kPieceText = 22 * BgzfRun::kMaxBlock;
 
 /// What follows a record's size, as the SAM specification lays it out.
 struct FixedFields {
@@ -36,56 +35,78 @@ std::vector<std::uint32_t> cigar_of(const bam1_t& record) {
   return cigar;
 }
 
-BamRecords::BamRecords(Input input) : source_(open_decoder(std::move(input))) {
-  skip(4);
-  skip(take_number());
-  contigs_ = take_number();
-  for (std::int64_t i = 0; i < contigs_; ++i) skip(take_number() + std::size_t{4});
-}
+BamRecords::Piece::Piece() : BgzfRun(kPieceRaw, kPieceText) {}
 
-char* BamRecords::take(std::size_t size) {
-  while (end_ - at_ < size) {
-    if (at_ > 0) std::memmove(buffer_.data(), buffer_.data() + at_, end_ - at_);
-    end_ -= std::exchange(at_, 0);
-    if (buffer_.size() < end_ + kReadBytes) buffer_.resize(end_ + kReadBytes);
-    const std::size_t got = source_->read(&buffer_[end_], kReadBytes);
-    if (got == 0) return nullptr;
-    end_ += got;
+BamRecords::BamRecords(Input input, std::uint64_t start, int contigs)
+    : runs_(std::move(input), start >> 16), header_left_(start & 0xffff), contigs_(contigs) {}
+
+void BamRecords::claim() {
+  Piece& piece = pieces_.mine();
+  piece.blocks.clear();
+  piece.unread = {};
+  if (!exhausted_ && !runs_.fetch(piece)) {
+    exhausted_ = true;  // also if the next line throws
+    piece.unread = {piece.text.data(), runs_.read_rest(piece.text)};
+    exhausted_ = piece.unread.empty();
   }
-  at_ += size;
-  return buffer_.data() + at_ - size;
+  piece.is_last = exhausted_;
 }
 
-std::uint32_t BamRecords::take_number() {
-  std::uint32_t number = 0;
-  if (const char* bytes = take(4)) std::memcpy(&number, bytes, 4);
-  return number;
+void BamRecords::unpack() {
+  Piece& piece = pieces_.mine();
+  std::span<char> none;
+  if (!piece.blocks.empty()) piece.inflate(none);
+  runs_.check(piece);
 }
 
-void BamRecords::skip(std::size_t size) {
-  while (size > 0 && take(std::min(size, kReadBytes)) != nullptr)
-    size -= std::min(size, kReadBytes);
+char* BamRecords::peek(std::size_t size) {
+  std::span<char>& unread = current_->unread;
+  if (held_ == 0 && unread.size() >= size) return unread.data();
+  const std::size_t moved = std::min(size - std::min(size, held_), unread.size());
+  joined_.resize(held_);
+  joined_.insert(joined_.end(), unread.data(), unread.data() + moved);
+  unread = unread.subspan(moved);
+  held_ += moved;
+  return held_ >= size ? joined_.data() : nullptr;
 }
 
-int BamRecords::next(bam1_t& record) {
-  char* bytes = take(4);
-  if (bytes == nullptr) return at_ == end_ ? -1 : kMalformed;
+NextRecord BamRecords::end_piece() {
+  if (!std::exchange(current_, nullptr)->is_last) return NextRecord::kEndOfPiece;
+  return held_ == 0 ? NextRecord::kEndOfFile : NextRecord::kMalformed;
+}
+
+NextRecord BamRecords::next(bam1_t& record) {
+  if (current_ == nullptr) {
+    current_ = &pieces_.mine();
+    const std::size_t skipped = std::min(header_left_, current_->unread.size());
+    current_->unread = current_->unread.subspan(skipped);
+    header_left_ -= skipped;
+  }
   std::int32_t size = 0;
-  std::memcpy(&size, bytes, 4);
+  char* bytes = peek(sizeof size);
+  if (bytes == nullptr) return end_piece();
+  std::memcpy(&size, bytes, sizeof size);
+  if (size < static_cast<int>(sizeof(FixedFields))) return NextRecord::kMalformed;
+  if ((bytes = peek(sizeof size + size)) == nullptr) return end_piece();
+  if (std::exchange(held_, 0) == 0) current_->unread = current_->unread.subspan(sizeof size + size);
+  return parse({bytes + sizeof size, static_cast<std::size_t>(size)}, record)
+             ? NextRecord::kFound
+             : NextRecord::kMalformed;
+}
+
+bool BamRecords::parse(std::span<char> bytes, bam1_t& record) const {
   FixedFields fixed{};
-  if (size < static_cast<int>(sizeof fixed) || (bytes = take(size)) == nullptr) return kMalformed;
-  std::memcpy(&fixed, bytes, sizeof fixed);
-  bytes += sizeof fixed;
+  std::memcpy(&fixed, bytes.data(), sizeof fixed);
   const auto length = static_cast<std::size_t>(fixed.length);
   const std::size_t rest = std::size_t{4} * fixed.cigar_size + (length + 1) / 2 + length;
   if (fixed.length < 0 || fixed.name_size == 0 ||
-      sizeof fixed + fixed.name_size + rest > static_cast<std::size_t>(size) ||
+      sizeof fixed + fixed.name_size + rest > bytes.size() ||
       std::min(fixed.contig, fixed.mate_contig) < -1 ||
       std::max(fixed.contig, fixed.mate_contig) >= contigs_) {
-    return kMalformed;
+    return false;
   }
   bam_set_mempolicy(&record, BAM_USER_OWNS_DATA);
-  record.data = reinterpret_cast<std::uint8_t*>(bytes);
+  record.data = reinterpret_cast<std::uint8_t*>(bytes.data() + sizeof fixed);
   record.l_data = static_cast<int>(fixed.name_size + rest);
   bam1_core_t& core = record.core;
   core.tid = fixed.contig;
@@ -96,7 +117,7 @@ int BamRecords::next(bam1_t& record) {
   core.l_qseq = fixed.length;
   core.mtid = fixed.mate_contig;
   core.mpos = fixed.mate_position;
-  return 0;
+  return true;
 }
 
 }  // namespace snpdex::detail

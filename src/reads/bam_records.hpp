@@ -1,12 +1,11 @@
 // The records of a BAM file through snpdex's own inflater, which threads can share.
 #pragma once
 
-#include <htslib/sam.h>
-
-#include <memory>
 #include <vector>
 
-#include "stream/decoders.hpp"
+#include "base/per_thread.hpp"
+#include "reads/record_pieces.hpp"
+#include "stream/bgzf_runs.hpp"
 
 namespace snpdex::detail {
 
@@ -14,27 +13,37 @@ namespace snpdex::detail {
 std::vector<std::uint32_t> cigar_of(const bam1_t& record);
 
 /// The fast twin of sam_read1. It leaves out the tags, and copies nothing.
-class BamRecords {
+/// A record's bytes last until the next call. Its name may lack the final zero, and its CIGAR need
+/// not be aligned.
+class BamRecords final : public RecordPieces {
  public:
-  /// Skips the header.
-  explicit BamRecords(Input input);
+  /// `start` is the virtual offset after the header.
+  BamRecords(Input input, std::uint64_t start, int contigs);
 
-  /// As sam_read1: -1 at the end, and less for a malformed record. The record's bytes last until
-  /// the next call; its name may lack the final zero, and its CIGAR need not be aligned.
-  int next(bam1_t& record);
-  void read_ahead() { source_->read_ahead(); }
+  void claim() override;
+  void unpack() override;
+  NextRecord next(bam1_t& record) override;
 
  private:
-  /// The next bytes, valid until the next call. Null if the file ends first.
-  char* take(std::size_t size);
-  std::uint32_t take_number();
-  void skip(std::size_t size);
+  struct Piece : BgzfRun {
+    Piece();
+    bool is_last = false;
+  };
 
-  std::unique_ptr<ByteSource> source_;
-  std::vector<char> buffer_;
-  std::size_t at_ = 0;
-  std::size_t end_ = 0;
-  std::int64_t contigs_ = 0;
+  /// The first bytes of the next record. Null if the piece ends first.
+  char* peek(std::size_t size);
+  NextRecord end_piece();
+  bool parse(std::span<char> bytes, bam1_t& record) const;
+
+  BgzfRuns runs_;
+  bool exhausted_ = false;
+  PerThread<Piece> pieces_;
+
+  Piece* current_ = nullptr;
+  std::size_t header_left_;
+  std::vector<char> joined_;  // a record that began in an earlier piece
+  std::size_t held_ = 0;      // of that
+  int contigs_;
 };
 
 }  // namespace snpdex::detail

@@ -34,8 +34,6 @@ class LaneGroup {
    public:
     template <class Step>
     void take(std::uint64_t number, Step&& step);
-    /// Waits a moment, and returns whether this step is the next after one that still runs.
-    bool is_kept_waiting(std::uint64_t number);
 
    private:
     std::mutex mutex_;
@@ -48,6 +46,7 @@ class LaneGroup {
         : stream(files.first, files.second, options) {}
 
     ReadStream stream;
+    Turns claiming;
     Turns reading;
     Turns completing;
     std::uint64_t dealt = 0;

@@ -180,7 +180,6 @@ void ReadStream::complete(ReadBatch& batch) {
 
 void ReadStream::read_ahead() {
   if (threads_ == 1) return;
-  if (alignments_) alignments_->read_ahead();
   // Two threads are kept busy by the two files of a pair.
   if (first_ && (!second_ || threads_ > 2)) first_->read_ahead();
   if (second_ && threads_ > 2) second_->read_ahead();

@@ -70,6 +70,8 @@ class ReadStream {
   /// Whether the header says that the reads are in order of position.
   bool is_sorted() const { return alignments_ && alignments_->is_sorted(); }
 
+  /// If not null, the thread that calls `read` must first claim a piece and unpack it.
+  RecordPieces* pieces() { return alignments_ ? alignments_->pieces() : nullptr; }
   /// False at the end.
   bool read(ReadBatch& batch);
   /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while
@@ -77,8 +79,6 @@ class ReadStream {
   void complete(ReadBatch& batch);
   /// Takes work off the next `read`. Any thread may call this, at any time.
   void read_ahead();
-  /// Whether `read` takes long even when all its input is inflated, as pairing a BAM's reads does.
-  bool reads_slowly() const { return alignments_.has_value(); }
   /// After the last batch: throws if the second file has reads left.
   void finish();
 

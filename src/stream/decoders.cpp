@@ -184,11 +184,11 @@ class DecodingSource final : public ByteSource {
   bool member_has_data_ = false;
 };
 
+}  // namespace
+
 std::unique_ptr<ByteSource> open_gzip(Input input) {
   return std::make_unique<DecodingSource<FastGzipEngine>>(std::move(input));
 }
-
-}  // namespace
 
 void refuse_stream(const std::string& file, std::uint64_t offset, std::string_view codec,
                    std::string_view what) {
@@ -217,7 +217,7 @@ std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater) {
     case Codec::kGzip:
       if (inflater == Inflater::kZlib)
         return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
-      if (input.can_seek() && input.is_bgzf()) return open_bgzf(std::move(input), open_gzip);
+      if (input.can_seek() && input.is_bgzf()) return open_bgzf(std::move(input));
       return open_gzip(std::move(input));
     case Codec::kZstd:
       return std::make_unique<DecodingSource<ZstdEngine>>(std::move(input));

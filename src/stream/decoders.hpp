@@ -39,6 +39,9 @@ enum class Inflater { kFastest, kZlib };
 /// Plain, gzip (BGZF and other multi-member files too) or zstd, told apart by content.
 std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater = Inflater::kFastest);
 
+/// Members of any kind, one after the other, from where the input stands.
+std::unique_ptr<ByteSource> open_gzip(Input input);
+
 [[noreturn]] void refuse_stream(const std::string& file, std::uint64_t offset,
                                 std::string_view codec, std::string_view what);
 
