@@ -41,7 +41,7 @@ BamRecords::BamRecords(Input input, std::uint64_t start, int contigs)
     : runs_(std::move(input), start >> 16), header_left_(start & 0xffff), contigs_(contigs) {}
 
 void BamRecords::claim() {
-  Piece& piece = pieces_.mine();
+  Piece& piece = pieces_.add();
   piece.blocks.clear();
   piece.unread = {};
   if (!exhausted_ && !runs_.fetch(piece)) {
@@ -53,7 +53,7 @@ void BamRecords::claim() {
 }
 
 void BamRecords::unpack() {
-  Piece& piece = pieces_.mine();
+  Piece& piece = pieces_.last();
   std::span<char> none;
   if (!piece.blocks.empty()) piece.inflate(none);
   runs_.check(piece);
@@ -77,7 +77,7 @@ NextRecord BamRecords::end_piece() {
 
 NextRecord BamRecords::next(bam1_t& record) {
   if (current_ == nullptr) {
-    current_ = &pieces_.mine();
+    current_ = &pieces_.take_first();
     const std::size_t skipped = std::min(header_left_, current_->unread.size());
     current_->unread = current_->unread.subspan(skipped);
     header_left_ -= skipped;

@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "base/per_thread.hpp"
 #include "reads/record_pieces.hpp"
 #include "stream/bgzf_runs.hpp"
 
@@ -37,7 +36,7 @@ class BamRecords final : public RecordPieces {
 
   BgzfRuns runs_;
   bool exhausted_ = false;
-  PerThread<Piece> pieces_;
+  HeldPieces<Piece> pieces_;
 
   Piece* current_ = nullptr;
   std::size_t header_left_;

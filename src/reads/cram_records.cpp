@@ -36,7 +36,7 @@ NextRecord CramRecords::find_container(Piece& piece) {
 }
 
 void CramRecords::claim() {
-  Piece& piece = pieces_.mine();
+  Piece& piece = pieces_.add();
   if (!piece.first) throw std::bad_alloc();
   if (search_ == NextRecord::kFound) search_ = find_container(piece);
   piece.first_status = search_;
@@ -47,7 +47,7 @@ void CramRecords::claim() {
 
 /// htslib decodes a whole slice for its first record, and most containers have one slice.
 void CramRecords::unpack() {
-  Piece& piece = pieces_.mine();
+  Piece& piece = pieces_.last();
   if (piece.first_status != NextRecord::kFound) return;
   const bool there = cram_seek(piece.decoder->fp.cram, piece.start, SEEK_SET) == 0;
   piece.first_status = there ? read(piece, *piece.first) : NextRecord::kMalformed;
@@ -76,7 +76,7 @@ NextRecord CramRecords::next(bam1_t& record) {
   if (current_ != nullptr) {
     status = read(*current_, record);
   } else {
-    current_ = &pieces_.mine();
+    current_ = &pieces_.take_first();
     status = current_->first_status;
     if (status == NextRecord::kFound && bam_copy1(&record, current_->first.get()) == nullptr)
       throw std::bad_alloc();

@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "base/per_thread.hpp"
 #include "reads/record_pieces.hpp"
 #include "stream/hts_file.hpp"
 
@@ -40,7 +39,7 @@ class CramRecords final : public RecordPieces {
   htsFile& file_;
   std::function<HtsFile()> open_;
   NextRecord search_ = NextRecord::kFound;  // how the last search for a container ended
-  PerThread<Piece> pieces_;
+  HeldPieces<Piece> pieces_;
   Piece* current_ = nullptr;
 };
 

@@ -1,6 +1,20 @@
 #include "reads/lane_group.hpp"
 
+#include <utility>
+
 namespace snpdex::detail {
+namespace {
+
+template <class Step>
+void attempt(LaneGroup::Ticket& ticket, Step&& step) {
+  try {
+    if (!ticket.error) step();
+  } catch (...) {
+    ticket.error = std::current_exception();
+  }
+}
+
+}  // namespace
 
 template <class Step>
 void LaneGroup::Turns::take(std::uint64_t number, Step&& step) {
@@ -12,6 +26,11 @@ void LaneGroup::Turns::take(std::uint64_t number, Step&& step) {
   ++next_;
   lock.unlock();
   passed_.notify_all();
+}
+
+bool LaneGroup::Turns::is_next(std::uint64_t number) {
+  const std::lock_guard lock(mutex_);
+  return next_ == number;
 }
 
 LaneGroup::LaneGroup(std::span<const ReadFiles> lanes, ReadOptions options) {
@@ -30,32 +49,29 @@ bool LaneGroup::next(Ticket& ticket) {
   return false;
 }
 
-bool LaneGroup::fill(Ticket ticket, ReadBatch& batch) {
+bool LaneGroup::prepare(Ticket& ticket) {
+  Lane& lane = lanes_[ticket.lane];
+  RecordPieces* const pieces = lane.stream.pieces();
+  if (pieces == nullptr) return true;
+  lane.claiming.take(ticket.batch, [&] { attempt(ticket, [&] { pieces->claim(); }); });
+  attempt(ticket, [&] { pieces->unpack(); });
+  return lane.reading.is_next(ticket.batch);
+}
+
+bool LaneGroup::fill(Ticket& ticket, ReadBatch& batch) {
   Lane& lane = lanes_[ticket.lane];
   bool filled = false;
-  std::exception_ptr error;  // held until all turns have passed, since other threads wait for them
-  const auto attempt = [&](auto&& step) {
-    try {
-      if (!error) step();
-    } catch (...) {
-      error = std::current_exception();
-    }
-  };
-  if (RecordPieces* const pieces = lane.stream.pieces()) {
-    lane.claiming.take(ticket.batch, [&] { attempt([&] { pieces->claim(); }); });
-    attempt([&] { pieces->unpack(); });
-  }
   lane.reading.take(ticket.batch, [&] {
-    attempt([&] { filled = !lane.ended && lane.stream.read(batch); });
+    attempt(ticket, [&] { filled = !lane.ended && lane.stream.read(batch); });
     if (!filled) lane.ended = true;
   });
   lane.completing.take(ticket.batch, [&] {
     if (!lane.finished)
-      attempt([&] { filled ? lane.stream.complete(batch) : lane.stream.finish(); });
+      attempt(ticket, [&] { filled ? lane.stream.complete(batch) : lane.stream.finish(); });
     filled &= !lane.finished;
-    lane.finished = !filled || error;
+    lane.finished = !filled || ticket.error;
   });
-  if (error) std::rethrow_exception(error);
+  if (ticket.error) std::rethrow_exception(std::exchange(ticket.error, nullptr));
   return filled;
 }
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <deque>
+#include <exception>
 #include <mutex>
 #include <span>
 
@@ -17,6 +18,8 @@ class LaneGroup {
   struct Ticket {
     std::size_t lane = 0;
     std::uint64_t batch = 0;
+    /// Held until all its turns have passed, since other threads wait for them.
+    std::exception_ptr error;
   };
 
   LaneGroup(std::span<const ReadFiles> lanes, ReadOptions options);
@@ -24,9 +27,12 @@ class LaneGroup {
   const ReadStream& stream(std::size_t lane) const { return lanes_[lane].stream; }
   /// Deals out the lanes' batches in turn, on one thread at a time. False once all have ended.
   bool next(Ticket& ticket);
-  /// Must be called for every ticket, on any thread. False if its lane has ended.
-  bool fill(Ticket ticket, ReadBatch& batch);
-  void read_ahead(Ticket ticket) { lanes_[ticket.lane].stream.read_ahead(); }
+  /// Does what need not wait for earlier batches. Returns false if `fill` would now wait for them,
+  /// and preparing one more ticket first would be work well spent.
+  bool prepare(Ticket& ticket);
+  /// Must follow `prepare` for every ticket, on the same thread. False if its lane has ended.
+  bool fill(Ticket& ticket, ReadBatch& batch);
+  void read_ahead(const Ticket& ticket) { lanes_[ticket.lane].stream.read_ahead(); }
 
  private:
   /// Lets numbered steps run one at a time, in order.
@@ -34,6 +40,7 @@ class LaneGroup {
    public:
     template <class Step>
     void take(std::uint64_t number, Step&& step);
+    bool is_next(std::uint64_t number);
 
    private:
     std::mutex mutex_;

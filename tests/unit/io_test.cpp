@@ -253,6 +253,41 @@ TEST(Pipeline, KeepsOrderAndReportsTheEarliestError) {
   }
 }
 
+TEST(Pipeline, FinishesEveryPreparedJobOnItsThreadEvenAfterAnError) {
+  struct Job {
+    int number;
+    std::thread::id prepared_on;
+  };
+  for (int round = 0; round < 60; ++round) {
+    int read = 0;
+    std::atomic<int> turn = 0;
+    std::vector<int> written;
+    Stages<Job> stages;
+    stages.read = [&](Job& job) { return (job.number = read++) < 200; };
+    stages.prepare = [&](Job& job) {
+      job.prepared_on = std::this_thread::get_id();
+      return job.number % 3 == 0;
+    };
+    stages.work = [&](Job& job, int) {
+      EXPECT_EQ(job.prepared_on, std::this_thread::get_id());
+      while (turn != job.number) std::this_thread::yield();
+      ++turn;
+      if (job.number >= round) throw std::runtime_error(std::to_string(job.number));
+    };
+    stages.write = [&](Job& job) { written.push_back(job.number); };
+    try {
+      Pipeline<Job>::run(1 + round % 4, stages);
+      ADD_FAILURE();
+    } catch (const std::runtime_error& error) {
+      EXPECT_EQ(error.what(), std::to_string(round));
+    }
+    std::vector<int> expected(round);
+    std::iota(expected.begin(), expected.end(), 0);
+    EXPECT_EQ(written, expected);
+    EXPECT_EQ(turn, read);
+  }
+}
+
 TEST(Pipeline, ReadsNoFurtherAheadThanIsWorthIt) {
   std::atomic<int> read = 0;
   std::atomic<int> written = 0;
