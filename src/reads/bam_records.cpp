@@ -7,10 +7,6 @@
 namespace snpdex::detail {
 namespace {
 
-// A usual piece and its reads fit in an L2 cache of 2 MB.
-constexpr std::size_t kPieceRaw = 4 * BgzfRun::kMaxBlock;
-constexpr std::size_t kPieceText = 22 * BgzfRun::kMaxBlock;
-
 /// What follows a record's size, as the SAM specification lays it out.
 struct FixedFields {
   std::int32_t contig;
@@ -35,29 +31,10 @@ std::vector<std::uint32_t> cigar_of(const bam1_t& record) {
   return cigar;
 }
 
-BamRecords::Piece::Piece() : BgzfRun(kPieceRaw, kPieceText) {}
-
 BamRecords::BamRecords(Input input, std::uint64_t start, int contigs)
-    : runs_(std::move(input), start >> 16), header_left_(start & 0xffff), contigs_(contigs) {}
-
-void BamRecords::claim() {
-  Piece& piece = pieces_.add();
-  piece.blocks.clear();
-  piece.unread = {};
-  if (!exhausted_ && !runs_.fetch(piece)) {
-    exhausted_ = true;  // also if the next line throws
-    piece.unread = {piece.text.data(), runs_.read_rest(piece.text)};
-    exhausted_ = piece.unread.empty();
-  }
-  piece.is_last = exhausted_;
-}
-
-void BamRecords::unpack() {
-  Piece& piece = pieces_.last();
-  std::span<char> none;
-  if (!piece.blocks.empty()) piece.inflate(none);
-  runs_.check(piece);
-}
+    : pieces_(BgzfRuns(std::move(input), start >> 16), 0),
+      header_left_(start & 0xffff),
+      contigs_(contigs) {}
 
 char* BamRecords::peek(std::size_t size) {
   std::span<char>& unread = current_->unread;
@@ -77,7 +54,7 @@ NextRecord BamRecords::end_piece() {
 
 NextRecord BamRecords::next(bam1_t& record) {
   if (current_ == nullptr) {
-    current_ = &pieces_.take_first();
+    current_ = &pieces_.take();
     const std::size_t skipped = std::min(header_left_, current_->unread.size());
     current_->unread = current_->unread.subspan(skipped);
     header_left_ -= skipped;

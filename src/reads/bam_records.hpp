@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "reads/record_pieces.hpp"
-#include "stream/bgzf_runs.hpp"
+#include "stream/bgzf_pieces.hpp"
 
 namespace snpdex::detail {
 
@@ -19,26 +19,18 @@ class BamRecords final : public RecordPieces {
   /// `start` is the virtual offset after the header.
   BamRecords(Input input, std::uint64_t start, int contigs);
 
-  void claim() override;
-  void unpack() override;
+  void claim() override { pieces_.claim(); }
+  void unpack() override { pieces_.unpack(); }
   NextRecord next(bam1_t& record) override;
 
  private:
-  struct Piece : BgzfRun {
-    Piece();
-    bool is_last = false;
-  };
-
   /// The first bytes of the next record. Null if the piece ends first.
   char* peek(std::size_t size);
   NextRecord end_piece();
   bool parse(std::span<char> bytes, bam1_t& record) const;
 
-  BgzfRuns runs_;
-  bool exhausted_ = false;
-  HeldPieces<Piece> pieces_;
-
-  Piece* current_ = nullptr;
+  BgzfPieces pieces_;
+  BgzfPieces::Piece* current_ = nullptr;
   std::size_t header_left_;
   std::vector<char> joined_;  // a record that began in an earlier piece
   std::size_t held_ = 0;      // of that

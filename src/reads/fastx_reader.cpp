@@ -52,11 +52,25 @@ bool FastxReader::next(ReadBlock& block) {
   return !block.records.empty();
 }
 
+void FastxReader::read_in_pieces(Input input, Content content) {
+  BgzfRuns runs(std::move(input));
+  if (content == Content::kFastq) runs.allow_missing_end_block();
+  pieces_ = std::make_unique<BgzfPieces>(std::move(runs), kHeadroom);
+}
+
 bool FastxReader::inflate(ReadBlock& block) {
   if (inflated_all_) return false;
-  grow(block, kHeadroom + kLoneBlockBytes);
-  block.inflated = source_->read(block.text.data() + kHeadroom, kLoneBlockBytes);
-  inflated_all_ = block.inflated < kLoneBlockBytes;
+  if (pieces_) {
+    BgzfPieces::Piece& piece = pieces_->take();
+    block.text.swap(piece.text);
+    block.inflated = piece.unread.size();
+    block.is_last = piece.is_last;
+  } else {
+    grow(block, kHeadroom + kLoneBlockBytes);
+    block.inflated = source_->read(block.text.data() + kHeadroom, kLoneBlockBytes);
+    block.is_last = block.inflated < kLoneBlockBytes;
+  }
+  inflated_all_ = block.is_last;
   return true;
 }
 
@@ -69,7 +83,7 @@ void FastxReader::parse_inflated(ReadBlock& block) {
   }
   at_ = join - carried_.size();
   end_ = join + block.inflated;
-  ended_ = block.inflated < kLoneBlockBytes;
+  ended_ = block.is_last;
   std::copy(carried_.begin(), carried_.end(), &block.text[at_]);
   recognise(block);
   parse(block, SIZE_MAX);

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "reads/read_block.hpp"
-#include "stream/decoders.hpp"
+#include "stream/bgzf_pieces.hpp"
 
 namespace snpdex::detail {
 
@@ -25,12 +25,16 @@ class FastxReader {
   /// Fills the block with `count` records, or fewer if the file ends.
   void next_exactly(ReadBlock& block, std::size_t count);
 
-  /// `next` in two steps, for a lone file, where inflating is the one thing that threads cannot
-  /// share. `inflate` is false at the end, and may run while `parse_inflated` takes an earlier
-  /// block. A block may come out empty, and holds an even number of reads unless it is the last.
+  /// `next` in two steps, for a lone file. `inflate` is false at the end, and may run while
+  /// `parse_inflated` takes an earlier block. A block may come out empty, and holds an even number
+  /// of reads unless it is the last.
   bool inflate(ReadBlock& block);
   void parse_inflated(ReadBlock& block);
   void read_ahead() { source_->read_ahead(); }
+
+  /// Makes `inflate` take pieces of the file, which is opened anew, in place of its source.
+  void read_in_pieces(Input input, Content content);
+  Pieces* pieces() { return pieces_.get(); }
 
  private:
   void label(ReadBlock& block) const;
@@ -45,6 +49,7 @@ class FastxReader {
 
   std::string name_;
   std::unique_ptr<ByteSource> source_;
+  std::unique_ptr<BgzfPieces> pieces_;
   bool fast_;
   std::vector<char> carried_;  // the start of a record that the last block could not finish
   std::size_t at_ = 0;         // in the block being filled: the first byte not yet parsed

@@ -51,7 +51,7 @@ bool LaneGroup::next(Ticket& ticket) {
 
 bool LaneGroup::prepare(Ticket& ticket) {
   Lane& lane = lanes_[ticket.lane];
-  RecordPieces* const pieces = lane.stream.pieces();
+  Pieces* const pieces = lane.stream.pieces();
   if (pieces == nullptr) return true;
   lane.claiming.take(ticket.batch, [&] { attempt(ticket, [&] { pieces->claim(); }); });
   attempt(ticket, [&] { pieces->unpack(); });

@@ -71,6 +71,7 @@ struct ReadBlock {
   std::uint64_t records_before = 0;
   QualityScale scale;
   std::size_t inflated = 0;  ///< Bytes of text that await FastxReader::parse_inflated.
+  bool is_last = false;      ///< Of those: no more text follows.
 };
 
 /// A title up to its first blank.

@@ -135,6 +135,7 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
     pairing_ = ReadBatch::Pairing::kTwoFiles;
     return;
   }
+  const bool can_reopen = input.can_seek();
   OpenedReads file(std::move(input));
   if (file.binary) {
     alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content, options),
@@ -142,7 +143,10 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
   } else if (file.content == Content::kSam) {
     alignments_.emplace(open_sam(LineReader(file.name, std::move(file.text))), options);
   } else {
+    const Content content = file.content;
     open_fastx(first_, std::move(file));
+    if (can_reopen && BgzfPieces::suits(Input(first)))
+      first_->read_in_pieces(Input(first), content);
     if (options.interleaved) pairing_ = ReadBatch::Pairing::kInterleaved;
   }
 }
@@ -179,7 +183,7 @@ void ReadStream::complete(ReadBatch& batch) {
 }
 
 void ReadStream::read_ahead() {
-  if (threads_ == 1) return;
+  if (threads_ == 1 || pieces() != nullptr) return;
   // Two threads are kept busy by the two files of a pair.
   if (first_ && (!second_ || threads_ > 2)) first_->read_ahead();
   if (second_ && threads_ > 2) second_->read_ahead();

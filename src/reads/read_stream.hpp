@@ -71,7 +71,7 @@ class ReadStream {
   bool is_sorted() const { return alignments_ && alignments_->is_sorted(); }
 
   /// If not null, the thread that calls `read` must first claim a piece and unpack it.
-  RecordPieces* pieces() { return alignments_ ? alignments_->pieces() : nullptr; }
+  Pieces* pieces() { return alignments_ ? alignments_->pieces() : first_->pieces(); }
   /// False at the end.
   bool read(ReadBatch& batch);
   /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while

@@ -50,7 +50,9 @@ bool inflate_block(std::span<const char> block, std::span<char> out) {
 }  // namespace
 
 BgzfRun::BgzfRun(std::size_t raw_bytes, std::size_t text_bytes)
-    : raw(raw_bytes + DeflateDecoder::kInputSlack), text(text_bytes + kMaxBlock) {}
+    : most_text(text_bytes),
+      raw(raw_bytes + DeflateDecoder::kInputSlack),
+      text(text_bytes + kMaxBlock) {}
 
 void BgzfRun::inflate(std::span<char>& out) {
   std::size_t kept = 0;
@@ -83,8 +85,7 @@ bool BgzfRuns::fetch(BgzfRun& run) {
   run.damage.reset();
   run.unread = {};
   std::size_t at = 0;
-  for (std::size_t size = 0;
-       run.size + BgzfRun::kMaxBlock < run.text.size() && (size = block_size(raw.substr(at))) > 0;
+  for (std::size_t size = 0; run.size < run.most_text && (size = block_size(raw.substr(at))) > 0;
        at += size) {
     run.blocks.emplace_back(&run.raw[at], size);
     const std::size_t length = number_at<std::uint32_t>(&raw[at + size - 4]);

@@ -19,6 +19,7 @@ struct BgzfRun {
   /// Inflates into `out` the blocks that fit there, and the rest into `text`.
   void inflate(std::span<char>& out);
 
+  std::size_t most_text;
   std::vector<char> raw;
   LargeBuffer text;
   std::vector<std::span<char>> blocks;
