@@ -48,13 +48,15 @@ char* BamRecords::peek(std::size_t size) {
 }
 
 NextRecord BamRecords::end_piece() {
-  if (!std::exchange(current_, nullptr)->is_last) return NextRecord::kEndOfPiece;
+  const bool is_last = std::exchange(current_, nullptr)->is_last;
+  pieces_.release_first();
+  if (!is_last) return NextRecord::kEndOfPiece;
   return held_ == 0 ? NextRecord::kEndOfFile : NextRecord::kMalformed;
 }
 
 NextRecord BamRecords::next(bam1_t& record) {
   if (current_ == nullptr) {
-    current_ = &pieces_.take();
+    current_ = &pieces_.first();
     const std::size_t skipped = std::min(header_left_, current_->unread.size());
     current_->unread = current_->unread.subspan(skipped);
     header_left_ -= skipped;

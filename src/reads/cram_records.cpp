@@ -47,7 +47,7 @@ void CramRecords::claim() {
 
 /// htslib decodes a whole slice for its first record, and most containers have one slice.
 void CramRecords::unpack() {
-  Piece& piece = pieces_.last();
+  Piece& piece = pieces_.my_last();
   if (piece.first_status != NextRecord::kFound) return;
   const bool there = cram_seek(piece.decoder->fp.cram, piece.start, SEEK_SET) == 0;
   piece.first_status = there ? read(piece, *piece.first) : NextRecord::kMalformed;
@@ -76,12 +76,15 @@ NextRecord CramRecords::next(bam1_t& record) {
   if (current_ != nullptr) {
     status = read(*current_, record);
   } else {
-    current_ = &pieces_.take_first();
+    current_ = &pieces_.first();
     status = current_->first_status;
     if (status == NextRecord::kFound && bam_copy1(&record, current_->first.get()) == nullptr)
       throw std::bad_alloc();
   }
-  if (status != NextRecord::kFound) current_ = nullptr;
+  if (status != NextRecord::kFound) {
+    current_ = nullptr;
+    pieces_.release_first();
+  }
   return status;
 }
 

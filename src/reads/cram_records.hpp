@@ -14,7 +14,7 @@ class CramRecords final : public RecordPieces {
   /// Whether the file is of version 3, can seek, and ends in its end marker.
   static bool suits(htsFile& file);
 
-  /// `file` stands after its header, and is used only to find the containers. `open` gives a thread
+  /// `file` stands after its header, and is used only to find the containers. `open` gives a piece
   /// its own handle on the same file.
   CramRecords(htsFile& file, std::function<HtsFile()> open) : file_(file), open_(std::move(open)) {}
 

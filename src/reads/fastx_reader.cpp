@@ -61,10 +61,11 @@ void FastxReader::read_in_pieces(Input input, Content content) {
 bool FastxReader::inflate(ReadBlock& block) {
   if (inflated_all_) return false;
   if (pieces_) {
-    BgzfPieces::Piece& piece = pieces_->take();
+    BgzfPieces::Piece& piece = pieces_->first();
     block.text.swap(piece.text);
     block.inflated = piece.unread.size();
     block.is_last = piece.is_last;
+    pieces_->release_first();
   } else {
     grow(block, kHeadroom + kLoneBlockBytes);
     block.inflated = source_->read(block.text.data() + kHeadroom, kLoneBlockBytes);

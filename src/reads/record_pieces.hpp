@@ -11,7 +11,8 @@ enum class NextRecord { kFound, kEndOfPiece, kEndOfFile, kMalformed };
 
 class RecordPieces : public Pieces {
  public:
-  /// A record of this thread's first piece. One thread at a time, in the order of the claims.
+  /// A record of the earliest piece that has not ended. One thread at a time, in the order of the
+  /// claims.
   virtual NextRecord next(bam1_t& record) = 0;
 };
 

@@ -33,7 +33,7 @@ void BgzfPieces::claim() {
 }
 
 void BgzfPieces::unpack() {
-  Piece& piece = pieces_.last();
+  Piece& piece = pieces_.my_last();
   if (piece.blocks.empty()) return;
   std::span<char> out = std::span(piece.text).subspan(headroom_);
   piece.inflate(out);

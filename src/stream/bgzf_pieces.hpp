@@ -22,7 +22,8 @@ class BgzfPieces final : public Pieces {
 
   void claim() override;
   void unpack() override;
-  Piece& take() { return pieces_.take_first(); }
+  Piece& first() { return pieces_.first(); }
+  void release_first() { pieces_.release_first(); }
 
  private:
   BgzfRuns runs_;

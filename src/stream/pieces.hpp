@@ -2,11 +2,11 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <map>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <thread>
+#include <vector>
 
 namespace snpdex::detail {
 
@@ -16,48 +16,50 @@ class Pieces {
  public:
   virtual ~Pieces() = default;
 
-  /// Gives this thread the next piece, of two at most. One thread at a time.
+  /// Gives this thread the next piece. One thread at a time.
   virtual void claim() = 0;
   /// Decompresses the piece that this thread claimed last, on any number of threads at once.
   virtual void unpack() = 0;
 };
 
-/// Each thread's pieces, which are reused.
+/// The pieces that are claimed, in order. A used one is reused, by the same thread where possible,
+/// so there are only as many as were ever held at once.
 template <class Piece>
 class HeldPieces {
  public:
   Piece& add() {
-    Held& held = mine();
-    held.last = held.count > 0 ? 1 - held.last : 0;
-    held.count = std::min(held.count + 1, 2);  // none is taken after the end of the file
-    std::unique_ptr<Piece>& piece = held.pieces[held.last];
-    if (!piece) piece = std::make_unique<Piece>();
-    return *piece;
+    const std::lock_guard lock(mutex_);
+    if (free_.empty()) free_.push_back({std::make_unique<Piece>(), {}});
+    const auto mine = std::find_if(free_.rbegin(), free_.rend(), is_mine);
+    if (mine != free_.rend()) std::swap(*mine, free_.back());
+    claimed_.push_back({std::move(free_.back().piece), std::this_thread::get_id()});
+    free_.pop_back();
+    return *claimed_.back().piece;
   }
-  Piece& last() {
-    Held& held = mine();
-    return *held.pieces[held.last];
+  Piece& my_last() {
+    const std::lock_guard lock(mutex_);
+    return *std::find_if(claimed_.rbegin(), claimed_.rend(), is_mine)->piece;
   }
-  /// Valid until the next `add`.
-  Piece& take_first() {
-    Held& held = mine();
-    return *held.pieces[--held.count > 0 ? 1 - held.last : held.last];
+  Piece& first() {
+    const std::lock_guard lock(mutex_);
+    return *claimed_.front().piece;
+  }
+  void release_first() {
+    const std::lock_guard lock(mutex_);
+    free_.push_back(std::move(claimed_.front()));
+    claimed_.pop_front();
   }
 
  private:
   struct Held {
-    std::array<std::unique_ptr<Piece>, 2> pieces;
-    int count = 0;
-    int last = 0;
+    std::unique_ptr<Piece> piece;
+    std::thread::id thread;
   };
-
-  Held& mine() {
-    const std::lock_guard lock(mutex_);
-    return threads_[std::this_thread::get_id()];
-  }
+  static bool is_mine(const Held& held) { return held.thread == std::this_thread::get_id(); }
 
   std::mutex mutex_;
-  std::map<std::thread::id, Held> threads_;
+  std::deque<Held> claimed_;
+  std::vector<Held> free_;
 };
 
 }  // namespace snpdex::detail
