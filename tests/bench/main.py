@@ -38,10 +38,11 @@ def time_tables(names: str) -> list[dict[str, Any]]:
 def batches() -> None:
     (run,) = time_tables("^in_turn")
     best = min(run["absl"], run["boost"])
+    names = ("fks", "cuckoo", "absl", "boost", "one load")
     table(
         "Hits in batches of 1,000 among 100 million k-mers",
         ["Table", "Nanoseconds a key", "Over the better peer"],
-        [[name, run[name], run[name] / best] for name in ("fks", "cuckoo", "absl", "boost")],
+        [[name, run[name], run[name] / best] for name in names],
     )
 
 

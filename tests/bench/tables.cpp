@@ -98,6 +98,8 @@ class Subject {
     return erased;
   }
 
+  const Table& table() const { return *table_; }
+
   std::size_t bytes = 0;
 
  private:
@@ -209,6 +211,19 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
   }
 }
 
+/// The least that a table can cost: one load for each key, from the memory of a real one.
+struct OneLoad {
+  std::span<const detail::Line<Key, Value>> lines;
+
+  std::uint64_t find_in_batches(std::span<const Key> keys, std::size_t /*batch*/) const {
+    std::uint32_t states = 0;
+    for (const Key key : keys)
+      states |= lines[detail::reduce(key * 0x9e3779b97f4a7c15, lines.size())].state;
+    benchmark::DoNotOptimize(states);
+    return keys.size();
+  }
+};
+
 /// The speed of memory drifts by half within a minute on a shared host. So all four tables stay
 /// built and take turns, and each reports the median of its rounds. The peers get the keys in one
 /// batch, which is their best.
@@ -220,6 +235,7 @@ void hits_in_turn(benchmark::State& state, Cache& cache) {
   Subject<Cuckoo> cuckoo(data.entries, false);
   Subject<Abseil> abseil(data.entries, false);
   Subject<Boost> boost(data.entries, false);
+  const OneLoad one_load{cuckoo.table().detail_view().buckets()};
   std::map<std::string, std::vector<double>> nanoseconds;
   const auto time = [&](const std::string& name, auto& subject, std::size_t batch) {
     const auto start = std::chrono::steady_clock::now();
@@ -234,6 +250,7 @@ void hits_in_turn(benchmark::State& state, Cache& cache) {
       time("absl", abseil, kMaxQueries);
       time("cuckoo", cuckoo, 1000);
       time("boost", boost, kMaxQueries);
+      time("one load", one_load, kMaxQueries);
     }
   }
   for (auto& [name, rounds] : nanoseconds) {
