@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "base/checksum.hpp"
-
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "reads/alignment_reference.hpp"
@@ -56,11 +55,12 @@ void store(const bam1_t& record, StoredRead& read) {
   if (has_qualities) std::copy_n(qualities, length, out + length);
 }
 
-/// At the start and the end of the read as it was sequenced.
-std::array<std::uint32_t, 2> soft_clips(const bam1_t& record) {
+/// At the start and the end of the read as it was sequenced. `cigar` is scratch.
+std::array<std::uint32_t, 2> soft_clips(const bam1_t& record, std::vector<std::uint32_t>& cigar) {
+  copy_cigar(record, cigar);
   std::array<std::uint32_t, 2> clips{};
   bool aligned = false;
-  for (const std::uint32_t operation : cigar_of(record)) {
+  for (const std::uint32_t operation : cigar) {
     const std::uint32_t kind = bam_cigar_op(operation);
     if (kind == BAM_CSOFT_CLIP) clips[aligned != bam_is_rev(&record)] += bam_cigar_oplen(operation);
     aligned |= kind != BAM_CSOFT_CLIP && kind != BAM_CHARD_CLIP;
@@ -197,7 +197,7 @@ class AlignmentReader::Impl {
     }
     if (refers_to_reference(*record_)) restore_bases();
     store(*record_, read_);
-    if (clipped_primers_) read_.clipped = soft_clips(*record_);
+    if (clipped_primers_) read_.clipped = soft_clips(*record_, cigar_);
     return NextRecord::kFound;
   }
 
@@ -235,6 +235,7 @@ class AlignmentReader::Impl {
   bool clipped_primers_ = false;
   bool ended_ = false;
   StoredRead read_;
+  std::vector<std::uint32_t> cigar_;
   std::list<StoredRead> waiting_;
   CuckooTable<std::uint64_t, Waiting> by_name_;  // a read whose hash is taken goes on alone
   std::list<StoredRead> spare_reads_;

@@ -194,7 +194,8 @@ void AlignmentReference::verify(int contig) {
 
 void AlignmentReference::restore_bases(bam1_t& record) {
   verify(record.core.tid);
-  const std::vector<std::uint32_t> cigar = cigar_of(record);
+  std::vector<std::uint32_t> cigar;
+  copy_cigar(record, cigar);
   const hts_pos_t span =
       std::max<hts_pos_t>(bam_cigar2rlen(static_cast<int>(cigar.size()), cigar.data()), 1);
   const std::string bases =

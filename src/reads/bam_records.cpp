@@ -24,11 +24,10 @@ struct FixedFields {
 
 }  // namespace
 
-std::vector<std::uint32_t> cigar_of(const bam1_t& record) {
-  std::vector<std::uint32_t> cigar(record.core.n_cigar);
+void copy_cigar(const bam1_t& record, std::vector<std::uint32_t>& cigar) {
+  cigar.resize(record.core.n_cigar);
   std::copy_n(record.data + record.core.l_qname, sizeof(std::uint32_t) * cigar.size(),
               reinterpret_cast<std::uint8_t*>(cigar.data()));
-  return cigar;
 }
 
 BamRecords::BamRecords(Input input, std::uint64_t start, int contigs)

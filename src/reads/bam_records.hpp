@@ -8,8 +8,8 @@
 
 namespace snpdex::detail {
 
-/// A copy, since the original may be unaligned.
-std::vector<std::uint32_t> cigar_of(const bam1_t& record);
+/// The original may be unaligned.
+void copy_cigar(const bam1_t& record, std::vector<std::uint32_t>& cigar);
 
 /// The fast twin of sam_read1. It leaves out the tags, and copies nothing.
 /// A record's bytes last until the next call. Its name may lack the final zero, and its CIGAR need

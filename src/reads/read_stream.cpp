@@ -135,7 +135,7 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
     pairing_ = ReadBatch::Pairing::kTwoFiles;
     return;
   }
-  const bool can_reopen = input.can_seek();
+  const bool is_bgzf_file = input.can_seek() && input.is_bgzf();
   OpenedReads file(std::move(input));
   if (file.binary) {
     alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content, options),
@@ -145,7 +145,7 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
   } else {
     const Content content = file.content;
     open_fastx(first_, std::move(file));
-    if (can_reopen && BgzfPieces::suits(Input(first)))
+    if (is_bgzf_file && BgzfPieces::suits(Input(first)))
       first_->read_in_pieces(Input(first), content);
     if (options.interleaved) pairing_ = ReadBatch::Pairing::kInterleaved;
   }

@@ -12,7 +12,6 @@ constexpr std::size_t kPieceText = 22 * BgzfRun::kMaxBlock;
 BgzfPieces::Piece::Piece() : BgzfRun(kPieceRaw, kPieceText) {}
 
 bool BgzfPieces::suits(Input input) {
-  if (!input.is_bgzf()) return false;
   BgzfRun run(kPieceRaw, BgzfRun::kMaxBlock);
   return BgzfRuns(std::move(input)).fetch(run) && run.size >= BgzfRun::kMaxBlock;
 }

@@ -13,7 +13,7 @@ class BgzfPieces final : public Pieces {
     bool is_last = false;  ///< It is then empty. Others may be too.
   };
 
-  /// Whether the first piece would have enough text to tell what kind of reads it holds.
+  /// Whether a BGZF file's first piece would have enough text to tell what kind of reads it holds.
   static bool suits(Input input);
 
   /// A piece's `unread` starts `headroom` bytes into its `text`, which its taker may swap for
