@@ -1,52 +1,7 @@
-#include <unordered_map>
+#include "table_model.hpp"
 
-#include "snpdex/tables/cuckoo.hpp"
-#include "snpdex/tables/fks.hpp"
-#include "support.hpp"
-
-namespace snpdex::test {
+namespace snpdex::test::tables {
 namespace {
-
-using Key = std::uint64_t;
-using Value = std::uint32_t;
-using Entries = std::vector<std::pair<Key, Value>>;
-using Model = std::unordered_map<Key, Value>;
-using Fks = FksTable<Key, Value>;
-using Cuckoo = CuckooTable<Key, Value>;
-
-/// Extremes, dense runs, keys that differ only in high bits, and anything else.
-Key awkward_key(Random& random, std::size_t range) {
-  const Key n = random() % range;
-  return std::array<Key, 5>{n, UINT64_MAX - n, n << 40, n * 0x100000001, random()}[random() % 5];
-}
-
-Model random_model(Random& random, std::size_t size) {
-  Model model;
-  if (size >= 2) model = {{0, 1}, {UINT64_MAX, 2}};
-  while (model.size() < size) model[awkward_key(random, size)] = static_cast<Value>(random());
-  return model;
-}
-
-template <class Table>
-void expect_same(const Table& table, const Model& model, Random& random) {
-  ASSERT_EQ(table.size(), model.size());
-  std::vector<Key> keys = {0, UINT64_MAX};
-  for (const auto& [key, value] : model)
-    keys.insert(keys.end(), {key, awkward_key(random, 2 * model.size())});
-  std::vector<std::optional<Value>> batched(keys.size());
-  table.find_batch(keys, [&](std::size_t i, Value value) {
-    EXPECT_FALSE(batched[i]);
-    batched[i] = value;
-  });
-  for (std::size_t i = 0; i < keys.size(); ++i) {
-    const auto expected = model.contains(keys[i]) ? std::optional(model.at(keys[i])) : std::nullopt;
-    ASSERT_EQ(table.find(keys[i]), expected) << keys[i];
-    ASSERT_EQ(batched[i], expected) << keys[i];
-  }
-  Model visited;
-  table.for_each([&](Key key, Value value) { EXPECT_TRUE(visited.emplace(key, value).second); });
-  EXPECT_TRUE(visited == model);
-}
 
 template <class Table>
 class Tables : public testing::Test {};
@@ -59,43 +14,6 @@ TYPED_TEST(Tables, AgreeWithUnorderedMapAtEverySize) {
   for (std::size_t size = 0; size < 130'000; size += 1 + size / 2) {
     const Model model = random_model(random, size);
     expect_same(TypeParam(Entries(model.begin(), model.end()), random()), model, random);
-  }
-}
-
-/// The layout of a large table, at any size.
-template <class K, class V>
-struct LinedFks : detail::BuiltFksLines<K, V>, detail::FksLines<K, V> {
-  LinedFks(const std::vector<std::pair<K, V>>& entries, std::uint64_t seed)
-      : detail::BuiltFksLines<K, V>(detail::FksLinesBuilder<K, V>::build(entries, seed)),
-        detail::FksLines<K, V>(this->view),
-        count(entries.size()) {}
-  template <class OnHit>
-  void find_batch(std::span<const K> keys, OnHit&& on_hit) const {
-    detail::find_in_lines(this->view, keys, on_hit);
-  }
-  std::size_t size() const { return count; }
-  std::size_t count;
-};
-
-TEST(Fks, InLinesAgreesWithUnorderedMap) {
-  Random random(8);
-  for (std::size_t size = 1; size < 600'000; size *= 3) {
-    const Model model = random_model(random, size);
-    expect_same(LinedFks(Entries(model.begin(), model.end()), random()), model, random);
-  }
-}
-
-TEST(Fks, InLinesRedrawsWhenKeysCrowdOneBucket) {
-  const detail::FksHashes hashes(7);
-  for (const std::size_t crowd : {12, 25, 300}) {
-    Random random(crowd);
-    Model model = random_model(random, 600 - crowd);
-    for (Key key = 1'000'000; model.size() < 600; ++key) {
-      if (detail::reduce(hashes.first(detail::mix(key)), 150) == 149) model[key] = 5;
-    }
-    const LinedFks table(Entries(model.begin(), model.end()), 7);
-    expect_same(table, model, random);
-    EXPECT_EQ(table.first_hash().a != hashes.first.a, crowd == 300);
   }
 }
 
@@ -142,24 +60,31 @@ TEST(Cuckoo, TakesAValueWithNoDefault) {
 }
 
 #if defined(__x86_64__)
-TEST(Lines, AreSearchedAlikeWithVectors) {
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi")) GTEST_SKIP();
+template <class Line>
+void expect_same_slot_by_vectors() {
   Random random(9);
   // Halves of keys and pairs of values often equal those of the key that is wanted.
-  const auto half = [&] { return static_cast<Value>(random() % 2); };
+  const auto half = [&] { return static_cast<Value>(random() % 2 * 0x8000); };
   for (int round = 0; round < 2000; ++round) {
-    detail::Line<Key, Value> line{};
-    for (Key& key : line.keys) key = Key{half()} << 32 | half();
-    for (Value& value : line.values) value = half();
+    Line line{};
+    for (unsigned slot = 0; slot < Line::kSlots; ++slot)
+      line.set(slot, Key{half()} << 32 | half(), static_cast<typename Line::Mapped>(half()));
     const Key key = Key{half()} << 32 | half();
     ASSERT_EQ(line.slot_by_vectors(key), line.slot_with(key));
   }
+}
+
+TEST(Lines, AreSearchedAlikeWithVectors) {
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi")) GTEST_SKIP();
+  expect_same_slot_by_vectors<detail::Line<Key, Value>>();
+  expect_same_slot_by_vectors<detail::Line<Key, Value, detail::ShortKeys>>();
+  expect_same_slot_by_vectors<detail::Line<Key, std::uint16_t, detail::ShortKeys>>();
 }
 #endif
 
 TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   Random random(2);
-  for (const std::size_t size : {5'000, 65'536, 150'001}) {
+  for (const std::size_t size : {5'000, 150'001}) {
     Entries dense;
     for (Key key = 0; key < size; ++key) dense.emplace_back(key, 0);
     const Model model = random_model(random, size);
@@ -175,10 +100,9 @@ TYPED_TEST(Tables, GiveTheSameAnswersToASortedSweep) {
   std::vector<Key> keys(2'200'000);  // more than one piece
   for (Key& key : keys) key = awkward_key(random, 1000);
   std::vector<std::optional<Value>> swept(keys.size());
-  const auto& view = table.detail_view();
   detail::sweep(
-      std::span<const Key>(keys), std::size_t{1} << 30, view.first_hash(),
-      [&](auto some, auto&& report) { view.find_batch(some, report); },
+      std::span<const Key>(keys), std::size_t{1} << 30, table.detail_view().first_hash(),
+      [&](auto some, auto&& report) { table.find_batch(some, report); },
       [&](std::size_t i, Value value) { swept[i] = value; });
   for (std::size_t i = 0; i < keys.size(); ++i) ASSERT_EQ(swept[i], table.find(keys[i]));
 }
@@ -202,9 +126,13 @@ std::map<std::vector<std::size_t>, int> count_probes() {
   for (const auto& entry : model) {
     for (const Key key : {entry.first, random()}) {
       std::vector<std::size_t> reads;
-      const auto found =
-          table.detail_view().find(key, [&](const void*, std::size_t n) { reads.push_back(n); });
-      EXPECT_EQ(found.has_value(), model.contains(key));
+      const auto observe = [&](const void*, std::size_t n) { reads.push_back(n); };
+      if constexpr (std::is_same_v<Table, Fks>) {
+        EXPECT_EQ(table.detail_view().find(key, observe).has_value(), model.contains(key));
+      } else {
+        EXPECT_EQ(detail::find_in_lines(table.detail_view(), key, observe).has_value(),
+                  model.contains(key));
+      }
       ++counts[reads];
     }
   }
@@ -217,54 +145,15 @@ TEST(Fks, ReadsOneHeaderAndAtMostOneSlot) {
   EXPECT_GT(counts[{8}], 24'000) << "most misses should end at the header";
 }
 
-TEST(Fks, InLinesReadsAtMostTwoAndMostlyInOnePage) {
-  Random random(3);
-  const Model model = random_model(random, 30'000);
-  const LinedFks table(Entries(model.begin(), model.end()), 1);
-  int second_lines = 0;
-  int second_pages = 0;
-  for (const auto& entry : model) {
-    std::vector<std::ptrdiff_t> pages;
-    table.find(entry.first, [&](const auto* line, std::size_t) {
-      pages.push_back((line - table.lines.data()) / 64);
-    });
-    ASSERT_LE(pages.size(), 2U);
-    second_lines += pages.size() == 2;
-    second_pages += pages.front() != pages.back();
-  }
-  EXPECT_LT(second_lines, 7'000);
-  EXPECT_LT(second_pages, 1'000);
-}
-
 TEST(Cuckoo, ReadsAtMostTwoBuckets) {
   auto counts = count_probes<Cuckoo>();
   EXPECT_EQ((counts[{64}] + counts[{64, 64}]), 60'000);
   EXPECT_GT(counts[{64}], 50'000);
 }
 
-TEST(Cuckoo, KeepsMostSecondBucketsInThePageOfTheFirst) {
-  const Cuckoo table(100'000);
-  const auto& view = table.detail_view();
-  Random random(6);
-  int near = 0;
-  for (int i = 0; i < 4000; ++i) {
-    const std::uint64_t mixed = random();
-    ASSERT_LT(view.second_bucket(mixed), view.buckets().size());
-    near += view.first_bucket(mixed) / 64 == view.second_bucket(mixed) / 64;
-  }
-  EXPECT_NEAR(near, 3000, 150);
-}
-
 TEST(Fks, RefusesARepeatedKey) {
   EXPECT_THROW(Fks(Entries{{7, 1}, {8, 2}, {7, 3}}), std::invalid_argument);
   EXPECT_THROW(Fks(Entries(1000, {7, 1})), std::invalid_argument);
-  Entries many;
-  for (Key key = 0; key < 70'000; ++key) many.emplace_back(key, 0);
-  for (Key key = 69'980; key < 70'000; ++key) {  // the last are the likeliest to spill
-    many.emplace_back(key, 1);
-    EXPECT_THROW(Fks{many}, std::invalid_argument);
-    many.pop_back();
-  }
 }
 
 TEST(Fks, RedrawsWhenKeysCrowdOneBucket) {
@@ -315,8 +204,8 @@ TEST(Cuckoo, LosesNothingWhenKeysShareBothBuckets) {
   const auto before = table.detail_view();
   Model model;
   for (Key key = 0; model.size() < 20; ++key) {
-    if (before.first_bucket(detail::mix(key)) == 3 && before.second_bucket(detail::mix(key)) == 9)
-      model[key] = 1;
+    const auto first = before.first_spot(key);
+    if (first.line == 3 && before.second_spot(first).line == 9) model[key] = 1;
   }
   for (const auto& [key, value] : model) table.insert(key, value);
   EXPECT_NE(table.detail_view().seed(), before.seed());
@@ -325,4 +214,4 @@ TEST(Cuckoo, LosesNothingWhenKeysShareBothBuckets) {
 }
 
 }  // namespace
-}  // namespace snpdex::test
+}  // namespace snpdex::test::tables

@@ -12,6 +12,7 @@ namespace snpdex {
 template <class Key, class Value>
 class FksTable {
   static_assert(std::is_unsigned_v<Key> && sizeof(Key) <= 8);
+  static constexpr bool kMayLine = detail::kSuitsShortKeys<Key, Value>;
   using LinesBuilder = detail::FksLinesBuilder<Key, Value>;
 
  public:
@@ -21,7 +22,7 @@ class FksTable {
   explicit FksTable(std::span<const std::pair<Key, Value>> entries,
                     std::uint64_t seed = detail::kDefaultSeed)
       : size_(entries.size()) {
-    if constexpr (LinesBuilder::kSuitsEntries) {
+    if constexpr (kMayLine) {
       if (size_ >= LinesBuilder::kLeastKeys) {
         lined_ = LinesBuilder::build(entries, seed);
         return;
@@ -41,15 +42,15 @@ class FksTable {
   }
 
   std::optional<Value> find(Key key) const {
-    return in_lines() ? lined_.view.find(key) : view_.find(key);
+    return in_lines() ? detail::find_in_lines(lined_.view, key) : view_.find(key);
   }
 
   /// Calls `on_hit(i, value)` once for each keys[i] that is present, in no fixed order.
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     const auto find = [this](auto some, auto&& report) {
-      if constexpr (LinesBuilder::kSuitsEntries) {
-        if (in_lines()) return detail::find_in_lines(lined_.view, some, report);
+      if constexpr (kMayLine) {
+        if (in_lines()) return detail::find_batch_in_lines(lined_.view, some, report);
       }
       view_.find_batch(some, report);
     };

@@ -43,8 +43,7 @@ class StoredTable {
     }
     if (kind == TableKind::kCuckoo) {
       cuckoo_ = {trailer_.seed,
-                 {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets},
-                 SecondBucket::kAnywhere};
+                 {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets}};
       return;
     }
     const std::size_t header_bytes = trailer_.buckets * each;
@@ -56,20 +55,20 @@ class StoredTable {
 
   template <class Observe = IgnoreReads>
   std::optional<Value> find(Key key, Observe&& observe = {}) const {
-    return kind_ == TableKind::kFks ? fks_.find(key, observe) : cuckoo_.find(key, observe);
+    return kind_ == TableKind::kFks ? fks_.find(key, observe) : find_in_lines(cuckoo_, key, observe);
   }
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
-    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit) : cuckoo_.find_batch(keys, on_hit);
+    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit) : find_batch_in_lines(cuckoo_, keys, on_hit);
   }
   template <class Visit>
   void for_each(Visit&& visit) const {
-    kind_ == TableKind::kFks ? fks_.for_each(visit) : cuckoo_.for_each(visit);
+    kind_ == TableKind::kFks ? fks_.for_each(visit) : for_each_in_cuckoo(cuckoo_, visit);
   }
 
   std::uint64_t size() const { return trailer_.keys; }
   std::uint64_t slots() const {
-    return fks_.slots().size() + cuckoo_.buckets().size() * Line<Key, Value>::kSlots;
+    return fks_.slots().size() + cuckoo_.lines().size() * Line<Key, Value>::kSlots;
   }
 
   /// Passes the bytes of a table with these entries to `write`.
@@ -82,10 +81,10 @@ class StoredTable {
       write(bytes_of(table.slots.span().first(table.slots_used)));
       trailer = {table.seed, entries.size(), table.headers.size()};
     } else {
-      const CuckooTable<Key, Value> table(entries, kDefaultSeed, SecondBucket::kAnywhere);
+      const CuckooTable<Key, Value> table(entries, kDefaultSeed, KeyLength::kWhole);
       const auto& view = table.detail_view();
-      write(bytes_of(view.buckets()));
-      trailer = {view.seed(), table.size(), view.buckets().size()};
+      write(bytes_of(view.lines()));
+      trailer = {view.seed(), table.size(), view.lines().size()};
     }
     write(bytes_of(std::span(&trailer, 1)));
   }

@@ -1,119 +1,116 @@
-// Look-up in a cuckoo table whose buckets live elsewhere, such as in a mapped file.
+// Where a cuckoo table keeps a key. The buckets live elsewhere, such as in a mapped file.
+//
+// Bits 3-31 of a bucket's state are a filter of the keys that have this as their first bucket but
+// were put in their second. It may hold stale bits, and never lacks one.
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 
-#include "snpdex/tables/detail/line.hpp"
+#include "snpdex/tables/detail/line_search.hpp"
+#include "snpdex/tables/detail/short_keys.hpp"
 
 namespace snpdex::detail {
 
-struct CuckooHashes {
-  MultiplyShift first;
-  MultiplyShift second;
-
-  CuckooHashes() = default;
-  explicit CuckooHashes(std::uint64_t seed)
-      : first(MultiplyShift::draw(seed)), second(MultiplyShift::draw(seed)) {}
-  std::uint32_t spill_bit(std::uint64_t mixed) const {
-    return 8U << reduce(first(mixed) << 32, 29);
-  }
-};
-
-/// Where a key's second bucket lies. In the page of the first, it needs no second translation of an
-/// address; one key in four still goes anywhere, to relieve the fuller pages. Index files have
-/// kAnywhere.
-enum class SecondBucket : std::uint8_t { kAnywhere, kMostlyNear };
-
-/// Bits 3-31 of a bucket's state are a filter of the keys that have this as their first bucket but
-/// were put in their second. It may hold stale bits, and never lacks one.
-template <class Key, class Value>
-class CuckooView {
+/// What both layouts share.
+template <class TheBucket>
+class CuckooLines {
  public:
-  using Mapped = Value;
-  using Bucket = Line<Key, Value>;
-  static_assert(Bucket::kSlots >= 3, "a key and a value may take 20 bytes at most");
+  using Bucket = TheBucket;
 
-  CuckooView() = default;
-  CuckooView(std::uint64_t seed, std::span<const Bucket> buckets, SecondBucket second)
-      : seed_(seed), hashes_(seed), buckets_(buckets), second_(second) {}
+  CuckooLines() = default;
+  CuckooLines(std::uint64_t seed, std::span<const Bucket> buckets)
+      : seed_(seed),
+        first_(MultiplyShift::draw(seed)),
+        second_(MultiplyShift::draw(seed)),
+        buckets_(buckets) {}
 
-  std::size_t first_bucket(std::uint64_t mixed) const {
-    return reduce(hashes_.first(mixed), buckets_.size());
-  }
-  std::size_t second_bucket(std::uint64_t mixed) const {
-    const std::uint64_t hash = hashes_.second(mixed);
-    if constexpr (Bucket::kSlots < 5) return reduce(hash, buckets_.size());  // or it could not fill
-    const std::size_t near = first_bucket(mixed) ^ (1 + reduce(hash, kPageBuckets - 1));
-    const bool is_near =
-        (second_ == SecondBucket::kMostlyNear) & ((hash >> 30 & 3) != 0) & (near < buckets_.size());
-    return is_near ? near : reduce(hash, buckets_.size());
-  }
-  std::uint32_t spill_bit(std::uint64_t mixed) const { return hashes_.spill_bit(mixed); }
-
-  const Bucket* first_line(std::uint64_t mixed) const { return &buckets_[first_bucket(mixed)]; }
-  bool may_have_spilled(std::uint64_t mixed, std::uint32_t state) const {
-    return (state & spill_bit(mixed)) != 0;
-  }
-  const Bucket* second_line(std::uint64_t mixed, std::uint32_t /*state*/) const {
-    return &buckets_[second_bucket(mixed)];
-  }
-
-  struct Place {
-    std::size_t bucket;
-    unsigned slot;
-  };
-
-  /// `observe(address, bytes)` is called before each read of a bucket.
-  template <class Observe = IgnoreReads>
-  std::optional<Place> locate(Key key, Observe&& observe = {}) const {
-    if (buckets_.empty()) return std::nullopt;
-    const std::uint64_t mixed = mix(key);
-    std::size_t at = first_bucket(mixed);
-    observe(&buckets_[at], sizeof(Bucket));
-    unsigned slot = buckets_[at].slot_with(key);
-    if (slot >= buckets_[at].count() && may_have_spilled(mixed, buckets_[at].state)) {
-      at = second_bucket(mixed);
-      observe(&buckets_[at], sizeof(Bucket));
-      slot = buckets_[at].slot_with(key);
-    }
-    if (slot >= buckets_[at].count()) return std::nullopt;
-    return Place{at, slot};
-  }
-
-  template <class Observe = IgnoreReads>
-  std::optional<Value> find(Key key, Observe&& observe = {}) const {
-    const std::optional<Place> place = locate(key, observe);
-    if (!place) return std::nullopt;
-    return buckets_[place->bucket].values[place->slot];
-  }
-
-  template <class OnHit>
-  void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
-    if (!buckets_.empty()) find_in_lines(*this, keys, on_hit);
-  }
-
-  template <class Visit>
-  void for_each(Visit&& visit) const {
-    for (const Bucket& bucket : buckets_) {
-      for (unsigned i = 0; i < bucket.count(); ++i) visit(bucket.keys[i], bucket.values[i]);
-    }
-  }
-
-  MultiplyShift first_hash() const { return hashes_.first; }
+  MultiplyShift first_hash() const { return first_; }
+  MultiplyShift second_hash() const { return second_; }
   std::uint64_t seed() const { return seed_; }
-  SecondBucket second() const { return second_; }
-  std::size_t bytes() const { return buckets_.size_bytes(); }
-  std::span<const Bucket> buckets() const { return buckets_; }
+  std::span<const Bucket> lines() const { return buckets_; }
+
+ protected:
+  std::size_t bucket_of(std::uint64_t hash) const { return reduce(hash, buckets_.size()); }
+  static std::uint32_t filter_bit(std::uint64_t hash) { return 8U << reduce(hash << 32, 29); }
 
  private:
-  static constexpr std::size_t kPageBuckets = 64;
-
   std::uint64_t seed_ = 0;
-  CuckooHashes hashes_;
+  MultiplyShift first_;
+  MultiplyShift second_;
   std::span<const Bucket> buckets_;
-  SecondBucket second_ = SecondBucket::kMostlyNear;
 };
+
+/// Whole keys, with two independent buckets. Index files have this layout.
+template <class Key, class Value>
+class CuckooView : public CuckooLines<Line<Key, Value>> {
+ public:
+  using CuckooLines<Line<Key, Value>>::CuckooLines;
+  using Place = Spot<Key>;
+  static_assert(Line<Key, Value>::kSlots >= 3, "a key and a value may take 20 bytes at most");
+  static constexpr std::size_t kBucketMultiple = 1;
+
+  Place first_spot(Key key) const { return {this->bucket_of(this->first_hash()(mix(key))), key}; }
+  Place second_spot(Place first, std::uint32_t /*state*/ = 0) const {
+    return {this->bucket_of(this->second_hash()(mix(first.tag))), first.tag};
+  }
+  bool is_first(Place spot) const { return spot.line == first_spot(spot.tag).line; }
+  Place other_spot(Place spot) const {
+    return is_first(spot) ? second_spot(spot) : first_spot(spot.tag);
+  }
+  std::uint32_t spill_bit(Key key) const { return this->filter_bit(this->first_hash()(mix(key))); }
+  bool may_have_spilled(Place first, std::uint32_t state) const {
+    return (state & spill_bit(first.tag)) != 0;
+  }
+  Key key_at(Place spot) const { return spot.tag; }
+};
+
+/// Short keys, marked 1 in their second bucket. Either bucket follows from the other and the tag.
+///
+/// A second bucket in the page of the first needs no second translation of an address. One key in
+/// four still goes anywhere, to relieve the fuller pages.
+template <class Key, class Value>
+class ShortCuckooView : public CuckooLines<Line<Key, Value, ShortKeys>> {
+ public:
+  using CuckooLines<Line<Key, Value, ShortKeys>>::CuckooLines;
+  using Place = Spot<std::uint64_t>;
+  static constexpr std::size_t kBucketMultiple = kPageLines;
+
+  Place first_spot(Key key) const {
+    const std::uint64_t hash = this->first_hash()(mix(key));
+    return {this->bucket_of(hash), remainder_of(hash)};
+  }
+  Place second_spot(Place first, std::uint32_t /*state*/ = 0) const { return other_spot(first); }
+  bool is_first(Place spot) const { return spot.tag < tag_mark(1); }
+  Place other_spot(Place spot) const {
+    const std::uint64_t hash = this->second_hash()(remainder_of(spot.tag));
+    const std::size_t sum = this->bucket_of(hash);  // of two far buckets, modulo their number
+    const auto when = [](bool condition, std::size_t value) {  // a branch would be mispredicted
+      return value & -static_cast<std::size_t>(condition);
+    };
+    const std::size_t far = sum - spot.line + when(sum < spot.line, this->lines().size());
+    const std::size_t near = spot.line ^ (1 + reduce(hash, kPageLines - 1));
+    return {near ^ when((hash >> 30 & 3) == 0, near ^ far), spot.tag ^ tag_mark(1)};
+  }
+  std::uint32_t spill_bit(std::uint64_t tag) const { return this->filter_bit(tag); }
+  bool may_have_spilled(Place first, std::uint32_t state) const {
+    return (state & spill_bit(first.tag)) != 0;
+  }
+  Key key_at(Place spot) const {
+    const std::size_t first = is_first(spot) ? spot.line : other_spot(spot).line;
+    return restore_key(this->first_hash(), first, this->lines().size(), spot.tag);
+  }
+};
+
+template <class View, class Visit>
+void for_each_in_cuckoo(const View& view, Visit&& visit) {
+  for (std::size_t at = 0; at < view.lines().size(); ++at) {
+    const auto& bucket = view.lines()[at];
+    for (unsigned i = 0; i < bucket.count(); ++i) {
+      const auto key = view.key_at({at, bucket.tags.get(i)});
+      visit(key, bucket.values[i]);
+    }
+  }
+}
 
 }  // namespace snpdex::detail

@@ -71,23 +71,15 @@ class FksBuilder {
   bool fill_group(std::size_t group, std::size_t begin, std::size_t end) {
     const std::size_t first = group << kGroupBits;
     const std::size_t buckets = std::min(std::size_t{1} << kGroupBits, out_.headers.size() - first);
-    ends_.assign(buckets + 1, 0);
-    for (std::size_t i = begin; i < end; ++i) ++ends_[bucket_of(out_.slots[i].key) - first + 1];
-    for (std::size_t b = 0; b < buckets; ++b) ends_[b + 1] += ends_[b];
-    sorted_.resize(end - begin);
-    for (std::size_t i = begin; i < end; ++i) {
-      sorted_[ends_[bucket_of(out_.slots[i].key) - first]++] = out_.slots[i];
-    }
-    for (std::size_t b = 0, from = 0; b < buckets; from = ends_[b++]) {
-      const std::span<const Slot> keys(sorted_.data() + from, ends_[b] - from);
-      if (!keys.empty() && !fill_bucket(keys, out_.headers[first + b], end)) return false;
-    }
-    return true;
+    return sort_.each_bucket(
+        out_.slots.span().subspan(begin, end - begin), buckets,
+        [&](const Slot& slot) { return bucket_of(slot.key) - first; },
+        [&](std::size_t b, auto keys) { return fill_bucket(keys, out_.headers[first + b], end); });
   }
 
   bool fill_bucket(std::span<const Slot> keys, FksHeader& header, std::size_t slot_limit) {
     const std::optional<std::uint16_t> shape = bucket_.shape_for(
-        keys, [](const Slot& slot) { return slot.key; }, FksHeader::kDraws);
+        keys, [](const Slot& slot) { return mix(slot.key); }, FksHeader::kDraws);
     if (!shape) return false;
     const std::uint32_t size = FksHeader::slots_of(*shape & 63);
     if (out_.slots_used + size > slot_limit) return false;
@@ -109,8 +101,7 @@ class FksBuilder {
   FksArrays<Key, Value> out_;
   std::size_t spare_ = 0;
   std::uint64_t squares_ = 0;
-  std::vector<std::size_t> ends_;
-  std::vector<Slot> sorted_;
+  BucketSort<Slot> sort_;
 };
 
 }  // namespace snpdex::detail
