@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import simulation as sim
+from cram_editing import with_empty_last_slices
 from helpers import refusal, run, snpdex, write
 
 
@@ -67,6 +68,14 @@ def mapped(tmp_path_factory):
 )
 def test_every_layout(mapped, form, tool):
     assert mapped.expect_as_piped(mapped.convert(form, tool)) > 4000
+
+
+@pytest.mark.parametrize("slices", [1, 2])
+def test_cram_containers_that_end_in_an_empty_slice(mapped, slices):
+    data = mapped.convert(f"cram,seqs_per_slice=200,slices_per_container={slices}", "sort")
+    padded = with_empty_last_slices(data)
+    assert len(padded) > len(data) + 1000
+    assert mapped.expect_as_piped(padded) == mapped.expect_as_piped(data)
 
 
 def test_a_cram_with_its_reference_inside(mapped):
