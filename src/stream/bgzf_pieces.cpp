@@ -1,11 +1,13 @@
 #include "stream/bgzf_pieces.hpp"
 
+#include "base/limits.hpp"
+
 namespace snpdex::detail {
 namespace {
 
 // A usual piece and its reads fit in an L2 cache of 2 MB, and the largest in a huge page.
 constexpr std::size_t kPieceRaw = 4 * BgzfRun::kMaxBlock;
-constexpr std::size_t kPieceText = 22 * BgzfRun::kMaxBlock;
+constexpr std::size_t kPieceText = buffer_size(1408);
 
 }  // namespace
 

@@ -15,6 +15,7 @@ using namespace detail;
 namespace {
 
 constexpr int kContigs = 2;
+constexpr std::size_t kBlock = 500;
 
 void write_bam(const std::string& path, std::string_view records) {
   // The first contig is that of the reference in the fixtures.
@@ -22,10 +23,22 @@ void write_bam(const std::string& path, std::string_view records) {
       "@SQ\tSN:chr1\tLN:2000\n@SQ\tSN:other\tLN:9\n@PG\tID:ivar-trim\n";
   const Handle<sam_hdr_t, sam_hdr_destroy> header(sam_hdr_parse(kText.size(), kText.data()));
   const Handle<BGZF, bgzf_close> out(bgzf_open(path.c_str(), "w0"));
-  if (bam_hdr_write(out.get(), header.get()) < 0 ||
-      bgzf_write(out.get(), records.data(), records.size()) < 0) {
-    std::abort();
+  bool written = bam_hdr_write(out.get(), header.get()) == 0;
+  // Blocks end within records, and so do the pieces that they make.
+  for (std::size_t at = 0; at < records.size(); at += kBlock) {
+    const std::string_view block = records.substr(at, kBlock);
+    written &= bgzf_write(out.get(), block.data(), block.size()) >= 0 && bgzf_flush(out.get()) == 0;
   }
+  if (!written) std::abort();
+}
+
+NextRecord next_of(BamRecords& records, bam1_t& record) {
+  NextRecord status = records.next(record);
+  for (; status == NextRecord::kEndOfPiece; status = records.next(record)) {
+    records.claim();
+    records.unpack();
+  }
+  return status;
 }
 
 /// htslib would allocate whatever size a record claims.
@@ -64,7 +77,7 @@ void run(std::string_view input) {
   const Handle<bam1_t, bam_destroy1> found(bam_init1());
   while (skip_whole_record(input) && bam_read1(in.get(), expected.get()) >= 0 &&
          is_known(expected->core.tid) && is_known(expected->core.mtid)) {
-    if (ours.next(*found) != NextRecord::kFound || describe(*found) != describe(*expected))
+    if (next_of(ours, *found) != NextRecord::kFound || describe(*found) != describe(*expected))
       std::abort();
   }
 
