@@ -4,10 +4,6 @@
 // its low 45 bits tell a key from all others of its bucket. A tag has those, and a mark of 3 bits.
 #pragma once
 
-#if defined(__x86_64__)
-#include <immintrin.h>
-#endif
-
 #include "snpdex/tables/detail/hash.hpp"
 #include "snpdex/tables/detail/line.hpp"
 
@@ -59,10 +55,10 @@ struct ShortKeys {
     Highs highs;
     std::memcpy(&lows, line, sizeof lows);
     std::memcpy(&highs, line + sizeof low, sizeof highs);
+    const Lows wide = {highs[0], highs[1], highs[2], highs[3],
+                       highs[4], highs[5], highs[6], highs[7]};
     const auto equal =
-        (lows == static_cast<std::uint32_t>(tag)) &
-        (reinterpret_cast<Lows>(_mm256_cvtepu16_epi32(reinterpret_cast<__m128i>(highs))) ==
-         static_cast<std::uint32_t>(tag >> 32));
+        (lows == static_cast<std::uint32_t>(tag)) & (wide == static_cast<std::uint32_t>(tag >> 32));
     return __builtin_ia32_movmskps256(reinterpret_cast<Floats>(equal));
   }
 #endif
