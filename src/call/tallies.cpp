@@ -43,6 +43,15 @@ void add_fragment(std::uint64_t& packed, int quality) {
   if (before >> SiteTally::kSumBits == SiteTally::kMaxDepth) fail_too_deep();
 }
 
+/// With the right to write, or an atomic addition would have to ask the other cores again.
+void request_for_writing(const void* address) {
+#if defined(__x86_64__)
+  asm volatile("prefetchw (%0)" : : "r"(address));  // the builtin needs a compiler flag for this
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 void put_fragments(std::string& out, std::uint64_t packed) {
   put_varint(out, packed >> SiteTally::kSumBits);
   if (packed != 0) put_varint(out, packed & low_bits(SiteTally::kSumBits));
@@ -68,7 +77,7 @@ std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> o
                            Molecules* molecules) {
   for (const Observation& observation : observations) {
     if (observation.site < sites_.size()) {
-      __builtin_prefetch(&sites_[observation.site].bases[observation.base], 1);
+      request_for_writing(&sites_[observation.site].bases[observation.base]);
     } else if (observation.site >= sites_.size() + indels_.all().size() ||
                observation.base > indels_.all()[observation.site - sites_.size()].alts + 1) {
       fail_damaged(index_.name(), "a site is out of range");
