@@ -8,7 +8,7 @@
 // A read that meets 1 but ties in 2 or fails 3 is ambiguous. Bases at panel sites take no part in
 // any of the three, so that neither allele is favoured.
 //
-// The resolver checks all three by aligning the read to every listed locus. Two shortcuts reach the
+// The resolver checks all three by aligning the read to the listed loci. Two shortcuts reach the
 // same answer without that, and take nearly all reads: accepts_ungapped and accepts_beside_mate.
 #pragma once
 

@@ -73,17 +73,19 @@ class Aligner {
         drop_off_(index.is_sensitive() ? kSensitiveDropOff : kDropOff),
         words_(words),
         first_bit_(static_cast<int>((diagonal.start - kMaxShift) % 64)),
-        track_{bases, {words, static_cast<unsigned>(first_bit_)}},
+        bases_(bases),
         out_(out) {
     out_.diagonal = diagonal;
   }
 
   void run(int anchor, std::vector<SiteBase>& found) {
-    const SegmentBits differences = track_.differences(0);
+    const int start = flank_offset(0, 0);
+    const FlankWindow<3> flank(words_ + start / 64, start % 64);
+    const SegmentBits differences = bases_.differences(flank);
     AlignedBlock middle{0, length_, 0};
     std::array<AlignedBlock, kMaxSideBlocks> side;
     if (needs_extending<true>(differences & SegmentBits::below(anchor))) {
-      const int count = extend(track_.mirror(length_), length_ - anchor, side);
+      const int count = extend(track().mirror(length_), length_ - anchor, side);
       for (int i = count - 1; i > 0; --i) {
         out_.blocks[out_.block_count++] = {length_ - side[i].end, length_ - side[i].begin,
                                            -side[i].shift};
@@ -92,12 +94,12 @@ class Aligner {
     }
     int count = 1;
     if (needs_extending<false>(differences & ~SegmentBits::below(anchor))) {
-      count = extend(track_, anchor, side);
+      count = extend(track(), anchor, side);
       middle.end = side[0].end;
     }
     out_.blocks[out_.block_count++] = middle;
     for (int i = 1; i < count; ++i) out_.blocks[out_.block_count++] = side[i];
-    score(differences, found);
+    score(differences, flank.sites, found);
   }
 
  private:
@@ -108,17 +110,24 @@ class Aligner {
     int gain;
   };
 
+  /// Made on first use, since most segments fit their diagonal from end to end.
+  const Track& track() {
+    if (!track_) track_.emplace(Track{bases_, {words_, static_cast<unsigned>(first_bit_)}});
+    return *track_;
+  }
+
   int flank_offset(int i, int shift) const { return first_bit_ + kMaxShift + i + shift; }
 
   int penalty(const Track& track, int i, int shift) const {
+    const bool is_site = track.flank.sites.test(i + shift + kMaxShift);
     if (track.mirrored) {
       i = length_ - 1 - i;
       shift = -shift;
     }
-    if (track_.flank.sites.test(i + shift + kMaxShift)) {
+    if (is_site) {
       const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
       if (site < index_.sites().size() &&
-          (unpack_snp(index_.sites()[site]).alts >> track_.bases.base(i) & 1) != 0) {
+          (unpack_snp(index_.sites()[site]).alts >> bases_.base(i) & 1) != 0) {
         return kKnownAltCost;
       }
     }
@@ -247,8 +256,9 @@ class Aligner {
     return best;
   }
 
-  /// `unshifted` are the differences along the diagonal itself, on which most blocks lie.
-  void score(const SegmentBits& unshifted, std::vector<SiteBase>& found) {
+  /// The first two are along the diagonal itself, on which most blocks lie.
+  void score(const SegmentBits& unshifted, const SegmentBits& unshifted_sites,
+             std::vector<SiteBase>& found) {
     const bool reverse = out_.diagonal.reverse;
     const std::span<const AlignedBlock> blocks = out_.ungapped_blocks();
     const int begin = blocks.front().begin;
@@ -257,16 +267,15 @@ class Aligner {
     for (std::size_t p = 0; p < blocks.size(); ++p) {
       const SegmentBits inside = SegmentBits::range(blocks[p].begin, blocks[p].end);
       const int shift = blocks[p].shift;
-      differences = differences | ((shift == 0 ? unshifted : track_.differences(shift)) & inside);
-      out_.sites = out_.sites | ((shift == 0 ? track_.sites(0) : track_.sites(shift)) & inside);
+      differences = differences | ((shift == 0 ? unshifted : track().differences(shift)) & inside);
+      out_.sites = out_.sites | ((shift == 0 ? unshifted_sites : track().sites(shift)) & inside);
       if (p > 0) out_.inner_cost += gap_cost(blocks[p].shift - blocks[p - 1].shift);
     }
     out_.mismatches = differences & ~out_.sites;
     out_.first_base = static_cast<std::uint32_t>(found.size());
     for (const AlignedBlock& block : blocks) observe(block, differences, begin, end, found);
     out_.base_count = static_cast<std::uint32_t>(found.size()) - out_.first_base;
-    if (blocks.size() > 1)
-      mark_equivalent_alignments(index_, read_, segment_, track_.bases, out_, found);
+    if (blocks.size() > 1) mark_equivalent_alignments(index_, read_, segment_, bases_, out_, found);
 
     if (index_.has_indels()) note_indels(found);
 
@@ -292,7 +301,7 @@ class Aligner {
       const int shift = blocks[b].shift;
       const int end =
           b + 1 < blocks.size() ? blocks[b + 1].begin + blocks[b + 1].shift - shift : length_;
-      (track_.sites(shift) &
+      (track().sites(shift) &
        SegmentBits::range(b == 0 ? 0 : blocks[b].begin, std::min(end, length_)))
           .for_each([&](int i) {
             const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
@@ -318,7 +327,7 @@ class Aligner {
     const SegmentBits trusted = SegmentBits::range(begin > 0 ? begin + kEdgeMargin : 0,
                                                    end < length_ ? end - kEdgeMargin : end) &
                                 SegmentBits::range(block.begin, block.end);
-    (out_.sites & track_.bases.known & trusted).for_each_of_few([&](int i) {
+    (out_.sites & bases_.known & trusted).for_each_of_few([&](int i) {
       if (in_doubtful_tail(out_.mismatches, i, begin, end)) return;
       const int offset = segment_.flip(i, reverse);
       int quality = read_.quality(segment_.offset + offset);
@@ -328,8 +337,8 @@ class Aligner {
       }
       found.push_back(
           {{index_.flanks().site_number(words_, flank_offset(i, block.shift)), segment_.read,
-            static_cast<std::uint8_t>(track_.bases.base(i)), static_cast<std::uint8_t>(quality),
-            reverse, !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
+            static_cast<std::uint8_t>(bases_.base(i)), static_cast<std::uint8_t>(quality), reverse,
+            !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
             static_cast<std::uint8_t>(i - begin), static_cast<std::uint8_t>(end - 1 - i)},
            offset});
     });
@@ -342,7 +351,8 @@ class Aligner {
   int drop_off_;
   const FlankWord* words_;
   int first_bit_;
-  Track track_;
+  const Planes& bases_;
+  std::optional<Track> track_;
   Alignment& out_;
 };
 

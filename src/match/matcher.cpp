@@ -42,7 +42,7 @@ Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOpt
       options_(options),
       kernels_(text_kernels(options.simd)),
       segmenter_(kernels_),
-      resolver_(index, options.simd),
+      resolver_(index, options.simd, options.prunes),
       indel_reader_(index) {}
 
 void Matcher::match(ReadBatch& batch, MatchResult& result) {

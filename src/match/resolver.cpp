@@ -5,7 +5,7 @@
 
 #include "keys/dispatch.hpp"
 #include "match/flank_search.hpp"
-#include "match/pairing.hpp"
+#include "match/pair_pruning.hpp"
 
 namespace snpdex::detail {
 
@@ -34,6 +34,8 @@ void Resolver::resolve(const Fragment& fragment, std::vector<Observation>& out) 
       if (!states_[i].anchors.empty()) continue;
       set_fate(i, states_[i].in_high_copy ? Fate::kHighCopy : Fate::kTooManyMismatches);
     }
+    if (prunes_ && count == 2 && segments_[0].read != segments_[1].read)
+      drop_beaten_pairs(segments_, states_[0].anchors, states_[1].anchors);
     if (!could_matter()) return false;
     for (std::size_t i = 0; i < count; ++i) align_anchors(i);
     for (std::size_t i = 0; i < count; ++i) find_neighbours(i);
@@ -170,6 +172,7 @@ void Resolver::rank_anchors(std::size_t i, bool keep_poor) {
     const SegmentBits mismatches = bases.differences(flank) & ~flank.sites;
     anchor.bound =
         cost_bound(reads_[segment.read], segment, mismatches, anchor.diagonal.reverse, limit);
+    anchor.ceiling = kMismatchCost * (mismatches | (flank.sites & bases.known)).count();
     limit = std::min(limit, kMismatchCost * mismatches.count() + kCompetitorRange);
     least = std::min(least, anchor.bound);
   }

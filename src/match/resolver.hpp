@@ -24,11 +24,13 @@ struct Fragment {
 /// A segment's two best alignments, the better first. Their costs leave out each other's sites.
 using BestLoci = std::array<std::optional<Alignment>, 2>;
 
-/// Aligns every segment to every locus that its seeds list, looks beside those loci for its mate,
+/// Aligns every segment to the listed loci that could win or tie, looks beside those for its mate,
 /// and applies the rule of acceptance.hpp.
 class Resolver {
  public:
-  Resolver(const SeedIndex& index, Simd simd) : index_(index), simd_(simd) {}
+  /// Without `prunes`, loci that are sure to lose are aligned too.
+  Resolver(const SeedIndex& index, Simd simd, bool prunes)
+      : index_(index), simd_(simd), prunes_(prunes) {}
 
   /// Appends the bases at the sites of the locus that wins, or as ambiguous those of all that tie.
   void resolve(const Fragment& fragment, std::vector<Observation>& out);
@@ -113,6 +115,7 @@ class Resolver {
 
   const SeedIndex& index_;
   Simd simd_;
+  bool prunes_;
   std::span<const Read> reads_;
   std::span<const Segment> segments_;
   std::span<const SeedHit> hits_;

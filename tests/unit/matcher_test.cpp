@@ -220,5 +220,33 @@ TEST(Matcher, ShortcutsAgreeWithThePlainPathInRepeatsAcrossIndelsAndWithMates) {
   EXPECT_LT(in_one_only, bases.size() / 200);
 }
 
+TEST(Matcher, DropsNoLocusThatMattersInAFamilyOfCloseCopies) {
+  Random random(13);
+  const std::string element = random_bases(random, 4000);
+  std::string genome;
+  for (int copy = 0; copy < 10; ++copy) {
+    const std::string bases = mutated(random, element, 150 + 80 * copy, copy % 3 == 0);
+    genome += random_bases(random, 700) + (copy % 2 == 0 ? bases : reverse_complement(bases));
+  }
+  std::vector<std::size_t> offsets;
+  for (std::size_t at = 50; at < genome.size(); at += 1 + random() % 300) offsets.push_back(at);
+  Bench bench(genome, offsets);
+  std::vector<std::string> reads;
+  for (int pair = 0; pair < 2000; ++pair) {
+    const std::string& source = pair % 2 == 0 ? bench.genome : bench.other;
+    const std::size_t start = 4700 * (random() % 10) + 800 + random() % 3000;
+    const std::string fragment =
+        mutated(random, source.substr(start, 200 + random() % 300), 300, pair % 4 < 2);
+    reads.insert(reads.end(),
+                 {fragment.substr(0, 150), reverse_complement(fragment).substr(0, 150)});
+  }
+  const MatchResult plain = bench.run(reads, true, {.prunes = false});
+  const MatchResult fast = bench.run(reads, true, {});
+  EXPECT_GT(std::count(plain.fates.begin(), plain.fates.end(), Fate::kAmbiguous), 200);
+  EXPECT_GT(std::count(plain.fates.begin(), plain.fates.end(), Fate::kCounted), 1000);
+  EXPECT_EQ(fast.observations.size(), plain.observations.size());
+  EXPECT_TRUE(fast.observations == plain.observations);
+}
+
 }  // namespace
 }  // namespace snpdex::test
