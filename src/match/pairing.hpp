@@ -16,9 +16,10 @@ inline bool agrees(const Segment& one, Diagonal from, const Segment& two, Diagon
   const bool is_mate = one.read != two.read;
   const auto centre =
       is_mate ? static_cast<std::int64_t>(from.start) : expected_start(one, from, two);
-  return (other.reverse != from.reverse) == is_mate &&
-         std::abs(static_cast<std::int64_t>(other.start) - centre) <=
-             (is_mate ? kMaxMateDistance : kMaxDrift);
+  const std::uint64_t reach = is_mate ? kMaxMateDistance : kMaxDrift;
+  // The wrong strand counts as far away, since a branch on it could not be predicted.
+  const std::uint64_t strand = std::uint64_t{(other.reverse != from.reverse) != is_mate} << 62;
+  return other.start - centre + reach + strand <= 2 * reach;
 }
 
 inline int pairing_cost(const Segment& one, Diagonal from, const Segment& two, Diagonal other) {

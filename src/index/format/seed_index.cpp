@@ -1,7 +1,5 @@
 #include "index/format/seed_index.hpp"
 
-#include "snpdex/keys/snp.hpp"
-
 namespace snpdex::detail {
 namespace {
 
@@ -57,17 +55,6 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
 /// So that calling adds nothing to a run's peak memory.
 SeedIndex::~SeedIndex() {
   for (const std::string_view part : mapped_) file_.release(part);
-}
-
-StoredBase SeedIndex::base_at(std::uint64_t coordinate) const {
-  const FlankWord* word = flanks_.find(coordinate, 1);
-  if (word == nullptr) return {};
-  const int bit = static_cast<int>(coordinate % 64);
-  const unsigned ref = word->base(bit);
-  if ((word->sites >> bit & 1) == 0) return {ref, 1U << ref};
-  const std::uint32_t site = flanks_.site_number(word, bit);
-  if (site >= sites_.size()) return {ref, 1U << ref};
-  return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
 }
 
 }  // namespace snpdex::detail

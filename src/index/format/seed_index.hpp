@@ -3,6 +3,7 @@
 
 #include "index/format/index_file.hpp"
 #include "index/format/seed_lists.hpp"
+#include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
 
@@ -29,7 +30,16 @@ class SeedIndex {
   const Flanks& flanks() const { return flanks_; }
   std::span<const std::uint64_t> sites() const { return sites_; }
 
-  StoredBase base_at(std::uint64_t coordinate) const;
+  StoredBase base_at(std::uint64_t coordinate) const {
+    const FlankWord* word = flanks_.find(coordinate, 1);
+    if (word == nullptr) return {};
+    const int bit = static_cast<int>(coordinate % 64);
+    const unsigned ref = word->base(bit);
+    if ((word->sites >> bit & 1) == 0) return {ref, 1U << ref};
+    const std::uint32_t site = flanks_.site_number(word, bit);
+    if (site >= sites_.size()) return {ref, 1U << ref};
+    return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
+  }
   bool is_sensitive() const { return sensitive_; }
   bool has_indels() const { return !indel_flags_.empty(); }
   bool has_indel(std::uint32_t site) const {
