@@ -42,8 +42,7 @@ class StoredTable {
       fail_damaged(file, "a table has the wrong size");
     }
     if (kind == TableKind::kCuckoo) {
-      cuckoo_ = {trailer_.seed,
-                 {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets}};
+      cuckoo_ = {trailer_.seed, {reinterpret_cast<const Bucket*>(bytes.data()), trailer_.buckets}};
       return;
     }
     const std::size_t header_bytes = trailer_.buckets * each;
@@ -55,11 +54,13 @@ class StoredTable {
 
   template <class Observe = IgnoreReads>
   std::optional<Value> find(Key key, Observe&& observe = {}) const {
-    return kind_ == TableKind::kFks ? fks_.find(key, observe) : find_in_lines(cuckoo_, key, observe);
+    return kind_ == TableKind::kFks ? fks_.find(key, observe)
+                                    : find_in_lines(cuckoo_, key, observe);
   }
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
-    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit) : find_batch_in_lines(cuckoo_, keys, on_hit);
+    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit)
+                             : find_batch_in_lines(cuckoo_, keys, on_hit);
   }
   template <class Visit>
   void for_each(Visit&& visit) const {

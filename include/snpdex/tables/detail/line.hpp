@@ -22,10 +22,8 @@ struct WholeKeys {
   void set(unsigned slot, Key key) { keys[slot] = key; }
 
 #if defined(__x86_64__)
-  /// A bit for each slot that has the key, and any bits above those. Reads the whole `line`.
-  [[gnu::target("avx2")]] static unsigned equal_by_vectors(const char* line, Key key)
-    requires(sizeof(Key) == 8)
-  {
+  /// For keys of 8 bytes: a bit for each slot that has this one, and any bits above those.
+  [[gnu::target("avx2")]] static unsigned equal_by_vectors(const char* line, Key key) {
     using Keys = std::uint64_t __attribute__((vector_size(32)));
     using Doubles = double __attribute__((vector_size(32)));
     unsigned equal = 0;
@@ -76,8 +74,9 @@ struct alignas(64) Line {
   /// The same with AVX2, whose instructions wait for the line in queues of their own.
   [[gnu::target("avx2,bmi")]] unsigned slot_by_vectors(Tag tag) const {
     if constexpr (sizeof(Tag) == 8) {
-      return __builtin_ctz(tags.equal_by_vectors(reinterpret_cast<const char*>(this), tag) |
-                           1U << kSlots);
+      return __builtin_ctz(
+          Tags<Key, kSlots>::equal_by_vectors(reinterpret_cast<const char*>(this), tag) |
+          1U << kSlots);
     } else {
       return slot_with(tag);
     }
