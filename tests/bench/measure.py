@@ -1,5 +1,6 @@
 """Timing commands, and printing Markdown tables."""
 import os
+import statistics
 import subprocess
 import tempfile
 import time
@@ -52,15 +53,29 @@ def private_megabytes(command: str) -> float:
     return most * 1024 / 1e6
 
 
+def in_turn(commands: dict[str, str], rounds: int, reset: str = "") -> dict[str, list[Cost]]:
+    """Run the commands one after another, several times over."""
+    costs: dict[str, list[Cost]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            subprocess.run(reset, shell=True, check=True)
+            costs[name].append(timed(command))
+    return costs
+
+
+def median_of(costs: list[Cost]) -> Cost:
+    """The run of median CPU time, but with the median wall time: one run's may be a stall."""
+    wall = statistics.median(cost.wall for cost in costs)
+    return sorted(costs)[len(costs) // 2]._replace(wall=wall)
+
+
+def wall_ratio(over: list[Cost], under: list[Cost]) -> float:
+    """The median of the rounds' own ratios, which a drift in the machine's speed leaves alone."""
+    return statistics.median(one.wall / other.wall for one, other in zip(over, under))
+
+
 def side_by_side(commands: dict[str, str], rounds: int, reset: str = "") -> dict[str, Cost]:
-    """Run the commands in turn, several times, and return each one's run of median CPU time."""
-
-    def afresh(command: str) -> Cost:
-        subprocess.run(reset, shell=True, check=True)
-        return timed(command)
-
-    runs = [{name: afresh(command) for name, command in commands.items()} for _ in range(rounds)]
-    return {name: sorted(run[name] for run in runs)[rounds // 2] for name in commands}
+    return {name: median_of(costs) for name, costs in in_turn(commands, rounds, reset).items()}
 
 
 def make(target: str, command: str) -> None:

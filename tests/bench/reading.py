@@ -1,6 +1,6 @@
 """Each way of reading the reads, and CPU time beside the release of format 1."""
 from genotyping import PROGRAM, fingerprint, floor, genotype, make_bam, mates, prepare
-from measure import ROOT, make, side_by_side, table, timed
+from measure import ROOT, in_turn, make, median_of, side_by_side, table, timed, wall_ratio
 
 RELEASE = "f308383"
 
@@ -49,20 +49,27 @@ def formats() -> None:
     )
     make("bgzf", f"igzip -dc {reads} | bgzip -@ 2 -l 4 > whole.fq.bgz")
     make("lanes", f"igzip -dc {reads} | split -d -l 4000000 --filter='igzip > $FILE.gz' - lane")
-    rows = []
-    for title, files in (
-        ("One gzip FASTQ", "whole.fq.gz"),
-        ("One BGZF FASTQ", "whole.fq.bgz"),
-        ("Four gzip lanes", "lane0[0-3].gz"),
-        ("Unaligned BAM", "whole.bam"),
-        ("Sorted BAM", "sorted.bam"),
-        ("Sorted CRAM", "-r chr20/ref.fa sorted.cram"),
-    ):
-        commands = {str(t): genotype("fingerprint.snpdex", files, t) for t in (1, 2)}
+    inputs = {
+        "One gzip FASTQ": "whole.fq.gz",
+        "One BGZF FASTQ": "whole.fq.bgz",
+        "Four gzip lanes": "lane0[0-3].gz",
+        "Unaligned BAM": "whole.bam",
+        "Sorted BAM": "sorted.bam",
+        "Sorted CRAM": "-r chr20/ref.fa sorted.cram",
+    }
+    commands = {}
+    for title, files in inputs.items():
+        alone = commands[f"{title} 1"] = genotype("fingerprint.snpdex", files, 1)
+        commands[f"{title} 2"] = genotype("fingerprint.snpdex", files, 2)
         # The control: what the cores lose by sharing a chip, with no threads involved.
-        commands["both"] = f"{commands['1']} & {commands['1']}.2 && wait $!"
-        one, two, both = (cost.wall for cost in side_by_side(commands, 7).values())
-        rows.append([title, one, two, two / one, both / one / 2])
+        commands[f"{title} both"] = f"{alone} & {alone}.2 && wait $!"
+    # All inputs take turns, so that a busy minute of the host falls on each alike.
+    costs = in_turn(commands, 13)
+    rows = []
+    for title in inputs:
+        one, two, both = (costs[f"{title} {kind}"] for kind in ("1", "2", "both"))
+        ratios = [wall_ratio(two, one), wall_ratio(both, one) / 2]
+        rows.append([title, median_of(one).wall, median_of(two).wall, *ratios])
     headings = ["Reads", "1 thread", "2 threads", "2 over 1", "Two jobs at once"]
     table("Fingerprint panel, wall s", headings, rows)
     shortcuts()
