@@ -8,19 +8,13 @@
 
 #include "index/format/seed_format.hpp"
 #include "keys/seeds.hpp"
+#include "snpdex/tables/detail/hash.hpp"
 
 namespace snpdex::detail {
 
 /// The top of the 128-bit product: scales a hash to [0, range).
 constexpr std::uint64_t scale(std::uint64_t hash, std::uint64_t range) {
   return static_cast<std::uint64_t>(static_cast<unsigned __int128>(hash) * range >> 64);
-}
-
-/// Modulo 2^64, by Newton's method.
-consteval std::uint64_t inverse(std::uint64_t odd) {
-  std::uint64_t guess = odd;
-  for (int i = 0; i < 5; ++i) guess *= 2 - odd * guess;
-  return guess;
 }
 
 /// A key's 49 free bits, mixed, in the top of a word; under them, whether the seed is short.
@@ -39,8 +33,9 @@ class SeedHash {
   }
 
   static constexpr std::uint64_t key(std::uint64_t hash) {
-    const std::uint64_t bits =
-        fold((hash & ~low_bits(kSpareBits)) * inverse(kSecond)) * inverse(kFirst);
+    constexpr std::uint64_t kUndoFirst = inverse_of(kFirst);
+    constexpr std::uint64_t kUndoSecond = inverse_of(kSecond);
+    const std::uint64_t bits = fold((hash & ~low_bits(kSpareBits)) * kUndoSecond) * kUndoFirst;
     const std::uint64_t key = (bits & kHighPlane) | (bits >> (kSpareBits - 1) & kAboveMiddle) |
                               (bits >> kSpareBits & low_bits(kMiddle));
     if (!is_short(hash)) return key;
