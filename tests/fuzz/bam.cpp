@@ -20,7 +20,7 @@ constexpr std::size_t kBlock = 500;
 void write_bam(const std::string& path, std::string_view records) {
   // The first contig is that of the reference in the fixtures.
   constexpr std::string_view kText =
-      "@SQ\tSN:chr1\tLN:2000\n@SQ\tSN:other\tLN:9\n@PG\tID:ivar-trim\n";
+      "@SQ\tSN:chr1\tLN:2008\n@SQ\tSN:other\tLN:9\n@PG\tID:ivar-trim\n";
   const Handle<sam_hdr_t, sam_hdr_destroy> header(sam_hdr_parse(kText.size(), kText.data()));
   const Handle<BGZF, bgzf_close> out(bgzf_open(path.c_str(), "w0"));
   bool written = bam_hdr_write(out.get(), header.get()) == 0;

@@ -84,7 +84,7 @@ TEST(Lines, AreSearchedAlikeWithVectors) {
 
 TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   Random random(2);
-  for (const std::size_t size : {5'000, 150'001}) {
+  for (const std::size_t size : {5'000, 65'536, 150'001}) {
     Entries dense;
     for (Key key = 0; key < size; ++key) dense.emplace_back(key, 0);
     const Model model = random_model(random, size);
