@@ -31,7 +31,7 @@ struct MatchOptions {
   bool explain = false;
   const Trimmer* trimmer = nullptr;
   const IndelSites* indels = nullptr;
-  bool prunes = true;  ///< Off: pairs of loci that are sure to lose are aligned too.
+  bool prunes = true;  ///< Off: pairs of loci that plainly lose are aligned too.
 };
 
 /// A filter of the table's keys if that fits in cache, or else an empty one.

@@ -1,4 +1,6 @@
-// Dropping, before they are aligned, the loci of two mates that another pair of loci must beat.
+// Dropping, before they are aligned, the loci of two mates that another pair of loci plainly beats.
+//
+// It rests on cost_bound, which is not strict: in a tandem repeat, a tie can very rarely be missed.
 #pragma once
 
 #include "match/acceptance.hpp"

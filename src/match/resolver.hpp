@@ -28,7 +28,7 @@ using BestLoci = std::array<std::optional<Alignment>, 2>;
 /// and applies the rule of acceptance.hpp.
 class Resolver {
  public:
-  /// Without `prunes`, loci that are sure to lose are aligned too.
+  /// Without `prunes`, loci that plainly lose are aligned too.
   Resolver(const SeedIndex& index, Simd simd, bool prunes)
       : index_(index), simd_(simd), prunes_(prunes) {}
 
