@@ -50,7 +50,11 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM sources ${program_sources})
 
-# With CMAKE_UNITY_BUILD, each folder is compiled as one file: quick for checks, slow at -O3.
+# Most of a build goes to the standard headers, so each folder is compiled as one file. Debug builds
+# are not, and so show what that would hide: a missing include, or a name defined twice.
+if(NOT DEFINED CMAKE_UNITY_BUILD AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(CMAKE_UNITY_BUILD ON)
+endif()
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME folder)
@@ -68,11 +72,18 @@ target_include_directories(snpdex_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOU
                                                  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(snpdex_library PUBLIC Threads::Threads
                       PRIVATE snpdex::hts snpdex::zstd snpdex::xxhash ZLIB::ZLIB)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set_source_files_properties(src/base/checksum_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(src/base/checksum.cpp src/base/checksum_avx2.cpp
-                              PROPERTIES COMPILE_DEFINITIONS SNPDEX_CHECKSUM_AVX2)
-endif()
+# These inline all that they can see, which in one file would take minutes to compile.
+set_source_files_properties(src/match/aligner.cpp src/match/candidate_finder.cpp src/match/matcher.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_precompile_headers(snpdex_library PRIVATE <algorithm> <array> <cmath> <condition_variable>
+                          <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional> <set>
+                          <span> <string> <thread> <unordered_map> <vector>)
+# Where xxHash can choose its instructions at run time, checking an index takes half as long.
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES snpdex::xxhash)
+check_cxx_symbol_exists(XXH3_64bits_withSeed_dispatch xxh_x86dispatch.h SNPDEX_XXHASH_DISPATCH)
+target_compile_definitions(snpdex_library PRIVATE
+  "SNPDEX_XXHASH_HEADER=\"$<IF:$<BOOL:${SNPDEX_XXHASH_DISPATCH}>,xxh_x86dispatch,xxhash>.h\"")
 if(TARGET snpdex::isal)
   target_link_libraries(snpdex_library PRIVATE snpdex::isal)
   target_compile_definitions(snpdex_library PRIVATE SNPDEX_HAVE_ISAL)
@@ -86,6 +97,8 @@ if(SNPDEX_PROGRAM)
   set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program
                                                   UNITY_BUILD_BATCH_SIZE 0)
   snpdex_compile_options(snpdex_program)
+  # Parsing options and printing JSON gain nothing from more, and take twice as long to compile.
+  target_compile_options(snpdex_program PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11
                                                nlohmann_json::nlohmann_json)
 endif()

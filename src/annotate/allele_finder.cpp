@@ -28,10 +28,10 @@ AlleleFinder::AlleleFinder(const AnnotationPlan& plan, const VcfHeader& header,
       plink_codes_(plink_codes),
       matched_in_(plan.indexes.size()) {
   counts_.indexes.resize(plan.indexes.size());
-  is_plain_ = plan.options.shortcuts && plan.indexes.size() == 1 && plan.filter.empty() &&
-              plan.options.selection == Selection::kAll &&
-              std::none_of(plan.fields.begin(), plan.fields.end(),
-                           [](const OutputField& f) { return f.field == OutputField::kIds; });
+  is_direct_ = plan.options.shortcuts && plan.indexes.size() == 1 && plan.filter.empty() &&
+               plan.options.selection == Selection::kAll &&
+               std::none_of(plan.fields.begin(), plan.fields.end(),
+                            [](const OutputField& f) { return f.field == OutputField::kIds; });
 }
 
 const AlleleFinder::ContigNumbers& AlleleFinder::resolve(std::string_view name) {
@@ -73,25 +73,20 @@ bool AlleleFinder::find(const VcfRecord& record, bool is_block) {
   return known_;
 }
 
-bool AlleleFinder::find_plainly(const VcfRecord& record, const RecordCursor*& found) {
-  if (!is_plain_ || record.alts.size() != 1) return false;
+std::optional<bool> AlleleFinder::look_up_directly(const VcfRecord& record) {
+  if (!is_direct_ || record.alts.size() != 1) return std::nullopt;
   const std::optional<std::uint32_t> contig = resolve(record.contig).in_index[0];
   allele_.assign(record.position, record.ref, record.alts[0]);
   if (!contig || !allele_.is_sequence || (plan_.reference && allele_.is_indel()) ||
       allele_.position > kMaxPosition)
-    return false;
+    return std::nullopt;
   const VariantStore& variants = plan_.indexes[0]->variants();
   if (const std::uint64_t key = shard_key(*contig, allele_.position);
       expects_runs_ && key != trail_.key) {
     trail_ = {key, variants.find_shard(key)};
     if (trail_.shard != nullptr) trail_.shard->prefetch_all();
   }
-  const bool known = variants.find(*contig, allele_, trail_, plain_match_);
-  found = known ? &plain_match_ : nullptr;
-  ++counts_.records, ++counts_.written, ++counts_.indexes[0].on_known_contig;
-  counts_.matched += known;
-  counts_.indexes[0].matched += known;
-  return true;
+  return variants.find(*contig, allele_, trail_, direct_match_);
 }
 
 bool AlleleFinder::keep() {

@@ -42,9 +42,16 @@ class AlleleFinder {
   /// As in INFO, after the '='.
   void append_values(std::size_t field, std::string& out) const;
   /// For the commonest record, which has one ALT and needs no more than a look-up in one index:
-  /// counts it, and returns true with its match, if any, in `found`. Values can then go straight to
-  /// the output.
-  bool find_plainly(const VcfRecord& record, const RecordCursor*& found);
+  /// counts it and returns true, after passing its match, if any, to `write`. That may decline it.
+  template <class Write>
+  bool find_directly(const VcfRecord& record, Write&& write) {
+    const std::optional<bool> known = look_up_directly(record);
+    if (!known || (*known && !write(direct_match_))) return false;
+    ++counts_.records, ++counts_.written, ++counts_.indexes[0].on_known_contig;
+    counts_.matched += *known;
+    counts_.indexes[0].matched += *known;
+    return true;
+  }
 
   const std::string& input() const { return input_; }
   /// Says that records come in runs of one shard.
@@ -58,6 +65,7 @@ class AlleleFinder {
   };
 
   const ContigNumbers& resolve(std::string_view name);
+  std::optional<bool> look_up_directly(const VcfRecord& record);
   bool find_alt(const VcfRecord& record, std::size_t alt);
   void find_site_ids(const VcfRecord& record);
   void find_equivalents(std::size_t index, std::uint32_t contig, std::uint32_t in_reference,
@@ -78,9 +86,9 @@ class AlleleFinder {
   StringMap<ContigNumbers> contigs_;
   const std::pair<const std::string, ContigNumbers>* contig_ = nullptr;
 
-  bool is_plain_;  // one index, no filter, and only fields that are written as they are stored
+  bool is_direct_;  // one index, no filter, and only fields that are written as they are stored
   Trail trail_;
-  RecordCursor plain_match_;
+  RecordCursor direct_match_;
   bool expects_runs_ = false;
 
   // The record in hand.

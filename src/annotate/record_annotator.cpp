@@ -2,7 +2,7 @@
 
 namespace snpdex::detail {
 
-/// Most records have the keys of the one before, each with a plain number. That takes one pass.
+/// Most records have the keys of the one before, each with a bare number. That takes one pass.
 bool RecordAnnotator::has_only_known_numbers(const VcfRecord& record) const {
   if (record.alts.size() != 1) return false;
   std::string_view rest = record.info;
@@ -54,17 +54,17 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
     fail(finder_.input(), ": the record at ", record.contig, ':', record.position,
          " already has one of the fields that are being added");
   }
-  const RecordCursor* found = nullptr;
-  const bool plain = !has_existing_ && same_text(record.id, ".") && !record.info.ends_with(';') &&
-                     finder_.find_plainly(record, found);
-  const bool known = plain ? found != nullptr : finder_.find(record, is_block);
-  if (!plain && !finder_.keep()) return;
-
   const char* const end = ending.data() + ending.size();
-  if (found != nullptr) {
-    if (!append_in_one_piece(record, *found, end, out)) append_plainly(record, *found, end, out);
-  } else if (!known && !(has_existing_ && plan_.options.existing == Existing::kDrop)) {
-    out.append(record.line.data(), end - record.line.data());
+  const auto write = [&](const RecordCursor& found) {
+    return append_directly(record, found, end, out);
+  };
+  const std::size_t had = out.size();
+  const bool is_direct = !has_existing_ && same_text(record.id, ".") &&
+                         !record.info.ends_with(';') && finder_.find_directly(record, write);
+  const bool known = !is_direct && finder_.find(record, is_block);
+  if (!is_direct && !finder_.keep()) return;
+  if (!known && !(has_existing_ && plan_.options.existing == Existing::kDrop)) {
+    if (out.size() == had) out.append(record.line.data(), end - record.line.data());
   } else {
     append(out, std::string_view(record.line.data(), record.id.data()),
            plan_.options.add_ids ? std::string_view(finder_.ids()) : record.id,
@@ -75,9 +75,10 @@ void RecordAnnotator::annotate(const VcfRecord& record, std::string_view ending,
   if (!ending.ends_with('\n')) out += '\n';
 }
 
-/// As append_plainly. False, with nothing appended, for a long line or value.
-bool RecordAnnotator::append_in_one_piece(const VcfRecord& record, const RecordCursor& found,
-                                          const char* end, std::string& out) const {
+/// The line up to `end`, for the commonest record. False, with nothing appended, for a long line or
+/// value.
+bool RecordAnnotator::append_directly(const VcfRecord& record, const RecordCursor& found,
+                                      const char* end, std::string& out) const {
   constexpr std::size_t kMostLine = 1024;
   constexpr std::size_t kMostAdded = 1024;
   if (static_cast<std::size_t>(end - record.line.data()) > kMostLine) return false;
@@ -104,28 +105,6 @@ bool RecordAnnotator::append_in_one_piece(const VcfRecord& record, const RecordC
   if (!had_info && at == start) *at++ = '.';
   out.append(line.data(), put(at, info_end, end) - line.data());
   return true;
-}
-
-/// The line up to `end`.
-void RecordAnnotator::append_plainly(const VcfRecord& record, const RecordCursor& found,
-                                     const char* end, std::string& out) const {
-  out.append(record.line.data(), record.id.data() - record.line.data());
-  const std::size_t before_id = out.size();
-  if (plan_.options.add_ids) found.append_ids(out);
-  const char* const rest = record.id.data() + (out.size() > before_id ? 1 : 0);
-  const bool had_info = !same_text(record.info, ".");
-  out.append(rest, record.info.data() + (had_info ? record.info.size() : 0) - rest);
-  const std::size_t start = out.size();
-  for (const OutputField& field : plan_.fields) {
-    const std::size_t before = out.size();
-    out += std::string_view(field.prefix).substr(had_info || before > start ? 0 : 1);
-    const std::size_t named = out.size();
-    found.append_value(out, field.field);
-    if (out.size() == named || field.shape == OutputField::Shape::kFlag)
-      out.resize(out.size() == named ? before : named);
-  }
-  if (!had_info && out.size() == start) out += '.';
-  out += std::string_view(record.info.data() + record.info.size(), end);
 }
 
 void RecordAnnotator::append_field(std::size_t field, std::string& out) const {

@@ -19,16 +19,14 @@ class RecordAnnotator {
     std::string key;
     const FieldDefinition* declared;
     bool is_added;
-    int most_points;  // in a plain number that needs no more checks; negative if all values do
+    int most_points;  // in a bare number that needs no more checks; negative if all values do
   };
 
   bool has_only_known_numbers(const VcfRecord& record) const;
 
   bool check_info_column(const VcfRecord& record);
-  bool append_in_one_piece(const VcfRecord& record, const RecordCursor& found, const char* end,
-                           std::string& out) const;
-  void append_plainly(const VcfRecord& record, const RecordCursor& found, const char* end,
-                      std::string& out) const;
+  bool append_directly(const VcfRecord& record, const RecordCursor& found, const char* end,
+                       std::string& out) const;
   void append_field(std::size_t field, std::string& out) const;
   void append_info(const VcfRecord& record, std::string& out);
 

@@ -2,7 +2,7 @@
 #include "snpdex/genotype.hpp"
 #include "base/pipeline.hpp"
 #include "call/count_reads.hpp"
-#include "qc/call_sample.hpp"
+#include "qc/sample_fit.hpp"
 #include "reads/lanes.hpp"
 #include "snpdex/keys/kmer.hpp"
 
@@ -22,26 +22,25 @@ void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
   Tallies tallies(file);
   count_reads(file, scan, tallies);
 
-  CallOptions call_options;
-  call_options.ploidy = options.ploidy;
-  SampleCaller(file, tallies, call_options)
-      .call_range(0, SIZE_MAX, [&](const PanelSite& site, const SiteCall& called) {
-        Call call;
-        call.contig = file.meta().contigs[site.snp.contig].name;
-        call.position = site.snp.position;
-        call.id = site.ids;
-        call.filter = kFilters[static_cast<int>(called.filter)].id;
-        call.spelled_alleles = site.spelled;
-        for (std::size_t a = 0; a < site.spelled.size(); ++a) {
-          call.alleles += site.alleles.count > 1 ? site.spelled[a][0] : '.';
-          call.depths.push_back(called.depths[a]);
-        }
-        if (called.filter == Filter::kPass) {
-          call.genotype.assign(called.genotype.begin(), called.genotype.begin() + called.ploidy);
-          call.quality = called.quality;
-        }
-        on_call(call);
-      });
+  call_sites(PanelSites(file), tallies, fit_sample(file, tallies, {options.ploidy}).settings, 0,
+             SIZE_MAX, [&](const PanelSite& site, const SiteCall& called) {
+               Call call;
+               call.contig = file.meta().contigs[site.snp.contig].name;
+               call.position = site.snp.position;
+               call.id = site.ids;
+               call.filter = kFilters[static_cast<int>(called.filter)].id;
+               call.spelled_alleles = site.spelled;
+               for (std::size_t a = 0; a < site.spelled.size(); ++a) {
+                 call.alleles += site.alleles.count > 1 ? site.spelled[a][0] : '.';
+                 call.depths.push_back(called.depths[a]);
+               }
+               if (called.filter == Filter::kPass) {
+                 call.genotype.assign(called.genotype.begin(),
+                                      called.genotype.begin() + called.ploidy);
+                 call.quality = called.quality;
+               }
+               on_call(call);
+             });
 }
 
 }  // namespace snpdex

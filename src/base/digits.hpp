@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <cstdint>
 #include <cstring>
 
@@ -53,24 +52,6 @@ inline char* write_decimal(char* out, std::uint64_t number, unsigned places) {
   out = write_digits(out, low, 0, 8 - places);
   *out++ = '.';
   return write_digits(out, low, 8 - places, places);
-}
-
-inline constexpr std::size_t kMostDigits = 20;
-
-/// Quickest below 1,000, as depths and qualities mostly are.
-inline char* write_count(char* out, std::uint64_t number) {
-  static constexpr auto kTexts = [] {  // the digits, and last how many
-    std::array<std::array<char, 4>, 1000> texts{};
-    for (int n = 0; n < 1000; ++n) {
-      texts[n][3] = static_cast<char>(n < 10 ? 1 : n < 100 ? 2 : 3);
-      for (int at = texts[n][3] - 1, rest = n; at >= 0; --at, rest /= 10)
-        texts[n][at] = static_cast<char>('0' + rest % 10);
-    }
-    return texts;
-  }();
-  if (number >= kTexts.size()) return std::to_chars(out, out + kMostDigits, number).ptr;
-  std::memcpy(out, kTexts[number].data(), 4);
-  return out + kTexts[number][3];
 }
 
 }  // namespace snpdex::detail

@@ -6,6 +6,12 @@
 
 namespace snpdex::detail {
 
+/// About the ALT share, and the heterozygosity, at a panel of common SNPs. Estimates of either
+/// start from one such site.
+inline constexpr double kUsualSiteShare = 0.3;
+/// No fitted frequency comes closer to 0 or 1.
+inline constexpr double kLeastFittedFrequency = 0.001;
+
 /// Indexed by the two people's numbers of ALT alleles.
 using JointGenotypes = std::array<std::array<double, 3>, 3>;
 
@@ -16,8 +22,9 @@ struct FrequencyPrior {
 
   /// The distribution over a panel's sites that explains this ALT share and heterozygosity.
   static FrequencyPrior fit(double alt_share, double heterozygosity) {
-    const double mean = std::clamp(alt_share, 0.001, 0.999);
-    return {mean, std::clamp(1 - heterozygosity / (2 * mean * (1 - mean)), 0.0, 0.9)};
+    const double mean = std::clamp(alt_share, kLeastFittedFrequency, 1 - kLeastFittedFrequency);
+    constexpr double kMostSpread = 0.9;  // 1 would leave no heterozygote possible
+    return {mean, std::clamp(1 - heterozygosity / (2 * mean * (1 - mean)), 0.0, kMostSpread)};
   }
 
   /// The chance that independent chromosomes carry, in a given order, `alts` ALTs and `refs` REFs.

@@ -57,7 +57,7 @@ inline constexpr std::size_t kMaxIndelAlts = 14;
 /// Mismatches in kContextLength bases, past which a read of one locus cannot pass for the other's.
 inline constexpr int kMaxContextMismatches = 3;
 /// Mismatches in kContextLength bases, up to which it may take the mate to tell two loci apart.
-inline constexpr int kMaxTwinMismatches = 1;
+inline constexpr int kMaxNearCopyMismatches = 1;
 /// Occurrences of a seed whose contexts are compared; the work is quadratic in them.
 inline constexpr std::size_t kMaxComparedLoci = 128;
 /// Combinations of neighbouring ALTs that get seeds: five biallelic sites within one seed.

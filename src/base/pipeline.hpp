@@ -8,7 +8,6 @@
 #include <functional>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <thread>
 #include <vector>
 
@@ -17,7 +16,7 @@ namespace snpdex::detail {
 /// `requested`, or if that is 0, the CPUs that this process may use, up to `most`.
 int thread_count(int requested, int most = 8);
 
-/// All stages but `prepare` and `work` see the jobs one at a time and in order. Jobs are reused.
+/// All stages but `work` see the jobs one at a time and in order. Jobs are reused.
 template <class Job>
 struct Stages {
   std::function<bool(Job&)> read;              ///< Returns false, with no job, at the end.
@@ -25,9 +24,6 @@ struct Stages {
   std::function<void(Job&)> write{};           ///< Optional.
   /// Optional, and asked after each `write`: how many jobs are worth having under way at once.
   std::function<std::size_t()> worth_reading{};
-  /// Optional: the start of `work`, on the same thread, which must not throw. If it returns false,
-  /// `work` would have to wait, so the thread first reads and prepares one more job.
-  std::function<bool(Job&)> prepare{};
 };
 
 /// One thread takes a job through all stages up to `work`, so its data stay in one core's cache.
@@ -67,32 +63,16 @@ class Pipeline {
     while (true) {
       changed_.wait(lock, [&] { return ended_ || can_read(); });
       if (ended_) return;
-      const std::optional<Ticket> first = take(lock);
-      if (!first) return;
-      const std::optional<Ticket> second =
-          !prepare(lock, *first) && can_read() ? take(lock) : std::nullopt;
-      if (second) prepare(lock, *second);
-      finish(lock, *first, thread);
-      if (second) finish(lock, *second, thread);
+      const Ticket ticket{next_read_++, free_.back()};
+      free_.pop_back();
+      bool got = false;
+      reading_ = true;
+      attempt(lock, ticket, [&] { got = stages_.read(*ticket.job); });
+      reading_ = false;
+      ended_ |= !got;
+      ended_ ? changed_.notify_all() : changed_.notify_one();
+      if (got) finish(lock, ticket, thread);
     }
-  }
-
-  std::optional<Ticket> take(Lock& lock) {
-    const Ticket ticket{next_read_++, free_.back()};
-    free_.pop_back();
-    bool got = false;
-    reading_ = true;
-    attempt(lock, ticket, [&] { got = stages_.read(*ticket.job); });
-    reading_ = false;
-    ended_ |= !got;
-    ended_ ? changed_.notify_all() : changed_.notify_one();
-    return got ? std::optional(ticket) : std::nullopt;
-  }
-
-  bool prepare(Lock& lock, Ticket ticket) {
-    bool ready = true;
-    if (stages_.prepare) attempt(lock, ticket, [&] { ready = stages_.prepare(*ticket.job); });
-    return ready;
   }
 
   void finish(Lock& lock, Ticket ticket, int thread) {

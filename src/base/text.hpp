@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
-#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -28,7 +27,7 @@ requires(sizeof...(Parts) > 1) void append(std::string& out, const Parts&... par
 }
 
 template <class... Parts>
-std::string concat(const Parts&... parts) {
+[[gnu::noinline]] std::string concat(const Parts&... parts) {
   std::string out;
   (append(out, parts), ...);
   return out;
@@ -87,35 +86,10 @@ void split(std::string_view text, char separator, Visit&& visit) {
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-/// For 1 to 16 characters. UINT64_MAX unless all are digits.
-inline std::uint64_t short_number(std::string_view text) {
-  // Most positions have eight digits or nine, and the last eight are taken at once.
-  std::uint64_t high = 0;
-  for (const char c : text.substr(0, text.size() < 8 ? text.size() : text.size() - 8)) {
-    if (!is_digit(c)) return UINT64_MAX;
-    high = 10 * high + static_cast<unsigned>(c - '0');
-  }
-  if (text.size() < 8) return high;
-  constexpr std::uint64_t kEach = 0x0101010101010101;
-  std::uint64_t low = 0;
-  std::memcpy(&low, text.data() + text.size() - 8, sizeof low);
-  low ^= '0' * kEach;
-  if (((low | (low + 6 * kEach)) & 0xf0 * kEach) != 0) return UINT64_MAX;
-  low = (10 * low + (low >> 8)) & 0x00ff00ff00ff00ff;
-  low = (100 * low + (low >> 16)) & 0x0000ffff0000ffff;
-  return high * 100'000'000 + ((10'000 * low + (low >> 32)) & UINT32_MAX);
-}
-
 /// The number that the whole text spells, if it does.
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   Number number{};
-  if constexpr (std::is_same_v<Number, std::uint64_t>) {
-    if (!text.empty() && text.size() <= 16) {
-      number = short_number(text);
-      return number != UINT64_MAX ? std::optional(number) : std::nullopt;
-    }
-  }
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
   return number;

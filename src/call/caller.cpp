@@ -24,6 +24,16 @@ std::array<double, 4> allele_costs(const SiteAlleles& alleles) {
   return costs;
 }
 
+/// The prior's cost of a genotype's alleles in one order.
+double copies_cost(const GenotypeLists::List& genotype, int ploidy, std::span<const double> costs) {
+  // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
+  const double further = std::ranges::min(costs) + kMaxHomozygoteHandicap - 3.02;
+  double cost = costs[genotype[0]];
+  for (int i = 1; i < ploidy; ++i)
+    cost += std::min(costs[genotype[i]], genotype[i] == genotype[i - 1] ? further : 1e9);
+  return cost;
+}
+
 Filter why_no_reads(const SiteTally& tally, const SiteAlleles& alleles) {
   const bool ambiguous = tally.ambiguous[0] > 0 || tally.ambiguous[1] > 0;
   return ambiguous || alleles.in_repeat ? Filter::kRepeat : Filter::kNoReads;
@@ -97,17 +107,12 @@ std::size_t choose_genotype(std::span<const GenotypeLists::List> all, std::span<
 
 double prior_cost(const GenotypeLists::List& genotype, int ploidy,
                   std::span<const double> allele_costs) {
-  const double commonest = *std::min_element(allele_costs.begin(), allele_costs.end());
-  double cost = 0;
   double orderings = 1;
   for (int i = 0, copies = 0; i < ploidy; ++i) {
     copies = i > 0 && genotype[i] == genotype[i - 1] ? copies + 1 : 1;
     orderings *= (i + 1.0) / copies;
-    // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
-    cost += std::min(allele_costs[genotype[i]],
-                     copies == 1 ? 1e9 : commonest + kMaxHomozygoteHandicap - 3.02);
   }
-  return orderings > 1 ? cost + phred(orderings) : cost;
+  return copies_cost(genotype, ploidy, allele_costs) + phred(orderings);
 }
 
 const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) {
@@ -128,6 +133,7 @@ const std::vector<Caller::Genotype>& Caller::genotypes(int alleles, int ploidy) 
 void Caller::add_deletion(const SiteTally& tally, const SiteAlleles& alleles,
                           std::span<const std::array<double, 2>> by_copies,
                           std::uint64_t deletion_reads, SiteCall& out) {
+  if (tally.depth() == 0) weigh(tally, alleles, out.ploidy, out);
   const std::vector<GenotypeLists::List>& all = lists_.of(alleles.count + 1, out.ploidy);
   const std::array<double, 4> prior = allele_costs(alleles);
   costs_.clear();
@@ -146,35 +152,33 @@ void Caller::add_deletion(const SiteTally& tally, const SiteAlleles& alleles,
     posteriors_.push_back(cost + by_copies[out.ploidy - left][1] +
                           prior_cost(list, left, std::span(prior).first(alleles.count)));
   }
-  const SiteCall plain = out;
+  const SiteCall undeleted = out;
   choose_genotype(all, costs_, posteriors_, out);
   out.depths[alleles.count] = deletion_reads;
   out.depth += deletion_reads;
   if (out.genotype[out.ploidy - 1] !=
       alleles.count) {  // the deletion is absent, and the rest holds as it was
-    out.genotype = plain.genotype;
-    out.quality = std::min(out.quality, plain.quality);
+    out.genotype = undeleted.genotype;
+    out.quality = std::min(out.quality, undeleted.quality);
   } else if (out.genotype[0] == alleles.count) {
     out.filter = Filter::kPass;
   }
 }
 
 void Caller::call(const SiteTally& counted, const SiteAlleles& alleles, int ploidy, SiteCall& out) {
+  if (counted.depth() == 0) {  // most sites, in a shallow sample
+    out.filter = why_no_reads(counted, alleles);
+    out.ploidy = ploidy;
+    out.depth = 0;
+    out.depths = {};
+    return;
+  }
   const auto [tally, doubtful] = without_read_end_artefacts(counted, alleles.bases[0]);
   weigh(tally, alleles, ploidy, out);
   if (out.depth == 0 && counted.depth() > 0) out.filter = Filter::kReadEnd;
   if (doubtful && (out.is_heterozygous() || out.depths[0] == out.depth))
     out.quality = std::min(out.quality, kMaxReadEndQuality);
   if (out.filter == Filter::kPass) weigh_equivalent_alignments(tally, alleles, out);
-}
-
-void Caller::call_for_record(const SiteTally& tally, const SiteAlleles& alleles, int ploidy,
-                             SiteCall& out) {
-  if (tally.depth() > 0) return call(tally, alleles, ploidy, out);
-  out.filter = why_no_reads(tally, alleles);
-  out.ploidy = ploidy;
-  out.depth = 0;
-  out.depths = {};
 }
 
 /// A chromosome that can be aligned with or without the ALT has it about as often as any does. But
@@ -250,7 +254,6 @@ void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploid
   out.depths = {};
   for (int a = 0; a < alleles.count; ++a) out.depths[a] = tally.count(alleles.bases[a]);
   const std::array<double, 4> prior = allele_costs(alleles);
-  const double commonest = *std::min_element(prior.begin(), prior.begin() + alleles.count);
 
   costs_.resize(all.size());
   posteriors_.resize(all.size());
@@ -258,15 +261,10 @@ void Caller::weigh(const SiteTally& tally, const SiteAlleles& alleles, int ploid
     const double cost = settings_.contamination > 0
                             ? contaminated_cost(tally, alleles, ploidy, all[g], all)
                             : reads_cost(tally, alleles, all[g]);
-    double by_prior = -all[g].orderings_gain;
-    for (int a = 0; a < alleles.count; ++a) {
-      const int copies = all[g].copies[a];
-      // Beside the commonest allele, a heterozygote gains 3 from its two orderings.
-      const double further = std::min(prior[a], commonest + kMaxHomozygoteHandicap - 3.02);
-      if (copies > 0) by_prior += prior[a] + (copies - 1) * further;
-    }
     costs_[g] = cost;
-    posteriors_[g] = cost + by_prior;
+    posteriors_[g] = cost - all[g].orderings_gain +
+                     copies_cost((*listed_[ploidy][alleles.count])[g], ploidy,
+                                 std::span(prior).first(alleles.count));
   }
   const std::size_t best =
       choose_genotype(*listed_[ploidy][alleles.count], costs_, posteriors_, out);

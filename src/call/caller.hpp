@@ -77,10 +77,8 @@ struct CallerSettings {
 class Caller {
  public:
   explicit Caller(const CallerSettings& settings) : settings_(settings) {}
+  /// Of a site without reads, it sets only what a no-call shows.
   void call(const SiteTally& tally, const SiteAlleles& alleles, int ploidy, SiteCall& out);
-  /// The same, but of a site without reads it sets only what a no-call's record shows.
-  void call_for_record(const SiteTally& tally, const SiteAlleles& alleles, int ploidy,
-                       SiteCall& out);
   /// Makes a call that of a site under a deletion, which is one more allele: the last.
   /// `by_copies` is the cost of each number of copies of the deletion, without and with its prior.
   void add_deletion(const SiteTally& tally, const SiteAlleles& alleles,

@@ -13,6 +13,14 @@ int checked_ploidy(std::optional<int> ploidy) {
   return *ploidy;
 }
 
+/// Keeps the strings of the site before, since making them anew would cost as much as a call.
+void spell(PanelSite& site, std::size_t allele, std::string_view bases) {
+  if (site.spelled.size() <= allele) site.spelled.resize(allele + 1);
+  std::string& text = site.spelled[allele];
+  if (text.size() != bases.size()) text.resize(bases.size());
+  for (std::size_t i = 0; i < bases.size(); ++i) text[i] = bases[i];
+}
+
 /// -1 unless the text is a frequency.
 double frequency_of(std::string_view text) {
   const double frequency = parse_float(text).value_or(-1);
@@ -75,70 +83,54 @@ Snp PanelSites::snp(std::size_t site) const {
 void PanelSites::start(std::size_t site, PanelSite& out) const {
   out.snp = snp(site);
   out.alleles = {1, {out.snp.ref}, {}, in_repeat(site)};
-  out.spelled.clear();
-  out.spelled.emplace_back() += base_letter(out.snp.ref);
   out.ids.clear();
-  out.ids += '.';
   out.frequencies.clear();
   out.written.clear();
+  const char ref = base_letter(out.snp.ref);
+  spell(out, 0, {&ref, 1});
 }
 
-double PanelSites::add_alt(const RecordCursor& record, PanelSite& out) const {
+double PanelSites::add_alt(const RecordCursor& record, std::size_t number, PanelSite& out) const {
+  record.append_ids(out.ids);
+  if (number > 1 || out.ids.empty() || out.ids.find(';') != std::string::npos) {
+    std::string ids;
+    record.append_ids(ids);
+    out.ids.resize(out.ids.size() - ids.size());
+    if (number == 1) out.ids += '.';
+    merge_ids(out.ids, ids);
+  }
+  if (number > 1) out.frequencies += ',';
+  const std::size_t start = out.frequencies.size();
+  if (frequency_field_) record.append_value(out.frequencies, *frequency_field_);
+  const double frequency = frequency_of(std::string_view(out.frequencies).substr(start));
+  if (frequency < 0) out.frequencies.resize(start), out.frequencies += '.';
+  spell(out, number, record.alt());
+  if (!as_written_) return frequency;
   std::string ids;
   record.append_ids(ids);
-  merge_ids(out.ids, ids);
-  std::string text;
-  if (frequency_field_) record.append_value(text, *frequency_field_);
-  const double frequency = frequency_of(text);
-  const bool usable = frequency >= 0;
-  if (!usable) text = ".";
-  if (out.spelled.size() > 1) out.frequencies += ',';
-  out.frequencies += text;
-  out.spelled.emplace_back(record.alt());
-  if (!as_written_) return frequency;
   std::string spelling;
   if (spelling_field_) record.append_value(spelling, *spelling_field_);
   if (spelling.empty()) spelling = concat(out.snp.position, ':', record.ref(), ':', record.alt());
-  std::replace(spelling.begin(), spelling.end(), ':', '\t');
   std::string_view alleles = spelling;
-  const std::uint64_t position = parse_number<std::uint64_t>(cut(alleles, '\t')).value_or(0);
-  out.written.push_back(
-      {position, std::string(alleles), ids.empty() ? "." : ids, usable ? text : ""});
+  const std::uint64_t position = parse_number<std::uint64_t>(cut(alleles, ':')).value_or(0);
+  const std::string ref(cut(alleles, ':'));
+  out.written.push_back({position,
+                         {ref, std::string(alleles)},
+                         ids.empty() ? "." : ids,
+                         frequency >= 0 ? out.frequencies.substr(start) : ""});
   return frequency;
-}
-
-bool PanelSites::describe_plainly(std::size_t site, PlainSite& out) const {
-  const Snp key = snp(site);
-  RecordCursor record;
-  index_.variants().at(key.contig, key.position, out.trail, record);
-  if (!record.next() || !record.is_last() || !record.is_snp() ||
-      base_code(record.ref()[0]) != key.ref)
-    return false;
-  const auto read = [&](std::size_t column, PlainSite::Text& text) {
-    const char* const end = record.write(text.letters.data(), column);
-    text.size = end != nullptr ? end - text.letters.data() : 0;
-    return end != nullptr;
-  };
-  out.frequency.size = 0;
-  if (!read(Shard::kIds, out.id) ||
-      (frequency_field_ && !read(Shard::kFirstField + *frequency_field_, out.frequency)))
-    return false;
-  const double frequency = frequency_of({out.frequency.letters.data(), out.frequency.size});
-  if (frequency < 0) out.frequency.size = 0;
-  out.snp = key;
-  out.alleles = {2, {key.ref, base_code(record.alt()[0])}, {0, frequency}, in_repeat(site)};
-  return std::memchr(out.id.letters.data(), ';', out.id.size) == nullptr;
 }
 
 void PanelSites::describe(std::size_t site, PanelSite& out) const {
   start(site, out);
-  for (RecordCursor record = index_.variants().at(out.snp.contig, out.snp.position);
-       record.next();) {
+  RecordCursor record;
+  for (index_.variants().at(out.snp.contig, out.snp.position, out.trail, record); record.next();) {
     if (!record.is_snp() || base_code(record.ref()[0]) != out.snp.ref || out.alleles.count == 4)
       continue;
-    out.alleles.frequency[out.alleles.count] = add_alt(record, out);
+    out.alleles.frequency[out.alleles.count] = add_alt(record, out.alleles.count, out);
     out.alleles.bases[out.alleles.count++] = base_code(record.alt()[0]);
   }
+  out.spelled.resize(out.alleles.count);
   if (out.alleles.count == 1) fail_damaged(index_.name(), "a site has no variant");
   if (out.frequencies.find_first_not_of(".,") == std::string::npos) out.frequencies.clear();
 }
@@ -149,13 +141,13 @@ void PanelSites::describe(const IndelSite& site, PanelSite& out) const {
   start(site.site, out);
   out.indel_frequencies.assign(1, -1);
   std::vector<std::size_t> ref_sizes;
-  IndelSites::for_each_record(index_, site.contig, site.position,
-                              [&](const RecordCursor& record, const Allele& allele) {
-                                out.indel_frequencies.push_back(add_alt(record, out));
-                                ref_sizes.push_back(allele.ref.size());
-                                if (allele.ref.size() > out.spelled[0].size())
-                                  out.spelled[0] = allele.ref;
-                              });
+  IndelSites::for_each_record(
+      index_, site.contig, site.position, [&](const RecordCursor& record, const Allele& allele) {
+        out.indel_frequencies.push_back(add_alt(record, ref_sizes.size() + 1, out));
+        ref_sizes.push_back(allele.ref.size());
+        if (allele.ref.size() > out.spelled[0].size()) out.spelled[0] = allele.ref;
+      });
+  out.spelled.resize(ref_sizes.size() + 1);
   for (std::size_t a = 0; a < ref_sizes.size(); ++a)
     out.spelled[a + 1] += out.spelled[0].substr(ref_sizes[a]);
   if (out.frequencies.find_first_not_of(".,") == std::string::npos) out.frequencies.clear();

@@ -41,25 +41,12 @@ struct PanelSite {
   /// An ALT alone, as the panel wrote it.
   struct Written {
     std::uint64_t position;
-    std::string alleles;  ///< REF, a tab, and ALT.
+    std::array<std::string, 2> alleles;
     std::string ids;
     std::string frequency;
   };
   std::vector<Written> written;  ///< By ALT, if PanelSites was asked for them.
-};
-
-/// The commonest PanelSite, without its strings: the only allele at its position is a SNP, with one
-/// ID at most.
-struct PlainSite {
-  struct Text {
-    std::array<char, Column::kRoom> letters;
-    std::size_t size;
-  };
-  Snp snp;
-  SiteAlleles alleles;
-  Text id;         ///< Empty if none.
-  Text frequency;  ///< Empty if none.
-  Trail trail;     ///< So one PlainSite serves one index.
+  Trail trail;  ///< Speeds up describing the next site, so one PanelSite serves one index.
 };
 
 /// Safe on several threads.
@@ -72,13 +59,11 @@ class PanelSites {
   /// The site must have a SNP.
   void describe(std::size_t site, PanelSite& out) const;
   void describe(const IndelSite& site, PanelSite& out) const;
-  /// The fast twin of `describe`. False if the site is not plain, and always in format 1.
-  bool describe_plainly(std::size_t site, PlainSite& out) const;
 
  private:
   void start(std::size_t site, PanelSite& out) const;
   /// Returns the ALT's frequency, or -1.
-  double add_alt(const RecordCursor& record, PanelSite& out) const;
+  double add_alt(const RecordCursor& record, std::size_t number, PanelSite& out) const;
 
   const IndexFile& index_;
   std::span<const std::uint64_t> sites_;

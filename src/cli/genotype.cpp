@@ -1,7 +1,8 @@
 #include "call/count_reads.hpp"
 #include "cli/read_inputs.hpp"
 #include "cli/summary_json.hpp"
-#include "qc/call_sample.hpp"
+#include "output/call_writer.hpp"
+#include "qc/sample_fit.hpp"
 
 namespace snpdex::cli {
 namespace {
@@ -15,6 +16,7 @@ struct GenotypeArguments : ReadArguments {
   std::string save_tallies;
   std::vector<std::string> tallies;
   CallOptions call;
+  bool split = false;
   bool write_index = false;
   bool verbose = false;
 };
@@ -93,12 +95,14 @@ void run_genotype(const GenotypeArguments& arguments) {
       : scan.lanes.empty()    ? name_from_path(arguments.tallies[0], false)
                               : name_from_path(scan.lanes[0].first, !scan.lanes[0].second.empty());
   if (vcf || summary_file) {
-    CallOptions options = arguments.call;
-    options.threads = scan.threads;
-    const SampleCaller caller(*index, tallies, options);
-    for (const std::string& warning : caller.warnings()) warn(warning);
-    const CallCounts counts = caller.call_all(sample, vcf ? &*vcf : nullptr);
-    if (summary_file) summary_file->write(summary_json(sample, tallies, caller, counts));
+    const SampleFit fit = fit_sample(*index, tallies, arguments.call);
+    for (const std::string& warning : fit.warnings) warn(warning);
+    const auto writer = !vcf              ? nullptr
+                        : arguments.split ? write_by_allele(*vcf)
+                                          : write_by_site(*vcf);
+    const CallCounts counts =
+        write_calls(*index, tallies, fit.settings, sample, writer.get(), scan.threads);
+    if (summary_file) summary_file->write(summary_json(sample, tallies, fit, counts));
   }
   if (tallies_file) tallies.save(*tallies_file);
   if (vcf) vcf->commit();
@@ -142,7 +146,7 @@ Action genotype_command(Options& o) {
   o.topic("Output");
   o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
   o.output_type(a->output_type);
-  o.flag("--split", a->call.split, "A record for each allele, as the panel spells it: for GLIMPSE");
+  o.flag("--split", a->split, "A record for each allele, as the panel spells it: for GLIMPSE");
   o.flag("--write-index", a->write_index, "Write a .csi index beside the output");
   o.text("-s,--sample", a->sample, "NAME", "Sample name [from @RG, or the first file's name]");
   o.file("--summary", a->summary, "Write counts and sample QC as JSON");

@@ -15,7 +15,7 @@ int main(int argc, char** argv) {
          {"annotate", "Add IDs and INFO fields to VCF or BCF files", annotate_command},
          {"lookup", "Look up IDs, positions, variants or k-mers", lookup_command},
          {"update", "Add variants to an index and remove them", update_command},
-         {"freeze", "Turn a cuckoo index into an FKS one", freeze_command},
+         {"freeze", "Compact an updatable index", freeze_command},
          {"compare", "Tell which samples are the same person or related", compare_command},
          {"merge", "Join the samples of one panel into a cohort", merge_command},
          {"panel", "Choose a fingerprint panel from a population's SNPs", panel_command},

@@ -65,10 +65,10 @@ std::optional<Locus> parse_locus(std::string_view text) {
   while (!text.empty()) {
     const std::string_view word = text.substr(0, text.find_first_of(kSeparators));
     text.remove_prefix(std::min(text.size(), word.size() + 1));
-    const std::string plain = lower_case(word);
-    if (plain == "b37" || plain == "b38" || plain == "hg19" || plain == "hg38" ||
-        plain.starts_with("grch3")) {
-      locus.build = plain;
+    const std::string lowered = lower_case(word);
+    if (lowered == "b37" || lowered == "b38" || lowered == "hg19" || lowered == "hg38" ||
+        lowered.starts_with("grch3")) {
+      locus.build = lowered;
     } else if (is_bases(word) || word == "*") {
       locus.ref.empty() ? locus.ref = word : locus.alts.emplace_back(word);
     } else if (!word.empty()) {

@@ -6,12 +6,12 @@ namespace snpdex::cli {
 
 using namespace detail;
 
-std::string summary_json(const std::string& sample, const Tallies& tallies,
-                         const SampleCaller& caller, const CallCounts& counts) {
+std::string summary_json(const std::string& sample, const Tallies& tallies, const SampleFit& fit,
+                         const CallCounts& counts) {
   const auto ratio = [](std::uint64_t part, std::uint64_t whole) {
     return whole == 0 ? Json() : rounded(static_cast<double>(part) / static_cast<double>(whole), 6);
   };
-  const SexFigures& sex = caller.sex();
+  const SexFigures& sex = fit.sex;
   Json no_calls;
   for (std::size_t i = 1; i < kFilters.size(); ++i) no_calls[kFilters[i].id] = counts.by_filter[i];
   Json fates;
@@ -32,7 +32,7 @@ std::string summary_json(const std::string& sample, const Tallies& tallies,
                         {"no_calls", no_calls},
                         {"mean_depth", ratio(counts.depth, counts.sites)},
                         {"heterozygosity", ratio(counts.heterozygous, counts.multiploid_calls)},
-                        {"contamination", rounded(caller.model().contamination, 4)},
+                        {"contamination", rounded(fit.model.contamination, 4)},
                         {"sex", sex.sex.empty() ? Json() : Json(sex.sex)},
                         {"x_depth", rounded(sex.x_depth, 6)},
                         {"y_depth", rounded(sex.y_depth, 6)},

@@ -6,7 +6,7 @@
 #include "base/pipeline.hpp"
 #include "base/text.hpp"
 #include "cohort/sample_columns.hpp"
-#include "vcf/vcf_reader.hpp"
+#include "vcf/genotype_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -19,7 +19,7 @@ constexpr std::size_t kEncodeBytes = 1 << 20;
 struct Cohort {
   CohortSites sites;
   VcfHeader header;
-  std::vector<Pieces> files;
+  std::vector<ScratchTexts> files;
   std::string names;  // each after a tab
 };
 
@@ -30,7 +30,7 @@ std::size_t count_samples(const std::vector<std::string>& paths, int threads) {
     check_readable(paths[i]);
     if (!is_regular_file(paths[i]))
       fail(display_name(paths[i]), ": merge reads each file twice, so it cannot be a pipe");
-    samples += VcfReader(paths[i]).header().samples.size();
+    samples += GenotypeReader(paths[i]).header().samples.size();
   });
   return std::max<std::size_t>(samples, 1);
 }
@@ -83,7 +83,7 @@ struct Block {
 void join(const Cohort& cohort, const VcfWriter& writer, Block& block) {
   thread_local std::vector<std::string> texts;
   texts.resize(block.pieces.size());
-  for (std::size_t i = 0; i < texts.size(); ++i) Pieces::expand(block.pieces[i], texts[i]);
+  for (std::size_t i = 0; i < texts.size(); ++i) ScratchTexts::expand(block.pieces[i], texts[i]);
   std::vector<std::string_view> files(texts.begin(), texts.end() - 1);
   std::string lines;
   block.out.clear();

@@ -11,10 +11,10 @@
 namespace snpdex::detail {
 
 /// Texts that one thread has written to a scratch file, to be read back once and in order.
-class Pieces {
+class ScratchTexts {
  public:
-  Pieces() = default;
-  explicit Pieces(OutputFile& file) : file_(&file), next_(file.size()) {}
+  ScratchTexts() = default;
+  explicit ScratchTexts(OutputFile& file) : file_(&file), next_(file.size()) {}
 
   void write(std::string_view text);
   void finish();
@@ -37,14 +37,14 @@ struct CohortSites {
   std::vector<std::uint64_t> hashes;  ///< Of CHROM, POS, REF and ALT.
   std::string format;                 ///< Without FT.
   std::size_t per_block = 0;
-  Pieces columns;  ///< A line for each site, from CHROM to INFO.
+  ScratchTexts columns;  ///< A line for each site, from CHROM to INFO.
 };
 
 struct SampleColumns {
   std::vector<std::string> samples;
   std::vector<std::string> filter_lines;
   /// A line for each site: whether it passes ('+' or '-'), and the samples' cells with FT.
-  Pieces cells;
+  ScratchTexts cells;
 };
 
 /// Reads the first file, and returns its header.

@@ -15,6 +15,9 @@ constexpr std::size_t kMinSites = 100;
 constexpr std::size_t kMaxSites = 3000;
 constexpr double kRarestInPopulation = 0.005;
 constexpr int kRounds = 150;
+// Populations differ little, so expectation-maximisation creeps; this many steps at once are
+// stable.
+constexpr int kStepsAtOnce = 5;
 
 }  // namespace
 
@@ -34,7 +37,7 @@ Ancestry::Ancestry(const std::string& path, const Cohort& cohort) {
     if (record.ref.size() != 1 || record.alts.size() != 1 || record.alts[0].size() != 1) return;
     const auto contig = cohort.contigs.find(canonical_contig(record.contig));
     const auto site = contig != cohort.contigs.end()
-                          ? cohort.numbers.find(contig->second << 34 | record.position)
+                          ? cohort.numbers.find(cohort_locus(contig->second, record.position))
                           : std::nullopt;
     if (!site) return;
     const CohortSite::Reading reading =
@@ -95,9 +98,7 @@ Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
         gains[p] += by_ref + (by_alt - by_ref) * seen[i].frequencies[p];
       total += seen[i].ref + seen[i].alt;
     }
-    // Populations differ little, so plain expectation-maximisation creeps; five of its steps at
-    // once are stable.
-    for (std::size_t p = 0; p < count; ++p) shares[p] *= std::pow(gains[p] / total, 5);
+    for (std::size_t p = 0; p < count; ++p) shares[p] *= std::pow(gains[p] / total, kStepsAtOnce);
     total = std::accumulate(shares.begin(), shares.end(), 0.0);
     for (double& share : shares) share /= total;
   }

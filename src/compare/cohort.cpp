@@ -10,6 +10,9 @@ namespace {
 
 constexpr std::uint32_t kUnused = UINT32_MAX;
 constexpr std::size_t kLeastCellsInHugePages = std::size_t{16} << 20;
+// A file with more than one shared site in this many on the other strand may have its A/T and C/G
+// sites there too, so those are left out.
+constexpr std::size_t kSitesPerFlip = 100;
 
 /// For a multi-allelic site split over records, each of which has one ALT's share.
 Evidence combine(Evidence held, Evidence more) {
@@ -29,9 +32,8 @@ class CohortBuilder {
     const std::size_t count = file.samples.size();
     blocks_.resize(first + count);
     const std::vector<Target> targets = find_targets(file, first);
-    const std::size_t cells = count * cohort_.sites.size();
     std::pmr::memory_resource* memory = std::pmr::get_default_resource();
-    if (cells > kLeastCellsInHugePages)
+    if (const std::size_t cells = count * cohort_.sites.size(); cells > kLeastCellsInHugePages)
       memory = &cohort_.memory.emplace_back(std::make_unique<EvidenceMemory>(cells))->resource;
     for (std::size_t s = 0; s < count; ++s) {
       cohort_.samples.push_back({file.samples[s], concat(file.name, ':', file.samples[s]),
@@ -117,7 +119,7 @@ class CohortBuilder {
 
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const FileSite& site = file.sites[i];
-      const std::uint64_t locus = contigs[site.contig] << 34 | site.position;
+      const std::uint64_t locus = cohort_locus(contigs[site.contig], site.position);
       if (site.block_end != 0) {
         const auto length = static_cast<std::uint32_t>(
             std::min<std::uint64_t>(site.block_end - site.position + 1, UINT32_MAX));
@@ -135,7 +137,7 @@ class CohortBuilder {
     }
     for (std::size_t i = 0; i < targets.size(); ++i) {
       auto& [number, reading] = targets[i];
-      if (reading.palindromic && number < earlier_sites && 100 * on_other_strand > shared)
+      if (reading.palindromic && number < earlier_sites && kSitesPerFlip * on_other_strand > shared)
         number = kUnused;
       const float frequency = file.sites[i].frequency;
       if (number == kUnused || frequency < 0 || cohort_.sites[number].frequency >= 0) continue;

@@ -7,14 +7,19 @@
 #include <string>
 #include <vector>
 
-#include "base/string_map.hpp"
+#include "base/containers.hpp"
 #include "compare/evidence.hpp"
+#include "snpdex/keys/snp.hpp"
 #include "snpdex/tables/cuckoo.hpp"
 
 namespace snpdex::detail {
 
+constexpr std::uint64_t cohort_locus(std::uint64_t contig, std::uint64_t position) {
+  return contig * (kMaxPosition + 1) + position;
+}
+
 struct CohortSite {
-  std::uint64_t locus;  ///< A number for the contig << 34 | the position.
+  std::uint64_t locus;  ///< As from cohort_locus.
   unsigned ref;
   unsigned only_alt;  ///< kNoBase unless there is exactly one.
   float frequency;    ///< Of the other alleles together; negative if unknown.
@@ -37,8 +42,7 @@ struct CohortSample {
   std::size_t file = 0;
 };
 
-/// Huge pages for the evidence of one file's samples. Small ones would cost a fault for every two
-/// thousand cells.
+/// Huge pages for one file's evidence. Small ones would cost a fault for every two thousand cells.
 struct EvidenceMemory {
   explicit EvidenceMemory(std::size_t cells) : room(cells) {}
   FlatArray<Evidence> room;

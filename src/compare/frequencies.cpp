@@ -18,29 +18,40 @@ constexpr double kMaxMisfit = 0.25;
 // inbred or haploid, and say nothing of how frequencies vary.
 constexpr double kInbred = 0.1;
 constexpr double kUsualSpread = 0.25;
+// Frequencies are checked in this many bins of equal width.
+constexpr int kBins = 10;
+constexpr float kHighestBinned = 0.999F;
+// Chance alone adds at most a quarter to the misfit for each bin and copy of a person.
+constexpr double kChanceMisfit = kBins * 2 * 0.25;
+// Half a sample of frequency 0.5 joins each estimate, so that none is 0 or 1.
+constexpr double kPriorSamples = 0.5;
+// Ancestry leaves a person at least this share of the highest heterozygosity in a cohort.
+constexpr double kUsualShareOfHighest = 0.8;
+// A file lists only variants if, of so many sites or more, under one in so many lacks an ALT.
+constexpr std::uint32_t kSitesToTellVariantsOnly = 20;
+constexpr double kSitesPerReferenceCall = 50;
 
 double alt_share(Evidence evidence) { return 1.0 * evidence.alt / evidence.depth(); }
 
 /// Samples should follow the frequencies with a slope of one, whatever their ploidy or inbreeding.
 /// Frequencies of the other allele, or placeholders, do not.
 bool frequencies_fit(const std::vector<CohortSite>& sites, const Samples& samples) {
-  std::array<double, 10> counts{};
-  std::array<double, 10> residuals{};
+  std::array<double, kBins> counts{};
+  std::array<double, kBins> residuals{};
   double expected = 0;
   for (const CohortSample* sample : samples) {
     for (std::size_t i = 0; i < sites.size(); ++i) {
-      const double p = std::min(sites[i].frequency, 0.999F);
+      const double p = std::min(sites[i].frequency, kHighestBinned);
       if (p < 0 || sample->evidence[i].empty()) continue;
-      ++counts[static_cast<int>(10 * p)];
-      residuals[static_cast<int>(10 * p)] += alt_share(sample->evidence[i]) - p;
+      ++counts[static_cast<int>(kBins * p)];
+      residuals[static_cast<int>(kBins * p)] += alt_share(sample->evidence[i]) - p;
       expected += 2 * p * (1 - p);
     }
   }
   double misfit = 0;
   for (std::size_t bin = 0; bin < counts.size(); ++bin)
     misfit += residuals[bin] * residuals[bin] / std::max(counts[bin], 1.0);
-  // Chance alone adds at most a quarter for each bin and copy of a person.
-  return misfit <= kMaxMisfit * expected / 2 + 5 * static_cast<double>(samples.size());
+  return misfit <= kMaxMisfit * expected / 2 + kChanceMisfit * static_cast<double>(samples.size());
 }
 
 void estimate_frequencies(std::vector<CohortSite>& sites, const Samples& samples) {
@@ -54,7 +65,8 @@ void estimate_frequencies(std::vector<CohortSite>& sites, const Samples& samples
   }
   for (std::size_t i = 0; i < sites.size(); ++i) {
     if (sums[i][0] >= kMinSamplesForFrequency)
-      sites[i].frequency = static_cast<float>((sums[i][1] + 0.25) / (sums[i][0] + 0.5));
+      sites[i].frequency =
+          static_cast<float>((sums[i][1] + kPriorSamples / 2) / (sums[i][0] + kPriorSamples));
   }
 }
 
@@ -67,7 +79,7 @@ FrequencyPrior fit_spectrum(const std::vector<CohortSite>& sites, const Samples&
   };
   std::vector<Sums> all;
   double covered = 1;
-  double alts = 0.3;
+  double alts = kUsualSiteShare;
   double highest = 0;
   for (const CohortSample* sample : samples) {
     Sums& sums = all.emplace_back();
@@ -82,11 +94,13 @@ FrequencyPrior fit_spectrum(const std::vector<CohortSite>& sites, const Samples&
     }
     if (sums.weight > 0)
       highest =
-          std::max(highest, (sums.heterozygous - 2 * std::sqrt(sums.heterozygous)) / sums.weight);
+          std::max(highest, (sums.heterozygous - kChanceDeviations * std::sqrt(sums.heterozygous)) /
+                                sums.weight);
   }
-  Sums pooled{1, 0.3};
+  Sums pooled{1, kUsualSiteShare};
   for (const Sums& sums : all) {
-    if (sums.heterozygous + 2 * std::sqrt(sums.heterozygous + 1) < 0.8 * highest * sums.weight)
+    if (sums.heterozygous + kChanceDeviations * std::sqrt(sums.heterozygous + 1) <
+        kUsualShareOfHighest * highest * sums.weight)
       continue;
     pooled = {pooled.weight + sums.weight, pooled.heterozygous + sums.heterozygous};
   }
@@ -113,7 +127,8 @@ bool lacks_reference_calls(const CohortSample& sample) {
     covered += (evidence.ref | evidence.alt) != 0;
     without_alt += (evidence.ref != 0) & (evidence.alt == 0);
   }
-  return covered >= 20 && 50.0 * without_alt < covered && sample.ploidy <= 2;
+  return covered >= kSitesToTellVariantsOnly && kSitesPerReferenceCall * without_alt < covered &&
+         sample.ploidy <= 2;
 }
 
 FrequencyModel settle_frequencies(Cohort& cohort) {

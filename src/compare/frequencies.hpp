@@ -8,6 +8,8 @@ namespace snpdex::detail {
 
 /// Rarer alleles are taken to be this common: the frequencies of rare ones are unreliable.
 inline constexpr double kRarest = 0.01;
+/// Standard deviations of an estimate that are put down to chance.
+inline constexpr double kChanceDeviations = 2;
 
 /// Whether a sample's file lists only the sites where it differs from the reference.
 bool lacks_reference_calls(const CohortSample& sample);

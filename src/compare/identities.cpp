@@ -16,7 +16,7 @@ std::vector<std::size_t> find_headings(const Cells& cells,
                                        std::initializer_list<std::string_view> words) {
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::string heading = plain_heading(cells[i]);
+    const std::string heading = bare_heading(cells[i]);
     for (const std::string_view word : words) {
       for (const char* ending :
            {"", "s", "id", "ids", "name", "identifier", "number", "no", "nr", "code", "label"}) {
@@ -27,18 +27,10 @@ std::vector<std::size_t> find_headings(const Cells& cells,
   return found;
 }
 
-/// Spreadsheets put no-break spaces where people typed spaces.
-std::string with_plain_spaces(std::string text) {
-  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\xaf", "  "}) {
-    for (std::size_t at; (at = text.find(space)) != std::string::npos;)
-      text.replace(at, space.size(), " ");
-  }
-  return text;
-}
-
 bool is_unknown(const std::string& person) {
-  const std::string plain = lower_case(person);
-  return is_missing(person) || plain == "na" || plain == "unknown" || plain == "-" || plain == "?";
+  const std::string lowered = lower_case(person);
+  return is_missing(person) || lowered == "na" || lowered == "unknown" || lowered == "-" ||
+         lowered == "?";
 }
 
 }  // namespace
@@ -48,7 +40,7 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
   StringMap<std::vector<std::size_t>> by_name;
   for (std::size_t s = 0; s < cohort.samples.size(); ++s) {
     const CohortSample& sample = cohort.samples[s];
-    by_name[with_plain_spaces(sample.name)].push_back(s);
+    by_name[with_usual_spaces(sample.name)].push_back(s);
     if (sample.label != sample.name) by_name[sample.label].push_back(s);
   }
   LineReader lines{Input(path)};
@@ -94,9 +86,9 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
     }
     if (!split_cells(*line, delimiter, cells)) refuse("a quotation mark is never closed");
     cells.resize(std::max({cells.size(), sample_column + 1, person_column + 1}));
-    const auto found = by_name.find(with_plain_spaces(cells[sample_column]));
+    const auto found = by_name.find(with_usual_spaces(cells[sample_column]));
     const std::string person =
-        is_unknown(cells[person_column]) ? "" : with_plain_spaces(cells[person_column]);
+        is_unknown(cells[person_column]) ? "" : with_usual_spaces(cells[person_column]);
     ++rows;
     if (found == by_name.end())
       refuse("sample ", quote(cells[sample_column]), " is in none of the VCF files");

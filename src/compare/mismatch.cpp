@@ -19,6 +19,26 @@ constexpr double kLeastByAncestry = 0.72;
 constexpr double kUsualRatio = 1.15;
 constexpr double kLossRatio = 1.35;
 constexpr double kInbredHeterozygosity = 0.12;
+// Variances, each over the number of heterozygous sites. Of a sample's heterozygosity: from drawing
+// the sites, and from drawing two reads at each.
+constexpr double kVarianceOfSites = 0.6;
+constexpr double kVarianceOfReadPairs = 1.5;
+// Of kinship: from drawing the genotypes of outbred and of inbred samples, and one read of each.
+constexpr double kVarianceOfGenotypes = 0.36;
+constexpr double kVarianceOfLines = 0.6;
+constexpr double kVarianceOfReads = 0.3;
+// A heterozygosity is measured if its relative variance is below the first, and can show inbreeding
+// below the second.
+constexpr double kMeasuredVariance = 0.02;
+constexpr double kRoughVariance = 0.2;
+// Standard deviations that chance may give to the ratio of two heterozygosities.
+constexpr double kRatioDeviations = 3;
+// Floors that keep quotients finite: of heterozygosity in a variance, in a ratio and in kinship,
+// and of a relative variance.
+constexpr double kLeastInVariance = 0.02;
+constexpr double kLeastInRatio = 1e-6;
+constexpr double kLeastInKinship = 1e-4;
+constexpr double kLeastVariance = 1e-3;
 
 constexpr std::size_t kChunk = std::size_t{1} << 16;  // columns whose sums fit in 32 bits
 
@@ -81,7 +101,7 @@ Sums sum_columns(const Profile& a, const Profile& b, std::size_t begin, std::siz
   return static_cast<double>(std::accumulate(lanes.begin(), lanes.end(), std::int64_t{0}));
 }
 
-/// The fast twin of sum_columns, for whole blocks of columns.
+/// As sum_columns, for whole blocks of columns.
 [[gnu::target("avx2")]] Sums sum_columns_avx2(const Profile& a, const Profile& b, std::size_t begin,
                                               std::size_t end) {
   Sums total;
@@ -132,9 +152,9 @@ Heterozygosity own_heterozygosity(const Profile& own, const Profile& other, doub
       pair_weight / mean_weight / (all_sites ? 1 : other.mean_weight * Profile::kFullWeight);
   // Two reads of a heterozygote differ half the time, which doubles the variance; many always show
   // it.
-  return {value,
-          (all_sites ? 0.6 : 0) / (sites * std::max(value, 0.02)) +
-              1.5 * (1 - mean_weight / Profile::kFullWeight) / (sites * std::max(value, 0.02))};
+  return {value, (all_sites ? kVarianceOfSites : 0) / (sites * std::max(value, kLeastInVariance)) +
+                     kVarianceOfReadPairs * (1 - mean_weight / Profile::kFullWeight) /
+                         (sites * std::max(value, kLeastInVariance))};
 }
 
 /// The variance of the kinship that the stretches' scatter shows.
@@ -159,7 +179,7 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
                                                 Simd simd) {
   std::array<Sums, kStretches> stretches;
   Sums all;
-  const auto sum = simd == Simd::kPlain ? sum_columns : sum_columns_avx2;
+  const auto sum = simd == Simd::kPortable ? sum_columns : sum_columns_avx2;
   const std::size_t blocks = columns.size() / Columns::kBlock;
   for (std::size_t i = 0; i < kStretches; ++i) {
     all.add(stretches[i] = sum(a, b, blocks * i / kStretches * Columns::kBlock,
@@ -175,9 +195,11 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   if (low.value > high.value) std::swap(low, high);
   // Were the two the same, the higher would rest on fewer heterozygotes than it seems to.
   const double noise = std::sqrt(2 * high.relative_variance + low.relative_variance);
-  const double ratio = high.value / std::max(low.value, 1e-6) / (1 + 3 * noise);
-  const double trust_in_high = std::clamp(low.relative_variance + 1e-3, 0.0, 1.0) /
-                               (low.relative_variance + high.relative_variance + 2e-3);
+  const double ratio =
+      high.value / std::max(low.value, kLeastInRatio) / (1 + kRatioDeviations * noise);
+  const double trust_in_high =
+      std::clamp(low.relative_variance + kLeastVariance, 0.0, 1.0) /
+      (low.relative_variance + high.relative_variance + 2 * kLeastVariance);
   const double share =
       std::lerp(std::min(trust_in_high, 1.0), 1.0,
                 std::clamp((ratio - kUsualRatio) / (kLossRatio - kUsualRatio), 0.0, 1.0));
@@ -189,20 +211,23 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   const std::optional<double> known =
       (a.figures.sites < b.figures.sites ? a : b).expected_heterozygosity;
   const double expected = known.value_or(columns.spectrum.genotypes()[1]);
-  const bool measured = least.relative_variance < 0.02;
+  const bool measured = least.relative_variance < kMeasuredVariance;
   MismatchKinship out{};
-  out.inbred = high.relative_variance < 0.2 && high.value < kInbredHeterozygosity * expected;
+  out.inbred =
+      high.relative_variance < kRoughVariance && high.value < kInbredHeterozygosity * expected;
   out.guessed = !known && (out.inbred || !measured);
   const auto may_understate = [](const SampleFigures& sample) {
     return sample.shallow || (sample.ploidy == 2 && sample.model.is_imbalanced());
   };
   const bool too_low =
-      least.value < kLeastByAncestry * expected * (1 - 2 * std::sqrt(least.relative_variance));
+      least.value <
+      kLeastByAncestry * expected * (1 - kChanceDeviations * std::sqrt(least.relative_variance));
   if (out.inbred || !measured || (known && too_low)) least = {kLeastByAncestry * expected, 0};
   if (out.inbred || !measured ||
       (known && (too_low || (may_understate(a.figures) && may_understate(b.figures))))) {
     const bool higher =
-        measured && most.value > expected * (1 + 2 * std::sqrt(most.relative_variance));
+        measured &&
+        most.value > expected * (1 + kChanceDeviations * std::sqrt(most.relative_variance));
     if (!higher) most = {expected, 0};
   }
 
@@ -212,10 +237,12 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   const double polyploid = std::max(std::min(a.figures.ploidy, b.figures.ploidy), 2) / 2.0;
   const double scale = polyploid / (own_a * own_b);
   const auto estimate = [&](Heterozygosity h) {
-    const double value = std::max(h.value, 1e-4);
+    const double value = std::max(h.value, kLeastInKinship);
     // Sampling the genotypes, and then the reads. Inbred lines have one chromosome to draw from.
     const double by_chance =
-        (out.inbred ? 0.6 : 0.36 / polyploid + 0.3 * (1 - reliability)) / (sites * value);
+        (out.inbred ? kVarianceOfLines
+                    : kVarianceOfGenotypes / polyploid + kVarianceOfReads * (1 - reliability)) /
+        (sites * value);
     const double rate = all.rate() / value;
     return KinshipEstimate{
         scale * (1 - rate),
@@ -223,8 +250,9 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
   };
   out.least = estimate(least);
   out.most = estimate(most);
-  out.least.variance = std::max(
-      out.least.variance, scale * scale * scatter(stretches, all, std::max(least.value, 1e-4)));
+  out.least.variance =
+      std::max(out.least.variance,
+               scale * scale * scatter(stretches, all, std::max(least.value, kLeastInKinship)));
   out.best = out.least.variance < out.most.variance / 2 ? out.least.value : out.most.value;
   out.heterozygosity = most.value;
   out.by_contamination = (own_a * (1 - own_b) + own_b * (1 - own_a)) / (2 * own_a * own_b);

@@ -12,6 +12,8 @@ namespace {
 // Relatives further apart than this many meioses look like strangers.
 constexpr int kMaxSteps = 6;
 constexpr int kMaxGenerations = 1000;
+constexpr double kSiblingKinship = 0.25;
+constexpr double kSecondDegreeKinship = 0.125;
 
 }  // namespace
 
@@ -92,8 +94,8 @@ Pedigree::Check Pedigree::check(std::size_t first, std::size_t second,
   const double value = kinship(a, b, 0);
   const std::string_view expected = a == b                               ? "same"
                                     : is_parent(a, b) || is_parent(b, a) ? "parent_child"
-                                    : value >= 0.25                      ? "siblings"
-                                    : value >= 0.125                     ? "second"
+                                    : value >= kSiblingKinship           ? "siblings"
+                                    : value >= kSecondDegreeKinship      ? "second"
                                     : value > 0                          ? "distant"
                                                                          : "unrelated";
   if (result.verdict == Verdict::kInconclusive)
@@ -101,7 +103,7 @@ Pedigree::Check Pedigree::check(std::size_t first, std::size_t second,
   const bool first_degree = expected == "parent_child" || expected == "siblings";
   const bool not_first = result.degree == Degree::kUnknown || result.degree == Degree::kSecond;
   const bool agrees = result.verdict == Verdict::kSame        ? a == b
-                      : result.verdict == Verdict::kUnrelated ? value < 0.125
+                      : result.verdict == Verdict::kUnrelated ? value < kSecondDegreeKinship
                       : first_degree
                           ? result.degree == Degree::kUnknown || result.degree == Degree::kFirst ||
                                 degree_name(result.degree) == expected

@@ -16,6 +16,17 @@ constexpr double kCommon = 0.03;
 // No genotype is ever ruled out, since sites also go wrong as a whole.
 constexpr double kFloor = 0.002;
 constexpr double kBeyondDoubt = 0.05;
+// Reads that all but surely show both alleles of a heterozygote, and that most often do.
+constexpr int kDepthForOneAllele = 8;
+constexpr int kDepthForGenotype = 5;
+// Shares of heterozygotes that seem to have lost an allele: ancestry can explain the first, and
+// above the second the sample is inbred.
+constexpr double kLostByAncestry = 0.3;
+constexpr double kLostIfInbred = 0.9;
+// A polyploid's heterozygotes have every share. By ReadModel::kShares.
+constexpr std::array kPolyploidWeights = {0.0, 0.0, 0.05, 0.15, 0.35, 0.15, 0.3};
+// The share of a sample's sites that must have a frequency, for those to stand for all.
+constexpr double kMostSites = 0.9;
 
 /// What one value of Evidence means in one sample.
 struct Meaning {
@@ -45,14 +56,14 @@ struct Meaning {
           std::lround(pair_weight * heterozygosity(evidence, sample.ploidy)));
     }
     const int minor = std::min<int>(ref, evidence.alt);
-    marks = kCovered | (depth >= 8 && minor == 0 ? kOneAllele : 0) |
+    marks = kCovered | (depth >= kDepthForOneAllele && minor == 0 ? kOneAllele : 0) |
             (std::max(chances[0], chances[2]) < kBeyondDoubt ? kBothAlleles : 0);
     // Ancestry alone must not hide every homozygote, so up to a third of lost heterozygotes is let
     // pass.
     const double if_heterozygous =
         chances[1] -
-        (minor == 0 && sample.model.weights[0] < 0.3 ? sample.model.weights[0] / 2 : 0);
-    if (if_heterozygous < kBeyondDoubt || (minor == 0 && sample.model.weights[0] > 0.9))
+        (minor == 0 && sample.model.weights[0] < kLostByAncestry ? sample.model.weights[0] / 2 : 0);
+    if (if_heterozygous < kBeyondDoubt || (minor == 0 && sample.model.weights[0] > kLostIfInbred))
       marks |= chances[0] > chances[2] ? kOnlyRef : kOnlyAlt;
   }
 
@@ -64,8 +75,8 @@ struct Meaning {
   std::uint8_t marks = 0;
 };
 
-SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
-                         const CohortSample& sample, std::vector<std::uint32_t>& counts) {
+SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
+                             const CohortSample& sample, std::vector<std::uint32_t>& counts) {
   SampleFigures figures;
   figures.ploidy = sample.ploidy;
   figures.variants_only = lacks_reference_calls(sample);
@@ -84,7 +95,7 @@ SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
     figures.sites += counts[code];
     read_sites += evidence.is_call() ? 0 : count;
     reads += evidence.is_call() ? 0 : count * evidence.depth();
-    deep += evidence.depth() >= 5 ? count : 0;
+    deep += evidence.depth() >= kDepthForGenotype ? count : 0;
     if (evidence.depth() < 2) continue;
     weight += count;
     differing += count * heterozygosity(evidence, sample.ploidy);
@@ -92,7 +103,7 @@ SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
   figures.shallow = 2 * deep < static_cast<double>(figures.sites);
   if (read_sites > 0) figures.mean_depth = reads / read_sites;
   if (weight > 0) figures.heterozygosity = differing / weight;
-  FitOptions options{std::max(sample.ploidy, 2), 0.002, spectrum, true};
+  FitOptions options{std::max(sample.ploidy, 2), kUsualBaseError, spectrum, true};
   figures.model.error = options.error;
   if (figures.variants_only) return figures;
 
@@ -105,8 +116,7 @@ SampleFigures fit_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
   }
   figures.model = fit_read_model(histogram, options);
   if (read_sites == 0) figures.model.contamination.reset();
-  // A polyploid's heterozygotes have every share.
-  if (sample.ploidy > 2) figures.model.weights = {0, 0, 0.05, 0.15, 0.35, 0.15, 0.3};
+  if (sample.ploidy > 2) figures.model.weights = kPolyploidWeights;
   return figures;
 }
 
@@ -174,7 +184,7 @@ Columns::Columns(const Cohort& cohort, const FrequencyPrior& fitted) : spectrum(
 void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t number) {
   const CohortSample& sample = cohort.samples[number];
   std::vector<std::uint32_t> counts;
-  figures = fit_sample(cohort, columns.spectrum, sample, counts);
+  figures = measure_sample(cohort, columns.spectrum, sample, counts);
   const GenotypeLikelihoods of_reads(figures.model, Evidence::kMaxDepth);
   std::vector<Meaning> meanings(Evidence::kCodes);
   for (std::size_t code = 1; code < counts.size(); ++code) {
@@ -251,8 +261,9 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
   total_pair_weight = static_cast<double>(sums[1]);
   total_differing = static_cast<double>(sums[2]);
   paired_sites = static_cast<double>(sums[3]);
-  expected_heterozygosity =
-      with_frequency > 0.9 * common ? std::optional(expected / with_frequency) : std::nullopt;
+  expected_heterozygosity = with_frequency > kMostSites * common
+                                ? std::optional(expected / with_frequency)
+                                : std::nullopt;
 }
 
 }  // namespace snpdex::detail

@@ -34,6 +34,16 @@ constexpr double kLeastForSame = 0.4;
 constexpr double kLeastForSameLine = 0.9;
 // The share of each one's heterozygotes that the other may lack. Siblings lack a third or more.
 constexpr double kMaxLostByBoth = 0.15;
+constexpr double kMinLostSites = 5;
+// Kinship below 0 by more standard deviations than this is ancestry, and no further evidence.
+constexpr double kMostDeviationsBelow = 3;
+// Siblings are opposite homozygotes a quarter as often as strangers; a fifth allows for doubt. If
+// that makes so many sites, under a third of them means parent and child.
+constexpr double kStrangersOverSiblings = 5;
+constexpr double kMinOppositeSites = 12;
+constexpr double kSiblingsOverParents = 3;
+// Independent mismatches from which two inbred samples are two lines.
+constexpr double kMinLineMismatches = 10;
 
 double count_both(const Bits& a, const Bits& b) {
   std::uint64_t count = 0;
@@ -50,7 +60,8 @@ double log_density(double distance, const KinshipEstimate& estimate, double spre
 std::array<double, 3> degree_scores(const KinshipEstimate& estimate, const MismatchKinship& kinship,
                                     double allowed_to_strangers) {
   const double scale = kinship.inbred ? 2 : 1;
-  const double value = std::max(estimate.value, -3 * std::sqrt(estimate.variance));
+  const double value =
+      std::max(estimate.value, -kMostDeviationsBelow * std::sqrt(estimate.variance));
   return {log_density(std::max(value - allowed_to_strangers, 0.0), estimate, kStranger.spread),
           log_density(value - scale * kSecond.mean, estimate, scale * kSecond.spread),
           log_density(std::max(scale * kFirst.mean - value, 0.0), estimate, scale * kFirst.spread)};
@@ -75,7 +86,7 @@ bool both_lack_alleles(const Profile& a, const Profile& b) {
   const double shared = count_both(a.both_alleles, b.both_alleles);
   const double lost =
       std::min(count_both(a.both_alleles, b.one_allele), count_both(b.both_alleles, a.one_allele));
-  return lost >= 5 && lost > kMaxLostByBoth * (lost + shared);
+  return lost >= kMinLostSites && lost > kMaxLostByBoth * (lost + shared);
 }
 
 Degree find_degree(const Profile& a, const Profile& b, const MismatchKinship& kinship,
@@ -87,15 +98,15 @@ Degree find_degree(const Profile& a, const Profile& b, const MismatchKinship& ki
   };
   if (first_over_second(kinship.most) <= -kForDegree) return Degree::kSecond;
   if (first_over_second(kinship.least) < kForDegree) return Degree::kUnknown;
-  // Siblings are opposite homozygotes a quarter as often as strangers, and a parent and child
-  // never.
+  // Among sites where both are homozygous, strangers are opposite at (h²/2) / (1 − 2h + 3h²/2).
   const double h = kinship.heterozygosity;
   const auto opposite = static_cast<double>(result.ibs0);
   const double homozygous =
       opposite + count_both(a.only_ref, b.only_ref) + count_both(a.only_alt, b.only_alt);
-  const double if_siblings = homozygous * h * h / 2 / (1 - 2 * h + 1.5 * h * h) / 5;
-  if (if_siblings >= 12)
-    return opposite < if_siblings / 3 ? Degree::kParentChild : Degree::kSiblings;
+  const double if_siblings =
+      homozygous * h * h / 2 / (1 - 2 * h + 1.5 * h * h) / kStrangersOverSiblings;
+  if (if_siblings >= kMinOppositeSites)
+    return opposite < if_siblings / kSiblingsOverParents ? Degree::kParentChild : Degree::kSiblings;
   const double margin = log[kParentChild] - log[kSiblings];
   return std::abs(margin) < kDecisive ? Degree::kFirst
          : margin > 0                 ? Degree::kParentChild
@@ -146,9 +157,10 @@ PairResult KinshipModel::compare(const Profile& a, const Profile& b) const {
     const double mismatches = (1 - kinship->most.value) * kinship->heterozygosity *
                               std::min<double>(windows, static_cast<double>(result.sites));
     may_be_same = kinship->most.value >= kLeastForSameLine;
-    result.different = kinship->most.value < 2 * kLeastForSame && mismatches >= 10;
+    result.different = kinship->most.value < 2 * kLeastForSame && mismatches >= kMinLineMismatches;
   } else if (can_weigh) {
-    may_be_same = kinship->most.value + 2 * std::sqrt(kinship->most.variance) >= kLeastForSame &&
+    may_be_same = kinship->most.value + kChanceDeviations * std::sqrt(kinship->most.variance) >=
+                      kLeastForSame &&
                   !both_lack_alleles(a, b);
   }
   if (over_two_people >= kDecisive && may_be_same) {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/string_map.hpp"
+#include "base/containers.hpp"
 
 namespace snpdex::detail {
 

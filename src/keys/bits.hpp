@@ -127,18 +127,16 @@ struct Bits {
   }
 
   template <class Visit>
-  constexpr void for_each(Visit&& visit) const {
+  constexpr void for_each_of_many(Visit&& visit) const {
     for (int w = 0; w < Words; ++w) {
-      for (std::uint64_t rest = words[w]; rest != 0; rest &= rest - 1) {
+      for (std::uint64_t rest = words[w]; rest != 0; rest &= rest - 1)
         visit(64 * w + std::countr_zero(rest));
-      }
     }
   }
 
-  /// The same in one loop, which a CPU mispredicts less often if there are few.
   template <class Visit>
-  constexpr void for_each_of_few(Visit&& visit) const {
-    Bits rest = *this;
+  constexpr void for_each(Visit&& visit) const {
+    Bits rest = *this;  // one loop, which a CPU mispredicts less often than one for each word
     for (int left = count(); left > 0; --left) {
       int first = 0;
       std::uint64_t none_before = 1;

@@ -8,8 +8,10 @@ namespace snpdex::detail {
 #if defined(__x86_64__)
 /// `flatten` inlines all that the body calls, and so compiles that too for this target. Bit-plane
 /// code gains most from the scalar additions: popcnt, lzcnt, and shifts that need no flags.
+/// It is never inlined itself, or a body that calls another would hold a copy of that.
 template <class Body>
-[[gnu::target("avx2,bmi,bmi2,popcnt,lzcnt"), gnu::flatten]] auto run_with_avx2(Body& body) {
+[[gnu::target("avx2,bmi,bmi2,popcnt,lzcnt"), gnu::flatten, gnu::noinline]] auto run_with_avx2(
+    Body& body) {
   return body();
 }
 #endif
@@ -17,7 +19,7 @@ template <class Body>
 template <class Body>
 auto run_compiled_for([[maybe_unused]] Simd level, Body&& body) {
 #if defined(__x86_64__)
-  if (level != Simd::kPlain) return run_with_avx2(body);
+  if (level != Simd::kPortable) return run_with_avx2(body);
 #endif
   return body();
 }

@@ -17,9 +17,9 @@ inline constexpr auto kBaseCodes = [] {
   return codes;
 }();
 
-enum class Simd { kPlain, kAvx2, kAvx512 };
+enum class Simd { kPortable, kAvx2 };
 
-/// The best level that this CPU has, or a lower one if SNPDEX_SIMD is plain, avx2 or avx512.
+/// The best level that this CPU has, unless SNPDEX_SIMD is "plain".
 Simd simd_level();
 std::string_view simd_name(Simd level);
 

@@ -77,20 +77,11 @@ constexpr std::uint64_t short_seed_key(std::uint64_t high, std::uint64_t low) {
   return (short_seed_is_reverse(low) ? back << kSpare | back >> kSpare : word) | kShortSeedTag;
 }
 
-/// As kmers_touching, for short seeds.
-constexpr std::uint64_t short_kmers_touching(std::uint64_t marks, std::uint64_t next_marks) {
-  static_assert(kShortSeedLength == 1 + 1 + 2 + 4 + 8 + 3);
-  for (const unsigned shift : {1, 2, 4, 8, 3}) {
-    marks |= funnel(marks, next_marks, shift);
-    next_marks |= next_marks >> shift;
-  }
-  return marks;
-}
-
 /// Bit i says whether the k-mer that starts at base i holds a marked base, given 128 bases' marks.
+template <int kLength = kSeedLength>
 constexpr std::uint64_t kmers_touching(std::uint64_t marks, std::uint64_t next_marks) {
-  static_assert(kSeedLength == 1 + 1 + 2 + 4 + 8 + 9);
-  for (const unsigned shift : {1, 2, 4, 8, 9}) {
+  static_assert(kLength > 16 && kLength <= 32);
+  for (const unsigned shift : {1, 2, 4, 8, kLength - 16}) {
     marks |= funnel(marks, next_marks, shift);
     next_marks |= next_marks >> shift;
   }

@@ -3,12 +3,12 @@
 //   1. it fits there well enough                                          is_good_enough
 //   2. it fits there better than at every other locus that its seeds      has_margin
 //      list, by one good-quality base, its mate taken into account
-//   3. it could not fit better at a locus that the index does not list Resolver::outweighs_unlisted
+//   3. it could not fit better at a locus that the index does not list  Judge::outweighs_unlisted
 //
 // A read that meets 1 but ties in 2 or fails 3 is ambiguous. Bases at panel sites take no part in
 // any of the three, so that neither allele is favoured.
 //
-// The resolver checks all three by aligning the read to the listed loci. Two shortcuts reach the
+// The judge checks all three, once the read is aligned to the listed loci. Two shortcuts reach the
 // same answer without that, and take nearly all reads: accepts_ungapped and accepts_beside_mate.
 #pragma once
 
@@ -53,11 +53,9 @@ inline int disjoint_seeds(const SegmentBits& starts) {
 /// a whole side aligned, since that side is what its unlisted loci were found to lack.
 inline SegmentBits supporting_seeds(const SegmentBits& starts, const SegmentBits& partly_listed,
                                     const SegmentBits& sites, int begin, int end) {
-  const SegmentBits over_sites = SegmentBits::make(
-      [&](int w) { return kmers_touching(sites.take(64 * w), sites.take(64 * w + 64)); });
   const SegmentBits without_a_side =
       SegmentBits::range(end - kSeedLength - kContextLength + 1, begin + kContextLength);
-  return starts & ~over_sites & ~(partly_listed & without_a_side);
+  return starts & ~starts_touching(sites) & ~(partly_listed & without_a_side);
 }
 
 /// Whether all seeds in the four words from this one are known to be unique in the genome.

@@ -4,7 +4,6 @@
 
 #include "keys/dispatch.hpp"
 #include "match/acceptance.hpp"
-#include "match/equivalent_alignment.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
@@ -287,8 +286,7 @@ class Aligner {
       out_.sites = out_.sites.reversed(length_);
       out_.mismatches = out_.differences & ~out_.sites;
     }
-    out_.mismatches.for_each_of_few(
-        [&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
+    out_.mismatches.for_each([&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
     out_.unique_sequence = in_unique_sequence(words_ + (first_bit_ + kMaxShift) / 64);
   }
@@ -327,7 +325,7 @@ class Aligner {
     const SegmentBits trusted = SegmentBits::range(begin > 0 ? begin + kEdgeMargin : 0,
                                                    end < length_ ? end - kEdgeMargin : end) &
                                 SegmentBits::range(block.begin, block.end);
-    (out_.sites & bases_.known & trusted).for_each_of_few([&](int i) {
+    (out_.sites & bases_.known & trusted).for_each([&](int i) {
       if (in_doubtful_tail(out_.mismatches, i, begin, end)) return;
       const int offset = segment_.flip(i, reverse);
       int quality = read_.quality(segment_.offset + offset);

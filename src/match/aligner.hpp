@@ -57,7 +57,7 @@ struct Alignment {
 std::string cigar(const Alignment& alignment, int length);
 
 /// About the least that an alignment along a diagonal with these mismatches can cost, at a small
-/// part of the price of finding out. INT32_MAX if that is plainly above `limit`.
+/// part of the price of finding out. INT32_MAX if that is clearly above `limit`.
 inline int cost_bound(const Read& read, const Segment& segment, const SegmentBits& mismatches,
                       bool reverse, int limit) {
   // Between the first and the last run of eight matches, the diagonal is taken to be right.
@@ -76,8 +76,7 @@ inline int cost_bound(const Read& read, const Segment& segment, const SegmentBit
   if (3 * (runs.last() + kMinBlock - runs.next()) < segment.length && bound >= kGapOpen)
     bound += kGapOpen + kMinBlock;
   if (bound + kMinMismatchCost * inner.count() > limit) return INT32_MAX;
-  inner.for_each_of_few(
-      [&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
+  inner.for_each([&](int i) { bound += mismatch_cost(read, segment, segment.flip(i, reverse)); });
   return bound;
 }
 
@@ -86,5 +85,12 @@ inline int cost_bound(const Read& read, const Segment& segment, const SegmentBit
 /// `out` must be new. False if the flank is not stored.
 bool align(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
            Diagonal diagonal, int anchor, Simd simd, Alignment& out, std::vector<SiteBase>& found);
+
+/// An alignment explains a read with the fewest changes, but a known ALT beside a gap is often the
+/// same sequence as another gap with no SNP. This marks the bases where that is so, adds those that
+/// the gap hides, and marks the bases beside a deletion. The alignment's must be last in `found`.
+void mark_equivalent_alignments(const SeedIndex& index, const Read& read, const Segment& segment,
+                                const Planes& bases, Alignment& alignment,
+                                std::vector<SiteBase>& found);
 
 }  // namespace snpdex::detail

@@ -50,12 +50,6 @@ struct Anchor {
   SeedStarts seeds;
   SeedStarts unaligned;  ///< Those that lie on no alignment yet.
   int bound;             ///< On the cost of aligning there.
-  int ceiling;           ///< The most that it can be, were every site a mismatch.
-
-  // Only within drop_beaten_pairs.
-  const Anchor* mate;   ///< One of the mate's anchors beside it.
-  std::uint16_t mates;  ///< How many there are.
-  bool beaten;
 };
 
 /// Gathers the loci of a segment's seeds by diagonal.

@@ -1,4 +1,4 @@
-#include "match/equivalent_alignment.hpp"
+#include "match/aligner.hpp"
 
 namespace snpdex::detail {
 

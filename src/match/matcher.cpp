@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "keys/dispatch.hpp"
+#include "match/acceptance.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -42,7 +43,7 @@ Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOpt
       options_(options),
       kernels_(text_kernels(options.simd)),
       segmenter_(kernels_),
-      resolver_(index, options.simd, options.prunes),
+      finder_(index, options.simd),
       indel_reader_(index) {}
 
 void Matcher::match(ReadBatch& batch, MatchResult& result) {
@@ -100,7 +101,7 @@ void Matcher::match_group(MatchResult& result) {
     drop_absent();
   }
   probe_active([](const Segment& segment, auto&& ask) {
-    SegmentBits(segment.untried).for_each([&](int offset) { ask(offset, 1); });
+    SegmentBits(segment.untried).for_each_of_many([&](int offset) { ask(offset, 1); });
   });
   if (options_.shortcuts) {
     place_active();
@@ -145,12 +146,9 @@ void Matcher::probe_short_seeds() {
   for (const std::uint32_t s : active_) {
     const Segment& segment = segments_[s];
     if (segment.has_unique_seed && segment.length >= kLengthForUniqueSeed) continue;
-    const SegmentBits unknown = ~segment.bases.known;
-    const SegmentBits starts =
-        SegmentBits::below(segment.length - kShortSeedLength + 1) & ~SegmentBits::make([&](int w) {
-          return short_kmers_touching(unknown.take(64 * w), unknown.take(64 * w + 64));
-        });
-    starts.for_each([&](int offset) {
+    const SegmentBits starts = SegmentBits::below(segment.length - kShortSeedLength + 1) &
+                               ~starts_touching<kShortSeedLength>(~segment.bases.known);
+    starts.for_each_of_many([&](int offset) {
       const std::uint64_t low = segment.bases.low.take(offset);
       keys_[asked] = short_seed_key(segment.bases.high.take(offset), low);
       probes_[asked++] = s << 9 | short_seed_is_reverse(low) << 8 | offset;
@@ -201,7 +199,7 @@ void Matcher::rescue_mates() {
       return false;
     }
     const auto had = static_cast<std::uint32_t>(placed_.size());
-    if (!resolver_.rescue_mate({reads_, {&first, 2}, hits_, fates_}, placed_)) return false;
+    if (!finder_.rescue_mate({reads_, {&first, 2}, hits_, fates_}, placed_)) return false;
     segment.state = Segment::kPlaced;
     segment.first_observation = had;
     segment.observations = static_cast<std::uint32_t>(placed_.size()) - had;
@@ -282,7 +280,7 @@ void Matcher::try_ungapped(const Attempt& attempt) {
   const SegmentBits sites = flank.sites & bases.known;
   const SegmentBits mismatches = differences & ~sites;
   int cost = 0;
-  mismatches.for_each_of_few(
+  mismatches.for_each(
       [&](int i) { cost += mismatch_cost(read, segment, segment.flip(i, reverse)); });
 
   const auto supporting = [&] {
@@ -300,7 +298,7 @@ void Matcher::try_ungapped(const Attempt& attempt) {
   segment.state = Segment::kPlaced;
   segment.locus = attempt.diagonal;
   segment.first_observation = static_cast<std::uint32_t>(placed_.size());
-  sites.for_each_of_few([&](int i) {
+  sites.for_each([&](int i) {
     const int offset = segment.flip(i, reverse);
     if (!segment.owns(offset)) return;
     const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
@@ -341,7 +339,8 @@ void Matcher::collect(MatchResult& result) {
     }
     if (options_.explain) explain(fragment, result);
     if (open && !is_off_target_pair(fragment)) {
-      resolver_.resolve({reads_, fragment, hits_, fates_}, result.observations);
+      if (const FragmentLoci* loci = finder_.find({reads_, fragment, hits_, fates_}))
+        judge_loci(index_, *loci, options_.simd, result.observations);
     } else if (observations > 0) {
       for (const Segment& segment : fragment) {
         for (std::uint32_t i = 0; i < segment.observations; ++i) {
@@ -356,7 +355,8 @@ void Matcher::collect(MatchResult& result) {
 [[gnu::noinline]] void Matcher::explain(std::span<const Segment> fragment, MatchResult& result) {
   std::vector<Segment> reopened(fragment.begin(), fragment.end());
   for (Segment& segment : reopened) segment.state = Segment::kOpen;
-  const std::vector<BestLoci> loci = resolver_.best_loci({reads_, reopened, hits_, fates_});
+  const std::vector<BestLoci> loci =
+      best_loci(index_, finder_.find_all({reads_, reopened, hits_, fates_}));
   for (std::size_t i = 0; i < loci.size(); ++i) {
     ReadLoci& read = result.loci[fragment[i].read];
     const auto& [found, held] = std::tie(loci[i][0], read.best[0]);

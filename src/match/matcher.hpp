@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "keys/key_filter.hpp"
+#include "match/candidate_finder.hpp"
 #include "match/indel_reader.hpp"
-#include "match/resolver.hpp"
+#include "match/judge.hpp"
 #include "match/segmenter.hpp"
 #include "match/trimmer.hpp"
 
@@ -31,7 +32,6 @@ struct MatchOptions {
   bool explain = false;
   const Trimmer* trimmer = nullptr;
   const IndelSites* indels = nullptr;
-  bool prunes = true;  ///< Off: pairs of loci that plainly lose are aligned too.
 };
 
 /// A filter of the table's keys if that fits in cache, or else an empty one.
@@ -71,7 +71,7 @@ class Matcher {
   MatchOptions options_;
   TextKernels kernels_;
   Segmenter segmenter_;
-  Resolver resolver_;
+  CandidateFinder finder_;
   IndelReader indel_reader_;
   std::span<const Read> reads_;
   std::span<Fate> fates_;

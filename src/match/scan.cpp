@@ -69,7 +69,6 @@ class Scanner {
     std::vector<bool> started(lanes.size());
     Stages<ScanJob> stages;
     stages.read = [&](ScanJob& job) { return group.next(job.ticket); };
-    stages.prepare = [&](ScanJob& job) { return group.prepare(job.ticket); };
     stages.work = [&](ScanJob& job, int thread) {
       job.filled = group.fill(job.ticket, job.batch);
       if (!job.filled) return;

@@ -14,6 +14,13 @@ namespace snpdex::detail {
 using SegmentBits = Bits<3>;
 static_assert(kSegmentLength <= SegmentBits::kSize);
 
+/// The starts of the k-mers that hold a marked base.
+template <int kLength = kSeedLength>
+SegmentBits starts_touching(const SegmentBits& marks) {
+  return SegmentBits::make(
+      [&](int w) { return kmers_touching<kLength>(marks.take(64 * w), marks.take(64 * w + 64)); });
+}
+
 struct Planes {
   SegmentBits high;
   SegmentBits low;
@@ -50,7 +57,7 @@ struct SeedHit {
 
 struct Segment {
   enum State : std::uint8_t {
-    kOpen,    ///< Needs the resolver.
+    kOpen,    ///< Needs aligning to its loci.
     kPlaced,  ///< Placed beyond doubt, without gaps.
     kAbsent,  ///< Its seeds show that it covers no site.
   };

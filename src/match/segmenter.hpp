@@ -5,22 +5,8 @@
 
 namespace snpdex::detail {
 
-/// A vector that does not initialise what it hands out: a segment is written once, in place.
-class SegmentList {
- public:
-  void clear() { size_ = 0; }
-  std::size_t size() const { return size_; }
-  Segment& operator[](std::size_t i) { return items_[i]; }
-  Segment* data() { return items_.data(); }
-  Segment& append() {
-    if (size_ == items_.size()) items_.resize(2 * size_ + 256);
-    return items_[size_++];
-  }
-
- private:
-  std::vector<Segment> items_;
-  std::size_t size_ = 0;
-};
+/// It does not initialise what it hands out: a segment is written once, in place.
+using SegmentList = std::vector<Segment, HugePageAllocator<Segment>>;
 
 /// Best done a while after packing: vector loads stall on words that were just stored one by one.
 inline void mark_seeds(Segment& segment) {
@@ -36,9 +22,7 @@ inline void mark_seeds(Segment& segment) {
                       SegmentBits::below(segment.length - kSeedLength + 1);
   if (const SegmentBits unknown = SegmentBits::below(segment.length) & ~segment.bases.known;
       unknown.any()) {
-    seeds = seeds & ~SegmentBits::make([&](int w) {
-              return kmers_touching(unknown.take(64 * w), unknown.take(64 * w + 64));
-            });
+    seeds = seeds & ~starts_touching(unknown);
   }
   segment.seeds = seeds;
   segment.untried = seeds;
@@ -76,7 +60,7 @@ class Segmenter {
     kernels_.pack(batch.reads()[index].bases + start, length, words.data());
     const SegmentBits unknown = SegmentBits::make([&](int w) { return words[w].unknown; });
     if (unknown.any()) batch.check_bases(index, start, length);
-    Segment& segment = out.append();
+    Segment& segment = out.emplace_back();
     segment.bases.high = SegmentBits::make([&](int w) { return words[w].high; });
     segment.bases.low = SegmentBits::make([&](int w) { return words[w].low; });
     segment.bases.known = SegmentBits::below(static_cast<int>(length)) & ~unknown;

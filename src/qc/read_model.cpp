@@ -20,6 +20,43 @@ constexpr double kNoticeable = 2;
 constexpr double kSure = 10;
 // Sites' worth of belief that heterozygotes are balanced, so that a few reads cannot say otherwise.
 constexpr double kBalancedSites = 5;
+// The weights that a diploid's fit starts from.
+constexpr double kStartOfImbalanced = 0.02;
+constexpr double kStartOfBalanced = 0.88;
+// From this depth, the share of minor reads tells a heterozygote.
+constexpr std::uint32_t kDeep = 12;
+// How widely the frequencies of a haploid's sites are taken to spread, as Wright's F.
+constexpr double kHaploidSpread = 0.2;
+// So many reads of homozygotes, with under this share of the other allele, rule out 1%
+// contamination.
+constexpr double kReadsToLookClean = 2000;
+constexpr double kCleanMinorShare = 0.004;
+// Read pairs are counted up to this depth, so that they stand for many sites and not one deep one.
+constexpr std::uint32_t kMostPairedDepth = 20;
+// A sample is imbalanced if over this share of its heterozygotes show both alleles, with a mean
+// 4s(1 − s) below this: shares s further out than 1:2.
+constexpr double kLeastSeen = 0.05;
+constexpr double kLeastEvenness = 0.88;
+constexpr double kNegligibleWeight = 1e-4;
+// Floors that keep a product of two chances, and a logarithm, finite.
+constexpr double kLeastPower = 1e-140;
+constexpr double kLeastChance = 1e-300;
+// The search for contamination leaves its grid once the log likelihood has fallen by this much, and
+// by 1 more for so many read pairs. It ends within 1 part in so many of the best value.
+constexpr double kHopeless = 50;
+constexpr double kPairsPerHopeless = 100;
+constexpr double kResolution = 50;
+constexpr double kGoldenSection = 0.382;
+
+/// How far a fit goes.
+struct Effort {
+  int rounds;
+  double settled;    // the weights' summed change in a round
+  double tolerance;  // of contamination
+};
+Effort effort_of(const FitOptions& options) {
+  return options.quick ? Effort{40, 4e-3, 5e-3} : Effort{100, 2e-4, 4e-4};
+}
 
 constexpr std::size_t kParts = ReadModel::kShares.size();
 using Weights = std::array<double, kParts>;
@@ -31,8 +68,8 @@ class ReadChances {
       : powers_(max_depth + 1, {1, 1}) {
     const double alt = share * (1 - error) + (1 - share) * error;
     for (std::size_t i = 1; i < powers_.size(); ++i) {
-      powers_[i] = {std::max(powers_[i - 1][0] * (1 - alt), 1e-140),
-                    std::max(powers_[i - 1][1] * alt, 1e-140)};
+      powers_[i] = {std::max(powers_[i - 1][0] * (1 - alt), kLeastPower),
+                    std::max(powers_[i - 1][1] * alt, kLeastPower)};
     }
   }
   double operator()(std::uint32_t ref, std::uint32_t alt) const {
@@ -68,10 +105,10 @@ class Fitter {
   double evaluate(double contamination, Weights& weights) {
     build_cells(contamination);
     // Each start is the same, so that likelihoods can be compared without full convergence.
-    weights.fill(ploidy_ == 2 ? 0.02 : 0);
-    weights.back() = ploidy_ == 2 ? 0.88 : ploidy_ == 1 ? 0.5 : 1;
+    weights.fill(ploidy_ == 2 ? kStartOfImbalanced : 0);
+    weights.back() = ploidy_ == 2 ? kStartOfBalanced : ploidy_ == 1 ? 0.5 : 1;
     if (ploidy_ == 1) weights[0] = 0.5;
-    for (int round = 0; round < (options_.quick ? 40 : 100) && ploidy_ <= 2; ++round) {
+    for (int round = 0; round < effort_of(options_).rounds && ploidy_ <= 2; ++round) {
       Weights sums{};
       for (const Cell& cell : cells_) {
         const double scale = cell.count / chance(cell, weights);
@@ -79,11 +116,11 @@ class Fitter {
       }
       for (std::size_t part = 0; part < kParts; ++part) sums[part] *= weights[part];
       if (ploidy_ == 2) sums.back() += kBalancedSites;
-      const double total = std::max(std::accumulate(sums.begin(), sums.end(), 0.0), 1e-300);
+      const double total = std::max(std::accumulate(sums.begin(), sums.end(), 0.0), kLeastChance);
       double moved = 0;
       for (std::size_t part = 0; part < kParts; ++part)
         moved += std::abs(std::exchange(weights[part], sums[part] / total) - sums[part] / total);
-      if (moved < (options_.quick ? 4e-3 : 2e-4)) break;
+      if (moved < effort_of(options_).settled) break;
     }
     double total = 0;
     for (const Cell& cell : cells_) total += cell.count * std::log(chance(cell, weights));
@@ -99,14 +136,14 @@ class Fitter {
 
   static double chance(const Cell& cell, const Weights& weights) {
     return std::inner_product(weights.begin(), weights.end(), cell.parts.begin(),
-                              cell.fixed + 1e-300);
+                              cell.fixed + kLeastChance);
   }
 
   FrequencyPrior own_spectrum() const {
     double sites = 1;
-    double alt_share = 0.3;
+    double alt_share = kUsualSiteShare;
     double deep = 1;
-    double heterozygous = 0.3;
+    double heterozygous = kUsualSiteShare;
     for (const auto& [ref, alt, counts] : sites_.rows()) {
       const double depth = ref + alt;
       sites += counts[kUnknown];
@@ -115,11 +152,14 @@ class Fitter {
       deep += counts[kUnknown];
       // Where reads are few, pairs of them tell; where they are many, a contaminant's must not
       // count.
-      heterozygous += counts[kUnknown] * (depth < 12 ? 4.0 * ref * alt / (depth * (depth - 1))
-                                                     : 5 * std::min(ref, alt) > depth);
+      heterozygous +=
+          counts[kUnknown] * (depth < kDeep ? 4.0 * ref * alt / (depth * (depth - 1))
+                                            : kReadsPerMinor * std::min(ref, alt) > depth);
     }
     return ploidy_ == 2 ? FrequencyPrior::fit(alt_share / sites, heterozygous / deep)
-                        : FrequencyPrior{std::clamp(alt_share / sites, 0.001, 0.999), 0.2};
+                        : FrequencyPrior{std::clamp(alt_share / sites, kLeastFittedFrequency,
+                                                    1 - kLeastFittedFrequency),
+                                         kHaploidSpread};
   }
 
   void build_cells(double contamination) {
@@ -201,12 +241,12 @@ bool looks_clean(const DepthHistogram& sites) {
   double reads = 0;
   double minor = 0;
   for (const auto& [ref, alt, counts] : sites.rows()) {
-    if (ref + alt < 12 || 5 * std::min(ref, alt) > ref + alt) continue;
+    if (ref + alt < kDeep || kReadsPerMinor * std::min(ref, alt) > ref + alt) continue;
     const double count = std::accumulate(counts.begin(), counts.end(), 0.0);
     reads += count * (ref + alt);
     minor += count * std::min(ref, alt);
   }
-  return reads > 2000 && minor < 0.004 * reads;
+  return reads > kReadsToLookClean && minor < kCleanMinorShare * reads;
 }
 
 }  // namespace
@@ -238,7 +278,7 @@ void DepthHistogram::add(std::uint64_t ref, std::uint64_t alt, double frequency)
 }
 
 double DepthHistogram::frequency(std::size_t bin) const {
-  return std::max(frequency_sums_[bin] / std::max(counts_[bin], 1.0), 0.001);
+  return std::max(frequency_sums_[bin] / std::max(counts_[bin], 1.0), kLeastFittedFrequency);
 }
 
 bool ReadModel::is_imbalanced() const {
@@ -248,30 +288,30 @@ bool ReadModel::is_imbalanced() const {
     seen += weights[part];
     evenness += weights[part] * 4 * kShares[part] * (1 - kShares[part]);
   }
-  return evenness < 0.88 * seen && seen > 0.05;
+  return evenness < kLeastEvenness * seen && seen > kLeastSeen;
 }
 
 GenotypeLikelihoods::GenotypeLikelihoods(const ReadModel& model, int max_reads) {
   std::vector<double> shares;
-  const auto add_plain = [&](double share, double weight) {
+  const auto add_share = [&](double share, double weight) {
     shares.push_back(share * (1 - model.error) + (1 - share) * model.error);
     of_ref_.push_back(weight);
   };
   const double mixed = model.contamination.value_or(0);
   const auto add = [&](double own, double weight) {
-    if (mixed == 0) return add_plain(own, weight);
-    for (const double other : {0.0, 0.5, 1.0}) add_plain(std::lerp(own, other, mixed), weight / 3);
+    if (mixed == 0) return add_share(own, weight);
+    for (const double other : {0.0, 0.5, 1.0}) add_share(std::lerp(own, other, mixed), weight / 3);
   };
   for (const int genotype : {0, 1, 2}) {
     for (std::size_t part = 0; part < kParts && genotype == 1; ++part) {
-      if (model.weights[part] <= 1e-4) continue;
+      if (model.weights[part] <= kNegligibleWeight) continue;
       for (const double own : {ReadModel::kShares[part], 1 - ReadModel::kShares[part]})
         add(own, model.weights[part] / 2);
     }
     if (genotype != 1) {
       add(genotype / 2.0, 1 - kNoisySites);
       for (const double rate : kNoiseRates)
-        add_plain(genotype == 0 ? rate : 1 - rate, kNoisySites / kNoiseRates.size());
+        add_share(genotype == 0 ? rate : 1 - rate, kNoisySites / kNoiseRates.size());
     }
     ends_[genotype] = shares.size();
   }
@@ -300,7 +340,7 @@ ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options)
   model.error = options.error;
   double read_pairs = 0;
   for (const auto& [ref, alt, counts] : sites.rows()) {
-    const double depth = std::min(ref + alt, 20U);  // many sites, not one deep one
+    const double depth = std::min(ref + alt, kMostPairedDepth);
     read_pairs += std::accumulate(counts.begin(), counts.end(), 0.0) * depth * (depth - 1) / 2;
   }
   Fitter fitter(sites, options);
@@ -324,15 +364,16 @@ ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options)
     return value - std::exchange(best_value, value);
   };
   for (std::size_t i = 1; i < kGrid.size(); ++i) {
-    if (improves(kGrid[i]) < -read_pairs / 100 - 50 && options.ploidy > 1) break;
+    if (improves(kGrid[i]) < -read_pairs / kPairsPerHopeless - kHopeless && options.ploidy > 1)
+      break;
   }
   const auto* at = std::find(kGrid.begin(), kGrid.end(), best);
   double low = at[at == kGrid.begin() ? 0 : -1];
   double high = at[at + 1 == kGrid.end() ? 0 : 1];
-  while (high - low > (options.quick ? 5e-3 : 4e-4) + best / 50) {  // golden-section search
+  while (high - low > effort_of(options).tolerance + best / kResolution) {  // golden-section search
     const double before = best;
     const bool above = high - best > best - low;
-    const double trial = best + 0.382 * ((above ? high : low) - best);
+    const double trial = best + kGoldenSection * ((above ? high : low) - best);
     if (improves(trial) > 0) {
       (above ? low : high) = before;
     } else {

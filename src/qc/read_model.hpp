@@ -72,9 +72,14 @@ class GenotypeLikelihoods {
   std::vector<double> of_alt_;
 };
 
+/// A heterozygote has a read of its rarer allele among at most so many.
+inline constexpr std::uint32_t kReadsPerMinor = 5;
+/// The chance that an Illumina read shows one given wrong base, at the most.
+inline constexpr double kUsualBaseError = 0.002;
+
 struct FitOptions {
   int ploidy = 2;
-  double error = 0.002;  ///< The chance that a read shows one given wrong base.
+  double error = kUsualBaseError;  ///< The chance that a read shows one given wrong base.
   /// For sites without a frequency. If empty, it is fitted to the sample's own heterozygosity.
   std::optional<FrequencyPrior> spectrum{};
   bool quick = false;  ///< Contamination below 1% may be given as 0.

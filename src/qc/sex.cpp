@@ -1,49 +1,55 @@
 #include "qc/sex.hpp"
 
+#include "qc/read_model.hpp"
+
 #include <cmath>
 
 namespace snpdex::detail {
 namespace {
 
 // From this depth a heterozygote shows two reads of each allele four times in five.
-constexpr std::uint64_t kDeep = 6;
+constexpr std::uint64_t kDepthToSeeBoth = 6;
 // Heterozygotes that X should show if it had two copies, for their absence to mean one.
 constexpr double kMinExpectedHeterozygotes = 8;
+// X's heterozygosity over the autosomes': about 0.7 with two copies, and errors alone with one.
+constexpr double kLeastWithTwoCopies = 0.35;
+constexpr double kMostWithOneCopy = 0.1;
+// Copies of X by depth: below the first there is surely one, and below the second more likely so.
+constexpr double kSurelyOneCopy = 1.4;
+constexpr double kLikelyOneCopy = 1.5;
+// Y's depth over X's: mismapped reads give a female up to the first, and a male has over the
+// second.
+constexpr double kMostYOfFemale = 0.1;
+constexpr double kLeastYOfMale = 0.3;
+// Reads of Y: that a male would have, for their absence and for their presence to count; and seen.
+constexpr double kExpectedToMissY = 20;
+constexpr double kExpectedToSeeY = 5;
+constexpr double kLeastYReads = 10;
 
-struct Counts {
-  double sites = 0;
-  double depth = 0;
-  double deep = 0;
-  double heterozygous = 0;
+}  // namespace
 
-  std::optional<double> mean_depth() const {
-    return sites > 0 ? std::optional(depth / sites) : std::nullopt;
-  }
-  std::optional<double> heterozygosity() const {
-    return deep > 0 ? std::optional(heterozygous / deep) : std::nullopt;
-  }
-};
-
-/// A male has as much Y as X, and a female none. The answer must hold for the Y reads expected.
-std::string_view judge(const Counts& autosomes, const Counts& x, const Counts& y,
-                       std::optional<double> x_copies) {
+std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
+                           const ChromosomeCounts& y, std::optional<double> x_copies) {
   if (x.sites == 0) return {};
   const double expected_heterozygous = autosomes.heterozygosity().value_or(0) * x.deep;
   const bool can_see_heterozygotes = expected_heterozygous >= kMinExpectedHeterozygotes;
   const bool two_by_alleles =
-      can_see_heterozygotes && x.heterozygous > 0.35 * expected_heterozygous;
-  const bool one_by_alleles = can_see_heterozygotes && x.heterozygous < 0.1 * expected_heterozygous;
+      can_see_heterozygotes && x.heterozygous > kLeastWithTwoCopies * expected_heterozygous;
+  const bool one_by_alleles =
+      can_see_heterozygotes && x.heterozygous < kMostWithOneCopy * expected_heterozygous;
   // Capture can halve X's depth, so heterozygotes overrule it.
-  const bool one_by_depth = x_copies && *x_copies < 1.4;
+  const bool one_by_depth = x_copies && *x_copies < kSurelyOneCopy;
   if (y.sites == 0)
     return two_by_alleles ? "female" : one_by_alleles && one_by_depth ? "male" : "unknown";
   const double expected = x.depth / x.sites * y.sites;
-  if (expected >= 20 && y.depth < 0.1 * expected && (two_by_alleles || !one_by_depth))
+  if (expected >= kExpectedToMissY && y.depth < kMostYOfFemale * expected &&
+      (two_by_alleles || !one_by_depth))
     return "female";
-  return expected >= 5 && y.depth >= 10 && y.depth > 0.3 * expected ? "male" : "unknown";
+  return expected >= kExpectedToSeeY && y.depth >= kLeastYReads &&
+                 y.depth > kLeastYOfMale * expected
+             ? "male"
+             : "unknown";
 }
-
-}  // namespace
 
 Chromosome chromosome_kind(std::string_view contig) {
   const std::string name = canonical_contig(contig);
@@ -57,7 +63,7 @@ SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
   const ContigSet& contigs = index.meta().contigs;
   if (!contigs.find("X")) return {};
   const PanelSites panel(index);
-  std::array<Counts, 4> counts;
+  std::array<ChromosomeCounts, 4> counts;
   std::uint32_t contig = UINT32_MAX;
   Chromosome kind = Chromosome::kAutosome;
   std::vector<Region> shared;
@@ -76,20 +82,20 @@ SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
         std::uint64_t{tally.ambiguous[0]} + tally.ambiguous[1] > depth ||
         std::any_of(shared.begin(), shared.end(), covers))
       continue;
-    Counts& count = counts[static_cast<int>(kind)];
+    ChromosomeCounts& count = counts[static_cast<int>(kind)];
     ++count.sites;
     count.depth += static_cast<double>(depth);
     const std::uint64_t minor = std::min(tally.count(snp.ref), depth - tally.count(snp.ref));
-    count.deep += depth >= kDeep;
-    count.heterozygous += depth >= kDeep && minor >= 2 && 5 * minor >= depth;
+    count.deep += depth >= kDepthToSeeBoth;
+    count.heterozygous += depth >= kDepthToSeeBoth && minor >= 2 && kReadsPerMinor * minor >= depth;
   }
   const auto& [autosomes, x, y, mitochondrion] = counts;
-  const auto copies = [&](const Counts& each) {
+  const auto copies = [&](const ChromosomeCounts& each) {
     const bool known = each.sites > 0 && counts[0].depth > 0;
     return known ? std::optional(2 * each.depth / each.sites * counts[0].sites / counts[0].depth)
                  : std::nullopt;
   };
-  return {judge(autosomes, x, y, copies(x)),
+  return {judge_sex(autosomes, x, y, copies(x)),
           x.mean_depth(),
           y.mean_depth(),
           copies(x),
@@ -104,7 +110,7 @@ std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& fi
   if (option == SexOption::kAuto) {
     // Two copies in a male are XXY, and one without Y is X0.
     one_x = figures.sex != "female" &&
-            (figures.x_copies ? *figures.x_copies < 1.5 : figures.sex == "male") &&
+            (figures.x_copies ? *figures.x_copies < kLikelyOneCopy : figures.sex == "male") &&
             figures.x_depth > 0;
     if (figures.sex != "male" && figures.sex != "female") {
       warning = concat("--sex auto: the reads do not show the sex clearly, and X is called with ",

@@ -20,6 +20,25 @@ struct SexFigures {
   std::optional<double> x_heterozygosity;
 };
 
+/// Sums over the sites of one kind of chromosome.
+struct ChromosomeCounts {
+  double sites = 0;
+  double depth = 0;
+  double deep = 0;
+  double heterozygous = 0;
+
+  std::optional<double> mean_depth() const {
+    return sites > 0 ? std::optional(depth / sites) : std::nullopt;
+  }
+  std::optional<double> heterozygosity() const {
+    return deep > 0 ? std::optional(heterozygous / deep) : std::nullopt;
+  }
+};
+
+/// A male has as much Y as X, and a female none. The answer must hold for the Y reads expected.
+std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
+                           const ChromosomeCounts& y, std::optional<double> x_copies);
+
 SexFigures measure_sex(const IndexFile& index, const Tallies& tallies);
 
 /// Rules for a PloidyMap. Sets `warning` if the sex or the pseudoautosomal regions are not known.

@@ -24,7 +24,8 @@ void CallCounts::add(const SiteAlleles& alleles, const SiteCall& call) {
   const std::uint64_t reads = call.depths[0] + call.depths[1];
   if (alleles.count == 2 && reads >= kMinDepthForBalance && !alleles.in_repeat &&
       call.filter != Filter::kRepeat && call.filter != Filter::kOtherAllele) {
-    ++balance_histogram[(40 * call.depths[1] / reads + 1) / 2];
+    const std::uint64_t half_steps = 2 * (balance_histogram.size() - 1) * call.depths[1] / reads;
+    ++balance_histogram[(half_steps + 1) / 2];
   }
 }
 

@@ -65,7 +65,7 @@ class SamFile final : public AlignmentFile {
 class BinaryFile final : public AlignmentFile {
  public:
   BinaryFile(Input input, Content content, const AlignmentOptions& options)
-      : AlignmentFile(input.name()) {
+      : AlignmentFile(input.name()), needs_tags_(!options.tags.empty()) {
     const bool can_reopen = input.can_seek();
     const bool is_bgzf = input.is_bgzf();
     file_ = open_hts(std::move(input), content);
@@ -128,7 +128,8 @@ class BinaryFile final : public AlignmentFile {
 
   void set_up_cram(htsFile& file) const {
     hts_set_opt(&file, CRAM_OPT_DECODE_MD, 0);
-    hts_set_opt(&file, CRAM_OPT_REQUIRED_FIELDS, ~(SAM_AUX | SAM_RGAUX | SAM_MAPQ) & 0x7fffffff);
+    const int unused = SAM_MAPQ | (needs_tags_ ? 0 : SAM_AUX | SAM_RGAUX);
+    hts_set_opt(&file, CRAM_OPT_REQUIRED_FIELDS, ~unused & INT32_MAX);
     strip_locations(file);
   }
 
@@ -173,6 +174,7 @@ class BinaryFile final : public AlignmentFile {
                : ", or it needs the reference that it was made with: give that FASTA file with -r";
   }
 
+  bool needs_tags_;
   std::optional<AlignmentReference> reference_;
   HtsFile file_;
   std::unique_ptr<RecordPieces> pieces_;

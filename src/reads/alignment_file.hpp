@@ -6,11 +6,20 @@
 #include <memory>
 #include <string>
 
-#include "reads/record_pieces.hpp"
 #include "stream/hts_file.hpp"
 #include "stream/line_reader.hpp"
+#include "stream/pieces.hpp"
 
 namespace snpdex::detail {
+
+enum class NextRecord { kFound, kEndOfPiece, kEndOfFile, kMalformed };
+
+class RecordPieces : public Pieces {
+ public:
+  /// A record of the earliest piece that has not ended. One thread at a time, in the order of the
+  /// claims.
+  virtual NextRecord next(bam1_t& record) = 0;
+};
 
 struct SeekTargets;
 
@@ -18,6 +27,7 @@ struct AlignmentOptions {
   std::string reference;  ///< For CRAM, and for bases written as '='.
   bool keep_duplicates = false;
   bool keep_qc_failed = false;
+  std::vector<std::string> tags;      ///< Text tags for ReadBatch::tag, such as CB.
   const SeekTargets* seek = nullptr;  ///< Read only the records near these sites.
   int threads = 1;                    ///< That may share the work on this file.
   bool is_only_thread = true;         ///< Of the whole run, whose lanes any thread may read.

@@ -24,12 +24,13 @@ constexpr std::size_t kBytesPerWaiting = 160;
 // In a sorted file, a mate that lies further off than this is not waited for.
 constexpr std::int64_t kMaxAwaitedDistance = 10'000;
 
-/// Name, bases and qualities, end to end. The last two are still as BAM has them, so the bases
+/// Title, bases and qualities, end to end. The last two are still as BAM has them, so the bases
 /// fill half their room.
 struct StoredRead {
   std::string text;
   std::uint64_t name_hash = 0;
   std::uint32_t name_length = 0;
+  std::uint32_t title_length = 0;  // the name, and then the tags
   std::uint32_t length = 0;
   bool is_second = false;
   bool is_reverse = false;
@@ -37,7 +38,16 @@ struct StoredRead {
   std::string_view name() const { return {text.data(), name_length}; }
 };
 
-void store(const bam1_t& record, StoredRead& read) {
+/// As `samtools fastq -T` puts them in a title.
+void spell_tags(const bam1_t& record, std::span<const std::string> keys, std::string& out) {
+  out.clear();
+  for (const std::string& key : keys) {
+    const std::uint8_t* const tag = bam_aux_get(&record, key.c_str());
+    if (tag != nullptr && tag[0] == 'Z') append(out, '\t', key, ":Z:", bam_aux2Z(tag));
+  }
+}
+
+void store(const bam1_t& record, std::string_view tags, StoredRead& read) {
   const std::size_t length = record.core.l_qseq;
   const std::uint8_t* bases = bam_get_seq(&record);
   const std::uint8_t* qualities = bam_get_qual(&record);
@@ -49,8 +59,9 @@ void store(const bam1_t& record, StoredRead& read) {
   read.length = static_cast<std::uint32_t>(length);
   read.is_second = (record.core.flag & BAM_FREAD2) != 0;
   read.is_reverse = bam_is_rev(&record);
-  read.text.resize(read.name_length + (has_qualities ? 2 : 1) * length);
-  char* const out = read.text.data() + name.copy(read.text.data(), name.size());
+  read.title_length = static_cast<std::uint32_t>(name.size() + tags.size());
+  read.text.resize(read.title_length + (has_qualities ? 2 : 1) * length);
+  char* const out = std::ranges::copy(tags, std::ranges::copy(name, read.text.data()).out).out;
   std::copy_n(bases, (length + 1) / 2, out);
   if (has_qualities) std::copy_n(qualities, length, out + length);
 }
@@ -90,12 +101,13 @@ bool refers_to_reference(const bam1_t& record) {
   return least == 0;
 }
 
-}  // namespace
-
-class AlignmentReader::Impl {
+class PairingReader final : public AlignmentReader {
  public:
-  Impl(std::unique_ptr<AlignmentFile> file, const AlignmentOptions& options)
-      : name_(file->name()), reference_path_(options.reference), file_(std::move(file)) {
+  PairingReader(std::unique_ptr<AlignmentFile> file, const AlignmentOptions& options)
+      : name_(file->name()),
+        reference_path_(options.reference),
+        tag_keys_(options.tags),
+        file_(std::move(file)) {
     skipped_flags_ |= options.keep_duplicates ? 0 : BAM_FDUP;
     skipped_flags_ |= options.keep_qc_failed ? 0 : BAM_FQCFAIL;
     if (!record_) throw std::bad_alloc();
@@ -104,20 +116,9 @@ class AlignmentReader::Impl {
     detector_.set_offset(33);
   }
 
-  AlignmentFile& file() const { return *file_; }
+  AlignmentFile& file() const override { return *file_; }
 
-  std::vector<std::string> samples() const {
-    std::vector<std::string> names;
-    for (int i = 0; i < sam_hdr_count_lines(&file_->header(), "RG"); ++i) {
-      const std::string name = file_->tag("RG", i, "SM");
-      if (!name.empty() && std::find(names.begin(), names.end(), name) == names.end()) {
-        names.push_back(name);
-      }
-    }
-    return names;
-  }
-
-  bool next(ReadBlock& block, std::vector<AlignedRead>& marks) {
+  bool next(ReadBlock& block, std::vector<AlignedRead>& marks) override {
     std::size_t size = 0;
     const auto make_room = [&](std::size_t bytes) {
       const std::size_t needed = size + bytes + kTextSlack;
@@ -131,11 +132,11 @@ class AlignmentReader::Impl {
     marks.clear();
     const auto emit = [&](const StoredRead& read, bool second) {
       const auto at = static_cast<std::uint32_t>(size);
-      const std::uint32_t bases = at + read.name_length;
-      const bool has_qualities = read.text.size() > read.name_length + read.length;
+      const std::uint32_t bases = at + read.title_length;
+      const bool has_qualities = read.text.size() > read.title_length + read.length;
       make_room(read.text.size());
       size += read.text.copy(&block.text[size], read.text.size());
-      block.records.push_back({at, read.name_length, bases, read.length,
+      block.records.push_back({at, read.title_length, bases, read.length,
                                has_qualities ? bases + read.length : ReadBlock::kNoQualities});
       marks.push_back({second, read.is_reverse, read.clipped});
     };
@@ -162,7 +163,7 @@ class AlignmentReader::Impl {
     return !block.records.empty();
   }
 
-  void decode(ReadBlock& block, std::span<const AlignedRead> marks) {
+  void decode(ReadBlock& block, std::span<const AlignedRead> marks) override {
     const Simd simd = simd_level();
     for (std::size_t i = 0; i < marks.size(); ++i) {
       const ReadBlock::Record& record = block.records[i];
@@ -196,7 +197,8 @@ class AlignmentReader::Impl {
       fail(name_, ": record ", records_, ": longer than the limit of 16 Mi bases");
     }
     if (refers_to_reference(*record_)) restore_bases();
-    store(*record_, read_);
+    spell_tags(*record_, tag_keys_, tags_);
+    store(*record_, tags_, read_);
     if (clipped_primers_) read_.clipped = soft_clips(*record_, cigar_);
     return NextRecord::kFound;
   }
@@ -226,6 +228,8 @@ class AlignmentReader::Impl {
 
   std::string name_;
   std::string reference_path_;
+  std::vector<std::string> tag_keys_;
+  std::string tags_;
   std::unique_ptr<AlignmentFile> file_;
   std::optional<AlignmentReference> reference_;
   Handle<bam1_t, bam_destroy1> record_{bam_init1()};
@@ -244,24 +248,11 @@ class AlignmentReader::Impl {
   QualityDetector detector_;  // `decode` alone uses this
 };
 
-AlignmentReader::AlignmentReader(std::unique_ptr<AlignmentFile> file,
-                                 const AlignmentOptions& options)
-    : impl_(std::make_unique<Impl>(std::move(file), options)) {}
+}  // namespace
 
-AlignmentReader::~AlignmentReader() = default;
-
-std::vector<std::string> AlignmentReader::samples() const { return impl_->samples(); }
-
-bool AlignmentReader::is_sorted() const { return impl_->file().is_sorted(); }
-
-RecordPieces* AlignmentReader::pieces() { return impl_->file().pieces(); }
-
-bool AlignmentReader::next(ReadBlock& block, std::vector<AlignedRead>& marks) {
-  return impl_->next(block, marks);
-}
-
-void AlignmentReader::decode(ReadBlock& block, std::span<const AlignedRead> marks) {
-  impl_->decode(block, marks);
+std::unique_ptr<AlignmentReader> AlignmentReader::open(std::unique_ptr<AlignmentFile> file,
+                                                       const AlignmentOptions& options) {
+  return std::make_unique<PairingReader>(std::move(file), options);
 }
 
 }  // namespace snpdex::detail

@@ -21,24 +21,17 @@ struct AlignedRead {
 
 class AlignmentReader {
  public:
-  AlignmentReader(std::unique_ptr<AlignmentFile> file, const AlignmentOptions& options);
-  ~AlignmentReader();
+  static std::unique_ptr<AlignmentReader> open(std::unique_ptr<AlignmentFile> file,
+                                               const AlignmentOptions& options);
+  virtual ~AlignmentReader() = default;
 
-  /// The distinct SM values of the @RG lines.
-  std::vector<std::string> samples() const;
-
-  bool is_sorted() const;
-  RecordPieces* pieces();
+  virtual AlignmentFile& file() const = 0;
 
   /// Mates come next to each other. A batch is one piece, if the file has those, and may then be
   /// empty. False at the end.
-  bool next(ReadBlock& block, std::vector<AlignedRead>& marks);
+  virtual bool next(ReadBlock& block, std::vector<AlignedRead>& marks) = 0;
   /// Turns a block from `next` into text. May run while `next` fills a later one.
-  void decode(ReadBlock& block, std::span<const AlignedRead> marks);
-
- private:
-  class Impl;
-  std::unique_ptr<Impl> impl_;
+  virtual void decode(ReadBlock& block, std::span<const AlignedRead> marks) = 0;
 };
 
 }  // namespace snpdex::detail

@@ -63,7 +63,7 @@ void decode_bases(std::span<char> bases, bool reverse, [[maybe_unused]] Simd sim
   std::size_t bytes = bases.size() / 2;
   if (bases.size() % 2 != 0) bases.back() = letters(bytes)[0];
 #if defined(__x86_64__)
-  if (simd != Simd::kPlain && bytes >= 16)
+  if (simd != Simd::kPortable && bytes >= 16)
     spell_by_vectors(bases.data(), std::exchange(bytes, 0), kBamLetters[reverse ? 1 : 0].data());
 #endif
   for (; bytes > 0; --bytes) std::memcpy(&bases[2 * bytes - 2], letters(bytes - 1).data(), 2);

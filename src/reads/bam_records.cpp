@@ -25,13 +25,24 @@ struct FixedFields {
 }  // namespace
 
 void copy_cigar(const bam1_t& record, std::vector<std::uint32_t>& cigar) {
-  cigar.resize(record.core.n_cigar);
-  std::copy_n(record.data + record.core.l_qname, sizeof(std::uint32_t) * cigar.size(),
-              reinterpret_cast<std::uint8_t*>(cigar.data()));
+  const auto copy = [&](const std::uint8_t* from, std::size_t operations) {
+    cigar.resize(operations);
+    std::copy_n(from, sizeof(std::uint32_t) * operations,
+                reinterpret_cast<std::uint8_t*>(cigar.data()));
+  };
+  copy(record.data + record.core.l_qname, record.core.n_cigar);
+  // A CIGAR of over 65,535 operations is in CG, and a clip of the whole read stands in for it.
+  const auto whole_clip =
+      bam_cigar_gen(static_cast<std::uint32_t>(record.core.l_qseq), BAM_CSOFT_CLIP);
+  if (cigar.empty() || cigar[0] != whole_clip) return;
+  const std::uint8_t* const tag = bam_aux_get(&record, "CG");
+  if (tag != nullptr && tag[0] == 'B' && (tag[1] | 0x20) == 'i' &&
+      bam_auxB_len(tag) >= cigar.size())
+    copy(tag + 2 + sizeof(std::uint32_t), bam_auxB_len(tag));
 }
 
 BamRecords::BamRecords(Input input, std::uint64_t start, int contigs)
-    : pieces_(BgzfRuns(std::move(input), start >> 16), 0),
+    : pieces_(std::move(input), BgzfReader::Use::kBatches, start >> 16),
       header_left_(start & 0xffff),
       contigs_(contigs) {}
 
@@ -85,7 +96,7 @@ bool BamRecords::parse(std::span<char> bytes, bam1_t& record) const {
   }
   bam_set_mempolicy(&record, BAM_USER_OWNS_DATA);
   record.data = reinterpret_cast<std::uint8_t*>(bytes.data() + sizeof fixed);
-  record.l_data = static_cast<int>(fixed.name_size + rest);
+  record.l_data = static_cast<int>(bytes.size() - sizeof fixed);
   bam1_core_t& core = record.core;
   core.tid = fixed.contig;
   core.pos = fixed.position;

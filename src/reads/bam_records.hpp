@@ -3,15 +3,15 @@
 
 #include <vector>
 
-#include "reads/record_pieces.hpp"
-#include "stream/bgzf_pieces.hpp"
+#include "reads/alignment_file.hpp"
+#include "stream/bgzf.hpp"
 
 namespace snpdex::detail {
 
-/// The original may be unaligned.
+/// Use this for any record's CIGAR, which may be unaligned in memory, or lie in a tag.
 void copy_cigar(const bam1_t& record, std::vector<std::uint32_t>& cigar);
 
-/// The fast twin of sam_read1. It leaves out the tags, and copies nothing.
+/// Gives the records that sam_read1 would, but copies nothing.
 /// A record's bytes last until the next call. Its name may lack the final zero, and its CIGAR need
 /// not be aligned.
 class BamRecords final : public RecordPieces {
@@ -29,8 +29,8 @@ class BamRecords final : public RecordPieces {
   NextRecord end_piece();
   bool parse(std::span<char> bytes, bam1_t& record) const;
 
-  BgzfPieces pieces_;
-  BgzfPieces::Piece* current_ = nullptr;
+  BgzfReader pieces_;
+  BgzfReader::Piece* current_ = nullptr;
   std::size_t header_left_;
   std::vector<char> joined_;  // a record that began in an earlier piece
   std::size_t held_ = 0;      // of that

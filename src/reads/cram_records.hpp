@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "reads/record_pieces.hpp"
+#include "reads/alignment_file.hpp"
 #include "stream/hts_file.hpp"
 
 namespace snpdex::detail {

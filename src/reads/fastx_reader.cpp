@@ -53,15 +53,14 @@ bool FastxReader::next(ReadBlock& block) {
 }
 
 void FastxReader::read_in_pieces(Input input, Content content) {
-  BgzfRuns runs(std::move(input));
-  if (content == Content::kFastq) runs.allow_missing_end_block();
-  pieces_ = std::make_unique<BgzfPieces>(std::move(runs), kHeadroom);
+  pieces_ = std::make_unique<BgzfReader>(std::move(input), BgzfReader::Use::kBatches, 0, kHeadroom);
+  if (content == Content::kFastq) pieces_->allow_missing_end_block();
 }
 
 bool FastxReader::inflate(ReadBlock& block) {
   if (inflated_all_) return false;
   if (pieces_) {
-    BgzfPieces::Piece& piece = pieces_->first();
+    BgzfReader::Piece& piece = pieces_->first();
     block.text.swap(piece.text);
     block.inflated = piece.unread.size();
     block.is_last = piece.is_last;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "reads/read_block.hpp"
-#include "stream/bgzf_pieces.hpp"
+#include "stream/bgzf.hpp"
 
 namespace snpdex::detail {
 
@@ -49,7 +49,7 @@ class FastxReader {
 
   std::string name_;
   std::unique_ptr<ByteSource> source_;
-  std::unique_ptr<BgzfPieces> pieces_;
+  std::unique_ptr<BgzfReader> pieces_;
   bool fast_;
   std::vector<char> carried_;  // the start of a record that the last block could not finish
   std::size_t at_ = 0;         // in the block being filled: the first byte not yet parsed

@@ -3,18 +3,6 @@
 #include <utility>
 
 namespace snpdex::detail {
-namespace {
-
-template <class Step>
-void attempt(LaneGroup::Ticket& ticket, Step&& step) {
-  try {
-    if (!ticket.error) step();
-  } catch (...) {
-    ticket.error = std::current_exception();
-  }
-}
-
-}  // namespace
 
 template <class Step>
 void LaneGroup::Turns::take(std::uint64_t number, Step&& step) {
@@ -26,11 +14,6 @@ void LaneGroup::Turns::take(std::uint64_t number, Step&& step) {
   ++next_;
   lock.unlock();
   passed_.notify_all();
-}
-
-bool LaneGroup::Turns::is_next(std::uint64_t number) {
-  const std::lock_guard lock(mutex_);
-  return next_ == number;
 }
 
 LaneGroup::LaneGroup(std::span<const ReadFiles> lanes, ReadOptions options) {
@@ -49,29 +32,33 @@ bool LaneGroup::next(Ticket& ticket) {
   return false;
 }
 
-bool LaneGroup::prepare(Ticket& ticket) {
+bool LaneGroup::fill(const Ticket& ticket, ReadBatch& batch) {
+  std::exception_ptr
+      error;  // held until all its turns have passed, since other threads wait for them
+  const auto attempt = [&](auto&& step) {
+    try {
+      if (!error) step();
+    } catch (...) {
+      error = std::current_exception();
+    }
+  };
   Lane& lane = lanes_[ticket.lane];
-  Pieces* const pieces = lane.stream.pieces();
-  if (pieces == nullptr) return true;
-  lane.claiming.take(ticket.batch, [&] { attempt(ticket, [&] { pieces->claim(); }); });
-  attempt(ticket, [&] { pieces->unpack(); });
-  return lane.reading.is_next(ticket.batch);
-}
-
-bool LaneGroup::fill(Ticket& ticket, ReadBatch& batch) {
-  Lane& lane = lanes_[ticket.lane];
+  if (Pieces* const pieces = lane.stream.pieces()) {
+    lane.claiming.take(ticket.batch, [&] { attempt([&] { pieces->claim(); }); });
+    attempt([&] { pieces->unpack(); });
+  }
   bool filled = false;
   lane.reading.take(ticket.batch, [&] {
-    attempt(ticket, [&] { filled = !lane.ended && lane.stream.read(batch); });
+    attempt([&] { filled = !lane.ended && lane.stream.read(batch); });
     if (!filled) lane.ended = true;
   });
   lane.completing.take(ticket.batch, [&] {
     if (!lane.finished)
-      attempt(ticket, [&] { filled ? lane.stream.complete(batch) : lane.stream.finish(); });
+      attempt([&] { filled ? lane.stream.complete(batch) : lane.stream.finish(); });
     filled &= !lane.finished;
-    lane.finished = !filled || ticket.error;
+    lane.finished = !filled || error;
   });
-  if (ticket.error) std::rethrow_exception(std::exchange(ticket.error, nullptr));
+  if (error) std::rethrow_exception(error);
   return filled;
 }
 

@@ -18,8 +18,6 @@ class LaneGroup {
   struct Ticket {
     std::size_t lane = 0;
     std::uint64_t batch = 0;
-    /// Held until all its turns have passed, since other threads wait for them.
-    std::exception_ptr error;
   };
 
   LaneGroup(std::span<const ReadFiles> lanes, ReadOptions options);
@@ -27,11 +25,8 @@ class LaneGroup {
   const ReadStream& stream(std::size_t lane) const { return lanes_[lane].stream; }
   /// Deals out the lanes' batches in turn, on one thread at a time. False once all have ended.
   bool next(Ticket& ticket);
-  /// Does what need not wait for earlier batches. Returns false if `fill` would now wait for them,
-  /// and preparing one more ticket first would be work well spent.
-  bool prepare(Ticket& ticket);
-  /// Must follow `prepare` for every ticket, on the same thread. False if its lane has ended.
-  bool fill(Ticket& ticket, ReadBatch& batch);
+  /// Must be called for every ticket. False if its lane has ended.
+  bool fill(const Ticket& ticket, ReadBatch& batch);
   void read_ahead(const Ticket& ticket) { lanes_[ticket.lane].stream.read_ahead(); }
 
  private:
@@ -40,7 +35,6 @@ class LaneGroup {
    public:
     template <class Step>
     void take(std::uint64_t number, Step&& step);
-    bool is_next(std::uint64_t number);
 
    private:
     std::mutex mutex_;

@@ -1,7 +1,5 @@
 #include "reads/lanes.hpp"
 
-#include <sys/stat.h>
-
 #include <map>
 #include <optional>
 
@@ -12,15 +10,6 @@
 
 namespace snpdex::detail {
 namespace {
-
-using FileIdentity = std::pair<dev_t, ino_t>;
-
-std::optional<FileIdentity> regular_file(const std::string& path) {
-  struct stat status {};
-  if (path == "-" || stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode))
-    return std::nullopt;
-  return FileIdentity{status.st_dev, status.st_ino};
-}
 
 /// Empty for what cannot be a file of mates: a pipe, alignments, barcodes, or interleaved pairs.
 std::string first_title(const std::string& path) {

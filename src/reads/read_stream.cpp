@@ -50,6 +50,15 @@ std::string_view ReadBatch::title(std::size_t i) const {
   return block.title(record);
 }
 
+std::string_view ReadBatch::tag(std::size_t i, std::string_view key) const {
+  std::string_view fields = title(i);
+  for (cut(fields, '\t'); !fields.empty();) {
+    std::string_view field = cut(fields, '\t');
+    if (cut(field, ':') == key && cut(field, ':') == "Z") return field;
+  }
+  return {};
+}
+
 std::string ReadBatch::quality_notice() const {
   const ReadBlock& block = blocks_[0];
   if (block.scale.guessed_64) {
@@ -138,25 +147,31 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
   const bool is_bgzf_file = input.can_seek() && input.is_bgzf();
   OpenedReads file(std::move(input));
   if (file.binary) {
-    alignments_.emplace(open_binary_alignments(std::move(*file.binary), file.content, options),
-                        options);
+    alignments_ = AlignmentReader::open(
+        open_binary_alignments(std::move(*file.binary), file.content, options), options);
   } else if (file.content == Content::kSam) {
-    alignments_.emplace(open_sam(LineReader(file.name, std::move(file.text))), options);
+    alignments_ =
+        AlignmentReader::open(open_sam(LineReader(file.name, std::move(file.text))), options);
   } else {
     const Content content = file.content;
     open_fastx(first_, std::move(file));
-    if (is_bgzf_file && BgzfPieces::suits(Input(first)))
+    if (is_bgzf_file && BgzfReader::suits_batches(Input(first)))
       first_->read_in_pieces(Input(first), content);
     if (options.interleaved) pairing_ = ReadBatch::Pairing::kInterleaved;
   }
 }
 
 std::vector<std::string> ReadStream::samples() const {
-  return alignments_ ? alignments_->samples() : std::vector<std::string>{};
+  std::vector<std::string> names;
+  for (int i = 0; alignments_ && i < sam_hdr_count_lines(&alignments_->file().header(), "RG");
+       ++i) {
+    const std::string name = alignments_->file().tag("RG", i, "SM");
+    if (!name.empty() && std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  return names;
 }
 
 bool ReadStream::read(ReadBatch& batch) {
-  using Pairing = ReadBatch::Pairing;
   if (alignments_) {
     batch.pairing_ = Pairing::kMarked;
     return alignments_->next(batch.blocks_[0], batch.marked_);
@@ -165,7 +180,6 @@ bool ReadStream::read(ReadBatch& batch) {
 }
 
 void ReadStream::complete(ReadBatch& batch) {
-  using Pairing = ReadBatch::Pairing;
   ReadBlock& block = batch.blocks_[0];
   if (alignments_) return alignments_->decode(block, batch.marked_);
   if (!second_) first_->parse_inflated(block);
@@ -183,10 +197,9 @@ void ReadStream::complete(ReadBatch& batch) {
 }
 
 void ReadStream::read_ahead() {
-  if (threads_ == 1 || pieces() != nullptr) return;
-  // Two threads are kept busy by the two files of a pair.
-  if (first_ && (!second_ || threads_ > 2)) first_->read_ahead();
-  if (second_ && threads_ > 2) second_->read_ahead();
+  if (threads_ <= 2 || !second_) return;  // two threads are kept busy by the two files of a pair
+  first_->read_ahead();
+  second_->read_ahead();
 }
 
 void ReadStream::finish() {

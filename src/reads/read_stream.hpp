@@ -33,6 +33,8 @@ class ReadBatch {
   const std::vector<Read>& reads() const { return reads_; }
   std::string_view title(std::size_t i) const;
   std::string_view name(std::size_t i) const { return read_name(title(i)); }
+  /// A text tag of AlignmentOptions::tags, or one in a FASTQ title. Empty if the read lacks it.
+  std::string_view tag(std::size_t i, std::string_view key) const;
   /// By read, for SAM, BAM and CRAM. Otherwise empty.
   std::span<const AlignedRead> alignments() const { return marked_; }
   /// Throws unless the read's odd characters are letters or gap marks, which read as N.
@@ -64,14 +66,14 @@ class ReadStream {
   /// `second` is the mates' file, or empty.
   ReadStream(const std::string& first, const std::string& second, const ReadOptions& options);
 
-  /// The sample names in the file's header.
+  /// The distinct SM values of the header's @RG lines.
   std::vector<std::string> samples() const;
 
   /// Whether the header says that the reads are in order of position.
-  bool is_sorted() const { return alignments_ && alignments_->is_sorted(); }
+  bool is_sorted() const { return alignments_ && alignments_->file().is_sorted(); }
 
   /// If not null, the thread that calls `read` must first claim a piece and unpack it.
-  Pieces* pieces() { return alignments_ ? alignments_->pieces() : first_->pieces(); }
+  Pieces* pieces() { return alignments_ ? alignments_->file().pieces() : first_->pieces(); }
   /// False at the end.
   bool read(ReadBatch& batch);
   /// Completes a batch, in the same order: reads its mates, or turns it into reads. May run while
@@ -83,12 +85,13 @@ class ReadStream {
   void finish();
 
  private:
+  using Pairing = ReadBatch::Pairing;
   [[noreturn]] void refuse_lengths(const FastxReader& shorter, const FastxReader& longer) const;
 
   int threads_;
   std::optional<FastxReader> first_;
   std::optional<FastxReader> second_;
-  std::optional<AlignmentReader> alignments_;
+  std::unique_ptr<AlignmentReader> alignments_;
   std::optional<ReadBatch::Pairing> pairing_;
 };
 

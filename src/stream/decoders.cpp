@@ -6,19 +6,19 @@
 
 #include <span>
 
+#include "base/limits.hpp"
 #include "base/text.hpp"
-#include "stream/bgzf_source.hpp"
+#include "stream/bgzf.hpp"
 #include "stream/gzip_member.hpp"
-#include "stream/raw_chunks.hpp"
 
 namespace snpdex::detail {
 namespace {
 
 constexpr std::size_t kSamTagLength = 8;  // as in "@HD\tVN:1"
 
-class PlainSource final : public ByteSource {
+class RawSource final : public ByteSource {
  public:
-  explicit PlainSource(Input input) : input_(std::move(input)) {}
+  explicit RawSource(Input input) : input_(std::move(input)) {}
   std::size_t read(char* buffer, std::size_t size) override { return input_.read(buffer, size); }
 
  private:
@@ -118,7 +118,6 @@ class DecodingSource final : public ByteSource {
  public:
   explicit DecodingSource(Input input) : input_(std::move(input)) {}
 
-  void read_ahead() override { input_.read_ahead(); }
   void allow_missing_end_block() override { needs_end_block_ = false; }
 
   std::size_t read(char* buffer, std::size_t size) override {
@@ -142,14 +141,17 @@ class DecodingSource final : public ByteSource {
   }
 
  private:
+  /// Reads the next chunk, after what is left of the last. False at the end of the file.
   bool refill() {
-    const std::size_t had = in_.size();
-    in_ = input_.extend(in_);
-    return in_.size() > had;
+    const std::size_t kept = in_.size();
+    if (kept > 0) std::memmove(buffer_.data(), in_.data(), kept);
+    buffer_.resize(std::max(buffer_.size(), kept + kChunkBytes + DeflateDecoder::kInputSlack));
+    in_ = {buffer_.data(), kept + input_.read(buffer_.data() + kept, kChunkBytes)};
+    return in_.size() > kept;
   }
 
   bool start_member() {
-    if (in_.size() < RawChunks::kMaxKept) refill();  // for the look at its header
+    if (in_.size() < kHeaderBytes) refill();  // for the look at its header
     if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
     if (in_.empty()) {
       // BGZF ends with an empty member, which tells a whole file from one cut between blocks.
@@ -172,10 +174,14 @@ class DecodingSource final : public ByteSource {
   }
 
   [[noreturn]] void refuse(std::string_view what) const {
-    refuse_stream(input_.name(), input_.bytes_given() - in_.size(), Engine::kName, what);
+    refuse_stream(input_.name(), input_.tell() - in_.size(), Engine::kName, what);
   }
 
-  RawChunks input_;
+  static constexpr std::size_t kHeaderBytes = 4096;
+  static constexpr std::size_t kChunkBytes = kHeaderBytes + buffer_size(124);
+
+  Input input_;
+  std::vector<char> buffer_;
   Engine engine_;
   std::span<char> in_;
   bool inside_ = false;
@@ -210,14 +216,13 @@ std::size_t PeekedSource::read(char* buffer, std::size_t size) {
   return copied == size ? size : copied + source_->read(buffer + copied, size - copied);
 }
 
-std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater) {
+std::unique_ptr<ByteSource> open_decoder(Input input) {
   switch (const Codec codec = input.codec()) {
     case Codec::kNone:
-      return std::make_unique<PlainSource>(std::move(input));
+      return std::make_unique<RawSource>(std::move(input));
     case Codec::kGzip:
-      if (inflater == Inflater::kZlib)
-        return std::make_unique<DecodingSource<ZlibEngine>>(std::move(input));
-      if (input.can_seek() && input.is_bgzf()) return open_bgzf(std::move(input));
+      if (input.can_seek() && input.is_bgzf())
+        return std::make_unique<BgzfReader>(std::move(input), BgzfReader::Use::kBytes);
       return open_gzip(std::move(input));
     case Codec::kZstd:
       return std::make_unique<DecodingSource<ZstdEngine>>(std::move(input));
@@ -240,8 +245,7 @@ std::string inflate_start(std::string_view compressed) {
   std::span<char> out(text);
   ZlibEngine engine;
   while (engine.step(in, out) == Step::kEnd && !out.empty()) engine.restart();
-  text.resize(text.size() - out.size());
-  return text;
+  return {text.data(), out.data()};
 }
 
 }  // namespace snpdex::detail

@@ -14,7 +14,7 @@ class ByteSource {
   virtual ~ByteSource() = default;
   /// Fills the buffer unless the data end first.
   virtual std::size_t read(char* buffer, std::size_t size) = 0;
-  /// May fetch or inflate input for a later `read`. Safe to call on other threads while that runs.
+  /// May inflate input for a later `read`. Safe to call on other threads while that runs.
   virtual void read_ahead() {}
   /// For a format whose own structure shows a cut: BGZF may then end after any whole block.
   virtual void allow_missing_end_block() {}
@@ -34,10 +34,8 @@ class PeekedSource final : public ByteSource {
   std::size_t at_ = 0;
 };
 
-enum class Inflater { kFastest, kZlib };
-
 /// Plain, gzip (BGZF and other multi-member files too) or zstd, told apart by content.
-std::unique_ptr<ByteSource> open_decoder(Input input, Inflater inflater = Inflater::kFastest);
+std::unique_ptr<ByteSource> open_decoder(Input input);
 
 /// Members of any kind, one after the other, from where the input stands.
 std::unique_ptr<ByteSource> open_gzip(Input input);

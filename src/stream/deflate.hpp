@@ -1,5 +1,5 @@
 // Inflating a raw DEFLATE stream. Tokens are decoded first, many at a time, and then copied out.
-// zlib is its plain twin, and every container that holds DEFLATE has a checksum of the result.
+// Tests compare it with zlib, and every container that holds DEFLATE has a checksum of the result.
 #pragma once
 
 #include "stream/deflate_tokens.hpp"

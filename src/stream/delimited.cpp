@@ -20,12 +20,15 @@ std::string_view trim_cell(std::string_view cell) {
   }
 }
 
+std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
+  std::string out;
+  for (std::size_t at; (at = text.find(from)) != text.npos; text.remove_prefix(at + from.size()))
+    append(out, text.substr(0, at), to);
+  return out.append(text);
+}
+
 std::optional<std::uint64_t> parse_grouped(std::string cell) {
-  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99", "\xa0"}) {
-    for (std::size_t at; (at = cell.find(space)) != std::string::npos;) {
-      cell.replace(at, space.size(), " ");
-    }
-  }
+  for (const std::string_view mark : {"\xe2\x80\x99", "\xa0"}) cell = replace_all(cell, mark, " ");
   for (const std::string_view zeros : {".0", ".00", ",0", ",00"}) {
     if (cell.ends_with(zeros)) cell.resize(cell.size() - zeros.size());
   }
@@ -74,14 +77,20 @@ bool split_cells(std::string_view line, char delimiter, Cells& cells) {
 
 std::optional<std::uint64_t> parse_position(std::string_view text) {
   std::optional<std::uint64_t> position = parse_number<std::uint64_t>(text);
-  if (!position) position = parse_grouped(std::string(text));
+  if (!position) position = parse_grouped(with_usual_spaces(text));
   return position && *position < kMaxPosition ? position : std::nullopt;
 }
 
-std::string plain_heading(std::string_view cell) {
-  std::string plain = lower_case(cell.substr(0, cell.find_first_of("([")));
-  std::erase_if(plain, [](char c) { return !is_letter(c) && !is_digit(c); });
-  return plain;
+std::string with_usual_spaces(std::string_view text) {
+  std::string out = replace_all(replace_all(text, "\xc2\xa0", " "), "\xe2\x80\xaf", " ");
+  while (out.find("  ") != out.npos) out = replace_all(out, "  ", " ");
+  return out;
+}
+
+std::string bare_heading(std::string_view cell) {
+  std::string bare = lower_case(cell.substr(0, cell.find_first_of("([")));
+  std::erase_if(bare, [](char c) { return !is_letter(c) && !is_digit(c); });
+  return bare;
 }
 
 bool is_missing(std::string_view cell) {

@@ -23,11 +23,14 @@ inline bool is_blank_row(std::string_view line) {
   return line.find_first_not_of("\t,;| \"\r") == std::string_view::npos;
 }
 
+/// Spreadsheets put no-break spaces where people typed spaces. Those, and runs, become one space.
+std::string with_usual_spaces(std::string_view text);
+
 /// A whole number below 2^34. Takes the digit grouping and the ".0" that spreadsheets add.
 std::optional<std::uint64_t> parse_position(std::string_view cell);
 
 /// A heading in lower case, without punctuation or a remark in brackets, as in "Position (hg19)".
-std::string plain_heading(std::string_view cell);
+std::string bare_heading(std::string_view cell);
 
 /// Whether the cell is empty or a usual mark for an unknown value, such as NA.
 bool is_missing(std::string_view cell);

@@ -74,9 +74,11 @@ bool starts_bgzf_block(std::string_view head) {
          head.substr(12, 2) == "BC";
 }
 
-bool is_regular_file(const std::string& path) {
+std::optional<FileIdentity> regular_file(const std::string& path, int standard_fd) {
   struct stat status {};
-  return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode);
+  const int code = path == "-" ? fstat(standard_fd, &status) : stat(path.c_str(), &status);
+  if (code != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  return FileIdentity(status.st_dev, status.st_ino);
 }
 
 void check_readable(const std::string& path) {

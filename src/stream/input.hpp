@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -38,7 +39,10 @@ std::string_view describe(Content content);
 std::string display_name(const std::string& path);
 
 bool starts_bgzf_block(std::string_view head);
-bool is_regular_file(const std::string& path);
+/// The device and the inode. Empty unless it is a regular file; "-" stands for `standard_fd`.
+using FileIdentity = std::pair<std::uint64_t, std::uint64_t>;
+std::optional<FileIdentity> regular_file(const std::string& path, int standard_fd = -1);
+inline bool is_regular_file(const std::string& path) { return regular_file(path).has_value(); }
 
 /// Throws what Input would if the file cannot be opened, but leaves a pipe untouched.
 void check_readable(const std::string& path);

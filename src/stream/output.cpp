@@ -49,11 +49,6 @@ bool names_descriptor(std::string_view path) {
          path.starts_with("/proc/self/fd/");
 }
 
-bool stat_regular(const std::string& path, int standard_fd, struct stat& status) {
-  const int code = path == "-" ? fstat(standard_fd, &status) : stat(path.c_str(), &status);
-  return code == 0 && S_ISREG(status.st_mode);
-}
-
 std::string resolved(const std::string& path) {
   std::error_code error;
   fs::path full = fs::absolute(path, error);
@@ -126,12 +121,9 @@ void check_outputs(const std::vector<std::string>& outputs,
                               ": two outputs would go to the same place"));
     }
     taken.push_back(full);
-    struct stat out {};
-    if (!stat_regular(output, STDOUT_FILENO, out)) continue;
+    const auto file = regular_file(output, STDOUT_FILENO);
     for (const std::string& input : inputs) {
-      struct stat in {};
-      if (stat_regular(input, STDIN_FILENO, in) && in.st_dev == out.st_dev &&
-          in.st_ino == out.st_ino) {
+      if (file && file == regular_file(input, STDIN_FILENO)) {
         throw UsageError(concat(display_name(input),
                                 ": the output would overwrite this input. Choose another name."));
       }

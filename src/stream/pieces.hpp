@@ -40,6 +40,11 @@ class HeldPieces {
     const std::lock_guard lock(mutex_);
     return *std::find_if(claimed_.rbegin(), claimed_.rend(), is_mine)->piece;
   }
+  std::size_t size() {
+    const std::lock_guard lock(mutex_);
+    return claimed_.size();
+  }
+
   Piece& first() {
     const std::lock_guard lock(mutex_);
     return *claimed_.front().piece;

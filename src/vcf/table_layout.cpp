@@ -14,7 +14,7 @@ using Key = TableLayout::Key;
 constexpr std::size_t kAbsent = TableLayout::kAbsent;
 constexpr std::size_t kMaxTitleLines = 50;
 
-// As plain_heading gives them, the surest first.
+// As bare_heading gives them, the surest first.
 constexpr std::array<std::string_view, Key::kKeys> kHeadings = {
     "chrom chromosome chr contig chrname chromosomename chrid seqname seqnames seqid",
     "pos position bp chrpos chrposition chromosomeposition physicalposition basepairlocation "
@@ -42,11 +42,15 @@ constexpr std::string_view kEffectFrequency =
     "effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
 constexpr std::string_view kBuildNames = "hg18 hg19 hg38 grch37 grch38 b37 b38 t2t";
 
+bool is_among(std::string_view words, std::string_view word) {
+  return !word.empty() && concat(' ', words, ' ').find(concat(' ', word, ' ')) != std::string::npos;
+}
+
 class HeaderReader {
  public:
   HeaderReader(const Cells& cells, const std::vector<std::pair<Key, std::string>>& choices)
       : cells_(cells) {
-    for (const std::string& cell : cells) plain_.push_back(plain_heading(cell));
+    for (const std::string& cell : cells) headings_.push_back(bare_heading(cell));
     layout.columns.fill(kAbsent);
     for (const auto& [key, heading] : choices) choose(key, heading);
     layout.may_lack_positions = has(Key::kPosition);
@@ -56,8 +60,8 @@ class HeaderReader {
     if (!has(Key::kRef) || !has(Key::kAlt)) guess_unordered();
     for (const AllelePair& pair : kUnorderedPairs)
       layout.unordered |=
-          has(Key::kAlt) && is_among(pair.second, plain_[layout.columns[Key::kAlt]]);
-    if (has(Key::kPosition) && plain_[layout.columns[Key::kPosition]].ends_with("start"))
+          has(Key::kAlt) && is_among(pair.second, headings_[layout.columns[Key::kAlt]]);
+    if (has(Key::kPosition) && headings_[layout.columns[Key::kPosition]].ends_with("start"))
       guess(Key::kEnd, kHeadings[Key::kEnd]);
     guess(Key::kFrequency, layout.unordered ? kEffectFrequency : kHeadings[Key::kFrequency]);
     if (layout.unordered && !has(Key::kFrequency)) {  // as from SAIGE
@@ -73,11 +77,6 @@ class HeaderReader {
   std::string problem;  // that matters if this is the header
 
  private:
-  static bool is_among(std::string_view words, std::string_view word) {
-    return !word.empty() &&
-           concat(' ', words, ' ').find(concat(' ', word, ' ')) != std::string::npos;
-  }
-
   void choose(Key key, const std::string& heading) {
     auto found = std::find(cells_.begin(), cells_.end(), heading);
     if (found == cells_.end()) found = std::find(cells_.begin(), cells_.end(), '#' + heading);
@@ -96,19 +95,19 @@ class HeaderReader {
 
   void guess(Key key, std::string_view headings) {
     split(headings, ' ', [&](std::string_view heading) {
-      const auto found = std::find(plain_.begin(), plain_.end(), heading);
-      if (has(key) || found == plain_.end()) return;
-      layout.columns[key] = found - plain_.begin();
-      const auto again = std::find(found + 1, plain_.end(), heading);
-      if (again != plain_.end()) ambiguous(key, layout.columns[key], again - plain_.begin());
+      const auto found = std::find(headings_.begin(), headings_.end(), heading);
+      if (has(key) || found == headings_.end()) return;
+      layout.columns[key] = found - headings_.begin();
+      const auto again = std::find(found + 1, headings_.end(), heading);
+      if (again != headings_.end()) ambiguous(key, layout.columns[key], again - headings_.begin());
     });
   }
 
   /// As in "hg19_pos" or "POS_b38".
   void guess_with_build(Key key) {
     if (has(key)) return;
-    for (std::size_t i = 0; i < plain_.size(); ++i) {
-      std::string rest = plain_[i];
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      std::string rest = headings_[i];
       split(kBuildNames, ' ', [&](std::string_view build) {
         if (const std::size_t at = rest.find(build); at != std::string::npos)
           rest.erase(at, build.size());
@@ -135,7 +134,7 @@ class HeaderReader {
   }
 
   const Cells& cells_;
-  Cells plain_;
+  Cells headings_;
 };
 
 std::vector<std::pair<Key, std::string>> parse_choices(const std::vector<std::string>& choices) {
@@ -143,9 +142,7 @@ std::vector<std::pair<Key, std::string>> parse_choices(const std::vector<std::st
   for (std::string_view choice : choices) {
     const std::string name = lower_case(cut(choice, '='));
     const auto* key =
-        std::find_if(kHeadings.begin(), kHeadings.end(), [&](std::string_view headings) {
-          return concat(' ', headings, ' ').find(concat(' ', name, ' ')) != std::string::npos;
-        });
+        std::ranges::find_if(kHeadings, [&](auto all) { return is_among(all, name); });
     if (key == kHeadings.end() || choice.empty()) {
       throw UsageError(
           concat("--columns: ", quote(name),

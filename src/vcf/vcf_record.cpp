@@ -29,14 +29,9 @@ std::string_view without_sign(std::string_view text) {
 }
 
 bool is_float(std::string_view text) {
-  std::size_t digits = 0;
-  std::size_t points = 0;
-  for (const char c : text) {
-    digits += is_digit(c);
-    points += c == '.';
-  }
-  if (digits + points == text.size()) return digits > 0 && points <= 1;
-  return parse_float(text).has_value();
+  const std::size_t digits = std::ranges::count_if(text, is_digit);
+  const bool is_bare = digits > 0 && digits + (text.find('.') != text.npos) == text.size();
+  return is_bare || parse_float(text);
 }
 
 /// Bit i says whether character i is a tab, for up to 64 characters.
@@ -75,15 +70,6 @@ std::size_t cut_columns(std::string_view line, std::array<std::size_t, 8>& ends)
 }  // namespace
 
 std::optional<double> parse_float(std::string_view text) {
-  // Up to 15 digits and their power of ten are exact, so one division rounds as from_chars does.
-  constexpr std::size_t kExactDigits = 15;
-  if (text.size() > 2 && text.size() <= kExactDigits && is_digit(text[0]) && text[1] == '.' &&
-      all_digits(text.substr(2))) {
-    std::int64_t digits = text[0] - '0';
-    std::int64_t unit = 1;
-    for (const char c : text.substr(2)) digits = 10 * digits + (c - '0'), unit *= 10;
-    return static_cast<double>(digits) / static_cast<double>(unit);
-  }
   if (text.starts_with('+')) text.remove_prefix(1);
   double number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
@@ -149,7 +135,7 @@ int most_decimal_points(const FieldDefinition& field, std::size_t alts) {
 }
 
 bool check_info(const FieldDefinition& field, std::string_view value, std::size_t alts) {
-  // Most values are one plain number.
+  // Most values are one bare number.
   if (const int most_points = most_decimal_points(field, alts); most_points >= 0) {
     std::size_t digits = 0;
     std::size_t points = 0;

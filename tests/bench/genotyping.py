@@ -28,8 +28,8 @@ def prepare(name: str) -> None:
     timed(f"{PROGRAM} index -r {name}/ref.fa -p {name}/panel.vcf -o {name}/panel.snpdex")
 
 
-def genotype(index: str, reads: str, threads: int = 2, simd: str = "") -> str:
-    return f"SNPDEX_SIMD={simd} {PROGRAM} genotype -v -t {threads} -x {index} {reads} -o calls.vcf"
+def genotype(index: str, reads: str, threads: int = 2) -> str:
+    return f"{PROGRAM} genotype -v -t {threads} -x {index} {reads} -o calls.vcf"
 
 
 def mates(name: str) -> str:
@@ -70,7 +70,6 @@ def speed() -> None:
             {
                 "floor": floor(name),
                 "best": genotype(index, mates(name)),
-                "avx2": genotype(index, mates(name), simd="avx2"),
                 "one": genotype(index, mates(name), 1),
             },
             5,
@@ -81,7 +80,6 @@ def speed() -> None:
                 got["floor"].cpu,
                 got["best"].cpu,
                 got["best"].cpu / got["floor"].cpu,
-                got["avx2"].cpu / got["floor"].cpu,
                 got["best"].wall / got["one"].wall,
                 round(got["best"].megabytes),
             ]
@@ -93,7 +91,6 @@ def speed() -> None:
             "`igzip -t`, CPU s",
             "snpdex, CPU s",
             "Ratio",
-            "Ratio with AVX2",
             "Wall time, 2 threads over 1",
             "MB",
         ],

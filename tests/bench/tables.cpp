@@ -213,7 +213,7 @@ void add(Cache& cache, const std::string& table, KeyKind kind, std::size_t size)
 
 /// The least that a table can cost: one load for each key, from the memory of a real one.
 struct OneLoad {
-  std::span<const detail::Line<Key, Value, detail::ShortKeys>> lines;
+  std::span<const detail::CuckooBucket<Key, Value>> lines;
 
   std::uint64_t find_in_batches(std::span<const Key> keys, std::size_t /*batch*/) const {
     std::uint32_t states = 0;
@@ -235,7 +235,7 @@ void hits_in_turn(benchmark::State& state, Cache& cache) {
   Subject<Cuckoo> cuckoo(data.entries, false);
   Subject<Abseil> abseil(data.entries, false);
   Subject<Boost> boost(data.entries, false);
-  const OneLoad one_load{cuckoo.table().detail_short_view().lines()};
+  const OneLoad one_load{cuckoo.table().detail_view().buckets()};
   std::map<std::string, std::vector<double>> nanoseconds;
   const auto time = [&](const std::string& name, auto& subject, std::size_t batch) {
     const auto start = std::chrono::steady_clock::now();

@@ -51,7 +51,7 @@ def test_another_panel_or_a_repeated_name_is_refused(samples):
     for text, cause in (
         (lines[:-1], "is truncated or from another panel"),
         (lines[:-1] + ["\t".join(moved)], f"line {len(lines)}: is from another panel"),
-        (lines[:-1] + [lines[-1][:20]], f"line {len(lines)}: has too few columns"),
+        (lines[:-1] + [lines[-1][:20]], f"line {len(lines)}: has 6 tab-separated columns"),
     ):
         assert cause in refusal("merge", "a.vcf.gz", write("d.vcf", "".join(text)), "-o", "m.bcf")
     assert "'a' is already in a.vcf.gz" in refusal("merge", *samples, "a.vcf.gz", "-o", "m.bcf")

@@ -2,7 +2,8 @@
 // edits to a good index, which is then written again under valid checksums.
 #include "call/count_reads.hpp"
 #include "harness.hpp"
-#include "qc/call_sample.hpp"
+#include "output/call_writer.hpp"
+#include "qc/sample_fit.hpp"
 
 namespace snpdex::fuzz {
 
@@ -27,7 +28,8 @@ void use(const std::string& path) {
     options.lanes = {{fixture("reads.fq.gz")}};
     count_reads(file, options, tallies);
     VcfWriter writer("/dev/null", VcfType::kText);
-    SampleCaller(file, tallies, {}).call_all("s", &writer);
+    write_calls(file, tallies, fit_sample(file, tallies, {}).settings, "s",
+                write_by_site(writer).get(), 1);
   });
 }
 

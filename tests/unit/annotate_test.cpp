@@ -132,7 +132,6 @@ TEST(Digits, AreThoseThatToCharsGives) {
   for (int trial = 0; trial < 50'000; ++trial) {
     const std::uint64_t number = (random() % (kEightDigits * kEightDigits)) >> random() % 56;
     std::string text = concat(number);
-    ASSERT_EQ(std::string(room.data(), write_count(room.data(), number)), text);
     const unsigned places = random() % 16;
     text.insert(0, std::max<std::size_t>(text.size(), places + 1) - text.size(), '0');
     if (places > 0) text.insert(text.size() - places, 1, '.');

@@ -19,7 +19,7 @@ TEST(BamBases, AreSpelledAtEveryLengthOnBothStrands) {
       forward += std::has_single_bit(code) ? "ACGT"[std::countr_zero(code)] : 'N';
       backward.insert(0, 1, std::has_single_bit(code) ? "TGCA"[std::countr_zero(code)] : 'N');
     }
-    for (const Simd simd : {Simd::kPlain, simd_level()}) {
+    for (const Simd simd : {Simd::kPortable, simd_level()}) {
       for (const bool reverse : {false, true}) {
         std::string bases = packed;
         decode_bases(bases, reverse, simd);

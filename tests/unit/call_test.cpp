@@ -1,5 +1,6 @@
 #include "call/caller.hpp"
-#include "qc/call_sample.hpp"
+#include "output/call_writer.hpp"
+#include "qc/sample_fit.hpp"
 #include "support.hpp"
 
 namespace snpdex::test {
@@ -103,7 +104,24 @@ TEST(Tallies, CarryRareCountsPastAByte) {
   EXPECT_EQ(counted[3].ambiguous, (std::array{0U, 0U}));
 }
 
-TEST(SampleCaller, WritesTheSameWithoutShortcuts) {
+std::string simple_record(const PanelSite& site, const SiteCall& call) {
+  const bool called = call.filter == Filter::kPass;
+  std::string line = concat("c\t", site.snp.position, '\t', site.ids);
+  for (std::size_t a = 0; a < site.spelled.size(); ++a)
+    append(line, a < 2 ? '\t' : ',', site.spelled[a]);
+  append(line, "\t.\t", kFilters[static_cast<int>(call.filter)].id, '\t',
+         site.frequencies.empty() ? "." : "PANEL_AF=" + site.frequencies, "\tGT:AD:DP:GQ:PL");
+  for (int i = 0; i < call.ploidy; ++i)
+    append(line, i == 0 ? '\t' : '/', called ? concat(+call.genotype[i]) : ".");
+  for (std::size_t a = 0; a < site.spelled.size(); ++a)
+    append(line, a == 0 ? ':' : ',', call.depths[a]);
+  append(line, ':', call.depth, called ? concat(':', call.quality) : ":.:.");
+  for (std::size_t g = 0; called && g < call.likelihoods.size(); ++g)
+    append(line, g == 0 ? ':' : ',', call.likelihoods[g]);
+  return line;
+}
+
+TEST(CallWriter, WritesWhatEachSiteGivesWhenCalledAlone) {
   Random random(4);
   const auto pick = [&](std::initializer_list<std::string> texts) {
     return texts.begin()[random() % texts.size()];
@@ -144,19 +162,23 @@ TEST(SampleCaller, WritesTheSameWithoutShortcuts) {
     }
   }
   for (const int ploidy : {1, 2, kMaxPloidy}) {
-    std::array<std::string, 2> outputs;
-    for (const bool shortcuts : {false, true}) {
-      VcfWriter writer(folder.path("out"), VcfType::kText);
-      const CallCounts counts =
-          SampleCaller(index, tallies, {.ploidy = ploidy, .min_quality = 5, .shortcuts = shortcuts})
-              .call_all("s", &writer);
-      writer.commit();
-      outputs[shortcuts] =
-          concat(counts.depth, ' ', counts.heterozygous, read_file(folder.path("out")));
-    }
+    const CallSettings settings =
+        fit_sample(index, tallies, {.ploidy = ploidy, .min_quality = 5}).settings;
+    VcfWriter writer(folder.path("out"), VcfType::kText);
+    write_calls(index, tallies, settings, "s", write_by_site(writer).get(), 3);
+    writer.commit();
+    const std::string output = read_file(folder.path("out"));
     for (const char* kind : {"PASS", "NoReads", "Repeat", "LowGQ"})
-      EXPECT_NE(outputs[0].find(concat('\t', kind, '\t')), std::string::npos) << kind;
-    EXPECT_TRUE(outputs[0] == outputs[1]) << ploidy;
+      EXPECT_NE(output.find(concat('\t', kind, '\t')), std::string::npos) << kind;
+    std::string_view lines = std::string_view(output).substr(output.find("\nc\t") + 1);
+    const PanelSites sites(index);
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      call_sites(sites, tallies, settings, i, i + 1,
+                 [&](const PanelSite& site, const SiteCall& call) {
+                   EXPECT_EQ(cut(lines, '\n'), simple_record(site, call));
+                 });
+    }
+    EXPECT_TRUE(lines.empty());
   }
 }
 

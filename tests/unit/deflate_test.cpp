@@ -1,4 +1,4 @@
-#include "inflate_twins.hpp"
+#include "inflaters.hpp"
 #include "stream/decoders.hpp"
 #include "support.hpp"
 
@@ -49,7 +49,7 @@ TEST(Deflate, AcceptsAndRefusesWhatZlibDoes) {
   int refused = 0;
   for (int round = 0; round < 60; ++round) {
     const auto decoder =
-        std::make_unique<DeflateDecoder>(round % 2 == 0 ? simd_level() : Simd::kPlain);
+        std::make_unique<DeflateDecoder>(round % 2 == 0 ? simd_level() : Simd::kPortable);
     const std::string text = mixed_text(random, random() % (round % 3 == 0 ? 500 : 150'000));
     const std::string bytes = deflated(random, text, -MAX_WBITS);
     ASSERT_TRUE(by_tracks(*decoder, bytes) == text) << round;

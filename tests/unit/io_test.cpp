@@ -5,6 +5,7 @@
 
 #include "base/pipeline.hpp"
 #include "reads/fastx_reader.hpp"
+#include "reads/lane_group.hpp"
 #include "support.hpp"
 #include "vcf/vcf_record.hpp"
 #include "vcf/vcf_writer.hpp"
@@ -21,8 +22,8 @@ std::string gzip(const Folder& folder, std::string_view text) {
   return read_file(folder.path("scratch.gz"));
 }
 
-std::string inflate_all(const std::string& path, Inflater inflater, int helpers = 0) {
-  const auto source = open_decoder(Input(path), inflater);
+std::string inflate_all(const std::string& path, int helpers = 0) {
+  const auto source = open_decoder(Input(path));
   std::vector<std::jthread> threads(helpers);
   for (std::jthread& thread : threads) {
     thread = std::jthread([&](const std::stop_token& stop) {
@@ -36,7 +37,7 @@ std::string inflate_all(const std::string& path, Inflater inflater, int helpers 
   return all;
 }
 
-TEST(Inflate, BothEnginesReadMembersAndRefuseDamage) {
+TEST(Inflate, ReadsMembersAndRefusesDamage) {
   const Folder folder;
   Random random(1);
   std::string text;
@@ -48,34 +49,26 @@ TEST(Inflate, BothEnginesReadMembersAndRefuseDamage) {
   }
   std::string flipped = members;
   flipped[members.size() / 2] ^= 4;
-  for (const Inflater inflater : {Inflater::kFastest, Inflater::kZlib}) {
-    const auto read = [&](const std::string& bytes) {
-      return inflate_all(folder.write("x", bytes), inflater);
-    };
-    EXPECT_TRUE(read(members) == text);
-    EXPECT_TRUE(read(members + std::string(512, '\0')) == text);
-    EXPECT_TRUE(has(error_of([&] { read(flipped); }), "damaged"));
+  const auto read = [&](const std::string& bytes) { return inflate_all(folder.write("x", bytes)); };
+  EXPECT_TRUE(read(members) == text);
+  EXPECT_TRUE(read(members + std::string(512, '\0')) == text);
+  EXPECT_TRUE(has(error_of([&] { read(flipped); }), "damaged"));
+  EXPECT_TRUE(
+      has(error_of([&] { read(members + "trailing rubbish, at some length"); }), "damaged"));
+  for (std::size_t missing = 1; missing < 12; ++missing) {
     EXPECT_TRUE(
-        has(error_of([&] { read(members + "trailing rubbish, at some length"); }), "damaged"));
-    for (std::size_t missing = 1; missing < 12; ++missing) {
-      EXPECT_TRUE(
-          has(error_of([&] { read(members.substr(0, members.size() - missing)); }), "truncated"));
-    }
+        has(error_of([&] { read(members.substr(0, members.size() - missing)); }), "truncated"));
   }
 }
 
-TEST(Inflate, ReadingAheadOnOtherThreadsChangesNeitherBytesNorErrors) {
+TEST(Inflate, ALongMemberCrossesChunksAndACutInItIsRefused) {
   const Folder folder;
   Random random(3);
   const std::string text = random_bases(random, 8'000'000);
   std::string bytes = gzip(folder, text);
-  EXPECT_TRUE(inflate_all(folder.write("x", bytes), Inflater::kFastest, 2) == text);
+  EXPECT_TRUE(inflate_all(folder.write("x", bytes)) == text);
   bytes.resize(bytes.size() - 200'000);
-  const auto error = [&](int helpers) {
-    return error_of([&] { inflate_all(folder.write("x", bytes), Inflater::kFastest, helpers); });
-  };
-  EXPECT_TRUE(has(error(2), "truncated"));
-  EXPECT_EQ(error(2), error(0));
+  EXPECT_TRUE(has(error_of([&] { inflate_all(folder.write("x", bytes)); }), "truncated"));
 }
 
 std::string bgzip(const Folder& folder, const std::string& text) {
@@ -85,7 +78,7 @@ std::string bgzip(const Folder& folder, const std::string& text) {
   return read_file(folder.path("scratch.gz"));
 }
 
-TEST(Inflate, BgzfOnManyThreadsAgreesWithZlib) {
+TEST(Inflate, BgzfOnManyThreadsGivesWhatWasCompressed) {
   const Folder folder;
   Random random(4);
   const std::string text = random_bases(random, 3'000'000) + std::string(3'000'000, 'N');
@@ -93,10 +86,9 @@ TEST(Inflate, BgzfOnManyThreadsAgreesWithZlib) {
   constexpr std::size_t kEndBlock = 28;
   std::string flipped = whole;
   flipped[whole.size() / 2] ^= 4;
-  for (const auto& way : {std::pair(Inflater::kZlib, 0), std::pair(Inflater::kFastest, 0),
-                          std::pair(Inflater::kFastest, 3)}) {
+  for (const int helpers : {0, 3}) {
     const auto read = [&](const std::string& bytes) {
-      return inflate_all(folder.write("x", bytes), way.first, way.second);
+      return inflate_all(folder.write("x", bytes), helpers);
     };
     EXPECT_TRUE(read(whole) == text);
     EXPECT_TRUE(read(concat(whole, gzip(folder, "plain"), whole)) == concat(text, "plain", text));
@@ -167,6 +159,36 @@ TEST(Fastq, ErrorsNameTheRecord) {
   }
 }
 
+TEST(Tags, ComeAlikeFromSamBamAndCram) {
+  const Folder folder;
+  const std::string sam = folder.write(
+      "x.sam", "@HD\tVN:1.6\nr\t20\t*\t0\t0\t*\t*\t0\t0\tAACG\tIIII\tNM:i:1\tUB:Z:TT\tCB:Z:AC-1\n");
+  for (const std::string mode : {"w", "wb", "wc"}) {
+    {
+      const HtsFile in(hts_open(sam.c_str(), "r"));
+      const HtsFile out(hts_open(folder.path("y").c_str(), mode.c_str()));
+      const Handle<sam_hdr_t, sam_hdr_destroy> header(sam_hdr_read(in.get()));
+      const Handle<bam1_t, bam_destroy1> record(bam_init1());
+      ASSERT_EQ(sam_hdr_write(out.get(), header.get()), 0);
+      ASSERT_GE(sam_read1(in.get(), header.get(), record.get()), 0);
+      ASSERT_GE(sam_write1(out.get(), header.get(), record.get()), 0);
+    }
+    ReadOptions options;
+    options.tags = {"CB", "XX", "UB"};
+    const std::vector<ReadFiles> lanes = {{folder.path("y")}};
+    LaneGroup group(lanes, options);
+    LaneGroup::Ticket ticket;
+    ReadBatch batch;
+    ASSERT_TRUE(group.next(ticket) && group.fill(ticket, batch));
+    batch.prepare(text_kernels(simd_level()));
+    EXPECT_EQ(
+        concat(batch.name(0), ' ', batch.tag(0, "CB"), ' ', batch.tag(0, "UB"), batch.tag(0, "XX")),
+        "r AC-1 TT")
+        << mode;
+    EXPECT_TRUE(batch.alignments()[0].is_reverse);
+  }
+}
+
 TEST(Mates, AreRecognisedByName) {
   for (const auto& [first, second] :
        {std::pair{"a/1", "a/2"}, {"a 1:N:0", "a 2:N:0"}, {"a/1 x", "a/2 y"}, {"a", "a"}}) {
@@ -184,22 +206,6 @@ TEST(Numbers, ShortDecimalsReadAsTheCLibraryReadsThem) {
     const std::string text =
         concat(random() % 10, '.', concat(random()).substr(1, 1 + random() % 15));
     ASSERT_EQ(parse_float(text), std::strtod(text.c_str(), nullptr)) << text;
-  }
-}
-
-TEST(Numbers, WholeOnesReadAsFromCharsReadsThem) {
-  Random random(12);
-  constexpr std::string_view kOthers = "/:+-. e\x80\xff";
-  for (int round = 0; round < 20'000; ++round) {
-    std::string text(random() % 23, '0');
-    for (char& c : text) c = static_cast<char>('0' + random() % 10);
-    if (!text.empty() && round % 2 == 0)
-      text[random() % text.size()] = kOthers[random() % kOthers.size()];
-    std::uint64_t number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    const bool valid = error == std::errc{} && end == text.data() + text.size();
-    ASSERT_EQ(parse_number<std::uint64_t>(text), valid ? std::optional(number) : std::nullopt)
-        << text;
   }
 }
 
@@ -253,10 +259,9 @@ TEST(Pipeline, KeepsOrderAndReportsTheEarliestError) {
   }
 }
 
-TEST(Pipeline, FinishesEveryPreparedJobOnItsThreadEvenAfterAnError) {
+TEST(Pipeline, FinishesEveryJobThatWasReadEvenAfterAnError) {
   struct Job {
     int number;
-    std::thread::id prepared_on;
   };
   for (int round = 0; round < 60; ++round) {
     int read = 0;
@@ -264,12 +269,7 @@ TEST(Pipeline, FinishesEveryPreparedJobOnItsThreadEvenAfterAnError) {
     std::vector<int> written;
     Stages<Job> stages;
     stages.read = [&](Job& job) { return (job.number = read++) < 200; };
-    stages.prepare = [&](Job& job) {
-      job.prepared_on = std::this_thread::get_id();
-      return job.number % 3 == 0;
-    };
     stages.work = [&](Job& job, int) {
-      EXPECT_EQ(job.prepared_on, std::this_thread::get_id());
       while (turn != job.number) std::this_thread::yield();
       ++turn;
       if (job.number >= round) throw std::runtime_error(std::to_string(job.number));

@@ -23,9 +23,9 @@ TEST(Snp, KeysRoundTripAndSortInReferenceOrder) {
   EXPECT_LT(pack_snp({0, kMaxPosition, 3, 7}), pack_snp({1, 1, 0, 2}));
 }
 
-TEST(TextKernels, AgreeWithPlainCodeOnEveryByte) {
+TEST(TextKernels, AgreeWithSimpleCodeOnEveryByte) {
   Random random(2);
-  const TextKernels plain = text_kernels(Simd::kPlain);
+  const TextKernels simple = text_kernels(Simd::kPortable);
   for (const Simd level : {std::min(Simd::kAvx2, simd_level()), simd_level()}) {
     const TextKernels fast = text_kernels(level);
     for (int trial = 0; trial < 4096; ++trial) {
@@ -34,10 +34,10 @@ TEST(TextKernels, AgreeWithPlainCodeOnEveryByte) {
       text[random() % text.size()] = static_cast<char>(trial);
       std::array<BaseWord, 4> expected{};
       std::array<BaseWord, 4> got{};
-      plain.pack(text.data(), length, expected.data());
+      simple.pack(text.data(), length, expected.data());
       fast.pack(text.data(), length, got.data());
       ASSERT_EQ(got, expected) << text;
-      ASSERT_EQ(fast.within(text.data(), length, '!'), plain.within(text.data(), length, '!'));
+      ASSERT_EQ(fast.within(text.data(), length, '!'), simple.within(text.data(), length, '!'));
     }
   }
 }

@@ -140,7 +140,7 @@ TEST(Matcher, FindsAReadInAHighCopyRepeatBesideItsMate) {
   EXPECT_TRUE(bench.match({read, reverse_complement(genome.substr(4550, 150))}, true).empty());
 }
 
-TEST(Matcher, ShortcutsAndSimdGiveWhatThePlainPathGives) {
+TEST(Matcher, ShortcutsAndSimdGiveWhatTheSimplePathGives) {
   Random random(7);
   std::vector<std::size_t> offsets;
   for (std::size_t at = 50; at < 40'000; at += 1 + random() % 500) offsets.push_back(at);
@@ -153,10 +153,10 @@ TEST(Matcher, ShortcutsAndSimdGiveWhatThePlainPathGives) {
     reads.insert(reads.end(),
                  {fragment.substr(0, 150), reverse_complement(fragment).substr(0, 150)});
   }
-  const auto plain = bench.run(reads, true, {Simd::kPlain, false}).observations;
-  EXPECT_GT(plain.size(), 700U);
-  EXPECT_TRUE(bench.run(reads, true, {Simd::kPlain, true}).observations == plain);
-  EXPECT_TRUE(bench.match(reads, true) == plain);
+  const auto simple = bench.run(reads, true, {Simd::kPortable, false}).observations;
+  EXPECT_GT(simple.size(), 700U);
+  EXPECT_TRUE(bench.run(reads, true, {Simd::kPortable, true}).observations == simple);
+  EXPECT_TRUE(bench.match(reads, true) == simple);
 }
 
 std::string mutated(Random& random, std::string bases, std::size_t one_in, bool indels) {
@@ -171,7 +171,7 @@ std::string mutated(Random& random, std::string bases, std::size_t one_in, bool 
 
 /// Here the two may differ: a shortcut gives up on a read after a few missed seeds, and does not
 /// align a read whose last few bases lie past an indel. They must never contradict each other.
-TEST(Matcher, ShortcutsAgreeWithThePlainPathInRepeatsAcrossIndelsAndWithMates) {
+TEST(Matcher, ShortcutsAgreeWithTheSimplePathInRepeatsAcrossIndelsAndWithMates) {
   Random random(12);
   const std::string element = random_bases(random, 300);
   std::string genome;
@@ -197,12 +197,12 @@ TEST(Matcher, ShortcutsAgreeWithThePlainPathInRepeatsAcrossIndelsAndWithMates) {
                  {fragment.substr(0, 150), reverse_complement(fragment).substr(0, 150)});
   }
 
-  const auto plain = bench.run(reads, true, {Simd::kPlain, false}).observations;
+  const auto simple = bench.run(reads, true, {Simd::kPortable, false}).observations;
   const auto fast = bench.match(reads, true);
-  EXPECT_TRUE(bench.run(reads, true, {Simd::kPlain, true}).observations == fast);
+  EXPECT_TRUE(bench.run(reads, true, {Simd::kPortable, true}).observations == fast);
   std::map<std::pair<std::uint32_t, std::uint32_t>, std::array<int, 2>> bases;  // each plus one
   std::map<BaseStatus, int> statuses;
-  for (const Observation& o : plain) {
+  for (const Observation& o : simple) {
     ++statuses[o.status];
     if (o.is_counted()) bases[{o.read, o.site}][0] = o.base + 1;
   }
@@ -218,34 +218,6 @@ TEST(Matcher, ShortcutsAgreeWithThePlainPathInRepeatsAcrossIndelsAndWithMates) {
   }
   EXPECT_GT(bases.size(), 4000U);
   EXPECT_LT(in_one_only, bases.size() / 200);
-}
-
-TEST(Matcher, DropsNoLocusThatMattersInAFamilyOfCloseCopies) {
-  Random random(13);
-  const std::string element = random_bases(random, 4000);
-  std::string genome;
-  for (int copy = 0; copy < 10; ++copy) {
-    const std::string bases = mutated(random, element, 150 + 80 * copy, copy % 3 == 0);
-    genome += random_bases(random, 700) + (copy % 2 == 0 ? bases : reverse_complement(bases));
-  }
-  std::vector<std::size_t> offsets;
-  for (std::size_t at = 50; at < genome.size(); at += 1 + random() % 300) offsets.push_back(at);
-  Bench bench(genome, offsets);
-  std::vector<std::string> reads;
-  for (int pair = 0; pair < 2000; ++pair) {
-    const std::string& source = pair % 2 == 0 ? bench.genome : bench.other;
-    const std::size_t start = 4700 * (random() % 10) + 800 + random() % 3000;
-    const std::string fragment =
-        mutated(random, source.substr(start, 200 + random() % 300), 300, pair % 4 < 2);
-    reads.insert(reads.end(),
-                 {fragment.substr(0, 150), reverse_complement(fragment).substr(0, 150)});
-  }
-  const MatchResult plain = bench.run(reads, true, {.prunes = false});
-  const MatchResult fast = bench.run(reads, true, {});
-  EXPECT_GT(std::count(plain.fates.begin(), plain.fates.end(), Fate::kAmbiguous), 200);
-  EXPECT_GT(std::count(plain.fates.begin(), plain.fates.end(), Fate::kCounted), 1000);
-  EXPECT_EQ(fast.observations.size(), plain.observations.size());
-  EXPECT_TRUE(fast.observations == plain.observations);
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ void expect_holds(const SeedTable& table, const SeedsByHash& entries,
   EXPECT_TRUE(listed == entries);
   for (const auto& [hash, value] : entries) keys.push_back(SeedHash::key(hash));
   std::vector<SeedMatch> room(keys.size() + 1);
-  for (const Simd simd : {Simd::kPlain, simd_level()}) {
+  for (const Simd simd : {Simd::kPortable, simd_level()}) {
     std::vector<std::optional<SeedValue>> found(keys.size());
     for (const auto [i, value] : table.find_batch(keys, simd, room.data())) found[i] = value;
     for (std::size_t i = 0; i < keys.size(); ++i) {
@@ -81,8 +81,8 @@ TEST(SeedTable, AnswersAsAMapDoesAtEverySize) {
         out.commit(OutputFile::Durability::kCache);
       }
       const Container file(folder.path("x"), kIndexFile);
-      const Mapping bytes = file.changeable(file.checked(section::kSeeds));
-      SeedTable table(kind, kIndexFile.version, bytes.bytes(), "x");
+      const std::string_view bytes = file.checked(section::kSeeds);
+      const SeedTable table(kind, file, bytes, nullptr);
       std::vector<std::uint64_t> others(2000);
       std::generate(others.begin(), others.end(), key);
       expect_holds(table, entries, others);
@@ -100,15 +100,9 @@ TEST(SeedTable, AnswersAsAMapDoesAtEverySize) {
         list.push_back(change);
         change.erased != 0 ? void(entries.erase(hash)) : void(entries[hash] = change.value);
       }
-      SeedTable unchanged(kind, kIndexFile.version, file.checked(section::kSeeds), "x");
-      unchanged.overlay(list);
+      const SeedOverlay overlay(list);
       for (const SeedChange& change : list) others.push_back(SeedHash::key(change.hash));
-      expect_holds(unchanged, entries, others);
-      ASSERT_TRUE(table.apply(list));
-      expect_holds(table, entries, others);
-      for (std::size_t i = 0; i <= table.slots(); ++i)
-        list.push_back({SeedHash::of(key()), {}, false});
-      EXPECT_FALSE(table.apply(list)) << "more keys than slots";
+      expect_holds(SeedTable(kind, file, bytes, &overlay), entries, others);
     }
   }
 }

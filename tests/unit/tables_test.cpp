@@ -59,29 +59,6 @@ TEST(Cuckoo, TakesAValueWithNoDefault) {
   EXPECT_EQ(found, (decltype(found){{1, 30}}));
 }
 
-#if defined(__x86_64__)
-template <class Line>
-void expect_same_slot_by_vectors() {
-  Random random(9);
-  // Halves of keys and pairs of values often equal those of the key that is wanted.
-  const auto half = [&] { return static_cast<Value>(random() % 2 * 0x8000); };
-  for (int round = 0; round < 2000; ++round) {
-    Line line{};
-    for (unsigned slot = 0; slot < Line::kSlots; ++slot)
-      line.set(slot, Key{half()} << 32 | half(), static_cast<typename Line::Mapped>(half()));
-    const Key key = Key{half()} << 32 | half();
-    ASSERT_EQ(line.slot_by_vectors(key), line.slot_with(key));
-  }
-}
-
-TEST(Lines, AreSearchedAlikeWithVectors) {
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi")) GTEST_SKIP();
-  expect_same_slot_by_vectors<detail::Line<Key, Value>>();
-  expect_same_slot_by_vectors<detail::Line<Key, Value, detail::ShortKeys>>();
-  expect_same_slot_by_vectors<detail::Line<Key, std::uint16_t, detail::ShortKeys>>();
-}
-#endif
-
 TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
   Random random(2);
   for (const std::size_t size : {5'000, 65'536, 150'001}) {
@@ -91,20 +68,6 @@ TYPED_TEST(Tables, TakeAtMostSixteenBytesAKey) {
     EXPECT_LE(TypeParam(dense).bytes(), 16 * size);
     EXPECT_LE(TypeParam(Entries(model.begin(), model.end())).bytes(), 16 * size);
   }
-}
-
-TYPED_TEST(Tables, GiveTheSameAnswersToASortedSweep) {
-  Random random(5);
-  const Model model = random_model(random, 1000);
-  const TypeParam table(Entries(model.begin(), model.end()));
-  std::vector<Key> keys(2'200'000);  // more than one piece
-  for (Key& key : keys) key = awkward_key(random, 1000);
-  std::vector<std::optional<Value>> swept(keys.size());
-  detail::sweep(
-      std::span<const Key>(keys), std::size_t{1} << 30, table.detail_view().first_hash(),
-      [&](auto some, auto&& report) { table.find_batch(some, report); },
-      [&](std::size_t i, Value value) { swept[i] = value; });
-  for (std::size_t i = 0; i < keys.size(); ++i) ASSERT_EQ(swept[i], table.find(keys[i]));
 }
 
 TYPED_TEST(Tables, StayUsableAfterAMove) {
@@ -127,12 +90,7 @@ std::map<std::vector<std::size_t>, int> count_probes() {
     for (const Key key : {entry.first, random()}) {
       std::vector<std::size_t> reads;
       const auto observe = [&](const void*, std::size_t n) { reads.push_back(n); };
-      if constexpr (std::is_same_v<Table, Fks>) {
-        EXPECT_EQ(table.detail_view().find(key, observe).has_value(), model.contains(key));
-      } else {
-        EXPECT_EQ(detail::find_in_lines(table.detail_view(), key, observe).has_value(),
-                  model.contains(key));
-      }
+      EXPECT_EQ(table.detail_view().find(key, observe).has_value(), model.contains(key));
       ++counts[reads];
     }
   }
@@ -204,8 +162,7 @@ TEST(Cuckoo, LosesNothingWhenKeysShareBothBuckets) {
   const auto before = table.detail_view();
   Model model;
   for (Key key = 0; model.size() < 20; ++key) {
-    const auto first = before.first_spot(key);
-    if (first.line == 3 && before.second_spot(first).line == 9) model[key] = 1;
+    if (before.first_bucket(key) == 3 && before.second_bucket(key) == 9) model[key] = 1;
   }
   for (const auto& [key, value] : model) table.insert(key, value);
   EXPECT_NE(table.detail_view().seed(), before.seed());

@@ -207,10 +207,11 @@ void RecordConverter::take_frequency(const TableRow& row, bool swapped) {
   });
   if (!usable) return;
   if (of_ref) {
-    const bool plain = text.find_first_of("eE") == std::string::npos;
-    text = fixed(
-        1 - parse_float(text).value_or(0),
-        plain ? static_cast<int>(text.size() - std::min(text.find('.'), text.size() - 1) - 1) : 9);
+    const bool is_fixed = text.find_first_of("eE") == std::string::npos;
+    text = fixed(1 - parse_float(text).value_or(0),
+                 is_fixed
+                     ? static_cast<int>(text.size() - std::min(text.find('.'), text.size() - 1) - 1)
+                     : 9);
   }
   take_value(*frequency_field_, text, row.record);
 }

@@ -64,7 +64,7 @@ void for_each_seed(const BaseWord& first, const BaseWord& second, std::uint64_t 
 template <class Visit>
 void for_each_short_seed(const BaseWord& first, const BaseWord& second, std::uint64_t coordinate,
                          std::uint64_t wanted, bool needs_alt, Visit&& visit) {
-  for (wanted &= ~short_kmers_touching(first.unknown, second.unknown); wanted != 0;
+  for (wanted &= ~kmers_touching<kShortSeedLength>(first.unknown, second.unknown); wanted != 0;
        wanted &= wanted - 1) {
     const unsigned i = std::countr_zero(wanted);
     const std::uint64_t low = funnel(first.low, second.low, i);
@@ -103,8 +103,8 @@ constexpr Stretch site_pages(std::uint64_t coordinate, std::uint8_t flags) {
   return pages_near(coordinate, seed_reach(flags) + kFlankReach);
 }
 constexpr Stretch locus_pages(std::uint64_t item) {
-  return pages_near((item & ~kTwinLocus) >> 1,
-                    kFlankReach + ((item & kTwinLocus) != 0 ? kMateReach : 0));
+  return pages_near((item & ~kNearCopy) >> 1,
+                    kFlankReach + ((item & kNearCopy) != 0 ? kMateReach : 0));
 }
 
 /// `unique(begin, end)` and `shared(begin, end)` count the reference's seeds that start in a
@@ -213,16 +213,16 @@ std::optional<SeedValue> select_loci(const Genome& genome, const Zones& zones,
   for (std::size_t i = 0; i < seeds.size() && count <= kMaxLoci; ++i) {
     // Short seeds serve reads that hold no whole context, so they list every locus.
     bool alike = seeded[i] || seeds[i].is_short();
-    bool twin = false;
+    bool near_copy = false;
     for (std::size_t other = 0; other < seeds.size() && !seeds[i].is_short(); ++other) {
       if (other == i || !seeded[other]) continue;
       const bool needs_mates = zones.needs_mates(seeds[other].coordinate());
-      if (alike && (!needs_mates || twin)) continue;
+      if (alike && (!needs_mates || near_copy)) continue;
       const int distance = nearer_side_distance(genome, seeds[i], seeds[other]);
       alike |= distance <= kMaxContextMismatches;
-      twin |= needs_mates && distance <= kMaxTwinMismatches;
+      near_copy |= needs_mates && distance <= kMaxNearCopyMismatches;
     }
-    if (alike) kept[count++] = seeds[i].locus() | (twin ? kTwinLocus : 0);
+    if (alike) kept[count++] = seeds[i].locus() | (near_copy ? kNearCopy : 0);
   }
   if (count > kMaxLoci) return high_copy_value(seeded_count);
   const std::uint64_t target = count == 1 ? kept[0] : lists.size();

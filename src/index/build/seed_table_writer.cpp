@@ -142,7 +142,7 @@ std::uint64_t write_lists(ContainerWriter& out, std::span<SeedBin> bins, unsigne
       if (value.count() > 1) entry.value = value.with_target(listed + value.target());
     }
     for (const std::uint64_t item : bin.lists)
-      packer.put((item & low_bits(static_cast<int>(locus_bits))) | item / kTwinLocus << locus_bits);
+      packer.put((item & low_bits(static_cast<int>(locus_bits))) | item / kNearCopy << locus_bits);
     out.write(std::exchange(bytes, {}));
     listed += std::exchange(bin.lists, {}).size();
   }

@@ -55,7 +55,8 @@ void list_ids_and_sites(std::span<const VariantRecord> records, const Metadata& 
     const Allele& allele = records[row].allele;
     ++shard.alleles;
     split(records[row].ids, ';', [&](std::string_view id) {
-      if (!id.empty()) shard.ids.push_back({static_cast<std::uint32_t>(id_hash(id) >> 32), 0, row});
+      if (!id.empty())
+        shard.ids.push_back({static_cast<std::uint32_t>(checksum(id) >> 32), 0, row});
     });
     if (!meta.can_genotype || !(allele.is_snp() || (meta.has_indels && allele.is_short_change())))
       continue;

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "base/containers.hpp"
 #include "base/digits.hpp"
-#include "base/string_map.hpp"
 
 namespace snpdex::detail {
 namespace {

@@ -39,7 +39,7 @@ class Column {
   Column(std::string_view bytes, std::uint32_t rows, const std::string& file);
 
   void append(std::string& out, std::uint32_t row) const;
-  /// The fast twin of `append`. Returns the text's end, or null if it is long or of a rare shape.
+  /// As `append`, but quicker. Returns the text's end, or null if it is long or of a rare shape.
   /// It may write up to kRoom bytes.
   char* write(char* out, std::uint32_t row) const;
   static constexpr std::size_t kRoom = 96;

@@ -24,6 +24,11 @@ struct Footer {
 // So that the kernel can cache a new index in huge pages.
 constexpr std::size_t kFlushBytes = kHugePage;
 
+Extent whole_enough(Extent extent, const std::string& name) {
+  if (extent.size < kSectionAlignment + sizeof(Footer)) fail(name, ": the file is truncated");
+  return extent;
+}
+
 std::uint64_t pages_in(std::uint64_t bytes) { return (bytes + kChecksumPage - 1) / kChecksumPage; }
 
 }  // namespace
@@ -103,16 +108,13 @@ Container::Container(const std::string& path, const FileKind& kind)
 
 Container::Container(Descriptor fd, std::string name, const FileKind& kind,
                      std::optional<Extent> extent)
-    : fd_(std::move(fd)), name_(std::move(name)) {
-  if (!extent) extent = {0, file_size(fd_.get(), name_)};
-  if (extent->size < kSectionAlignment + sizeof(Footer)) fail(name_, ": the file is truncated");
-  offset_ = extent->offset;
-  mapping_ = Mapping(fd_.get(), *extent, name_);
-  bytes_ = mapping_.bytes();
-  open(kind);
-}
-
-void Container::open(const FileKind& kind) {
+    : fd_(std::move(fd)),
+      name_(std::move(name)),
+      offset_(extent ? extent->offset : 0),
+      mapping_(fd_.get(),
+               whole_enough(extent ? *extent : Extent{0, file_size(fd_.get(), name_)}, name_),
+               name_),
+      bytes_(mapping_.bytes()) {
   const std::string_view all = bytes_;
   version_ = WireReader(all.substr(kind.magic.size()), name_).raw<std::uint32_t>();
   if (version_ > kind.version) {

@@ -103,10 +103,6 @@ class Container {
   std::span<const T> array(std::string_view section) const {
     return as_array<T>(checked(section));
   }
-  /// Another view of mapped bytes, which can be changed without changing the file.
-  Mapping changeable(std::string_view bytes) const {
-    return {fd(), {offset_ + (bytes.data() - bytes_.data()), bytes.size()}, name_, true};
-  }
   bool has_huge_pages() const { return mapping_.has_huge_pages(); }
   void prefer_huge_pages() const { mapping_.prefer_huge_pages(fd()); }
   void release(std::string_view bytes) const { mapping_.release(bytes); }
@@ -118,7 +114,6 @@ class Container {
   }
 
  private:
-  void open(const FileKind& kind);
   void check_page(std::size_t page, const char* copy) const;
 
   Descriptor fd_;

@@ -69,8 +69,7 @@ std::span<const std::uint8_t> IndexFile::site_flags() const {
 std::uint64_t IndexFile::seed_count() const {
   const StoredSeeds stored(*this);
   std::uint64_t count = unchecked_seeds().size();
-  for (const SeedChange& change :
-       changes_ ? seed_changes()->seeds : std::span<const SeedChange>()) {
+  for (const SeedChange& change : changed_seeds()) {
     count += change.erased == 0 ? 1 : 0;
     count -= stored.find_unchanged(change.hash) ? 1 : 0;
   }
@@ -78,10 +77,10 @@ std::uint64_t IndexFile::seed_count() const {
 }
 
 SeedTable IndexFile::unchecked_seeds() const {
-  require_seeds();
+  const SeedChanges* const changes = seed_changes();
   const std::string_view bytes = file_.unchecked(section::kSeeds);
   file_.check(last_bytes(bytes, SeedTable::kTrailerBytes));
-  return {meta_.table, file_.version(), bytes, name()};
+  return {meta_.table, file_, bytes, changes != nullptr ? &changes->seeds : nullptr};
 }
 
 }  // namespace snpdex::detail

@@ -32,12 +32,15 @@ class IndexFile {
   void require_seeds() const;
   /// Null if there are none.
   const SeedChanges* seed_changes() const;
+  std::span<const SeedChange> changed_seeds() const {
+    return changes_ ? seed_changes()->seeds.all() : std::span<const SeedChange>();
+  }
   std::span<const std::uint64_t> sites() const;
   /// Checks only its own page.
   std::uint64_t site(std::uint32_t number) const;
   std::span<const std::uint8_t> site_flags() const;
   std::uint64_t seed_count() const;
-  /// The mapped table, without the changes. Only its trailer is checked.
+  /// The mapped table. Only its trailer is checked.
   SeedTable unchecked_seeds() const;
 
  private:

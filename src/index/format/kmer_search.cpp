@@ -1,6 +1,6 @@
 #include "index/format/kmer_search.hpp"
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "index/format/stored_seeds.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
@@ -48,7 +48,7 @@ class KmerSearch {
         seeds_.append_loci(*value, loci);
       for (const std::uint64_t locus : loci) {
         const bool reverse = seed_is_reverse(low) != ((locus & 1) != 0);
-        try_start(((locus & ~kTwinLocus) >> 1) - (reverse ? length_ - kSeedLength - at : at),
+        try_start(((locus & ~kNearCopy) >> 1) - (reverse ? length_ - kSeedLength - at : at),
                   strands_[reverse]);
       }
       if (!found_.empty()) return true;

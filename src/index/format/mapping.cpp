@@ -23,30 +23,21 @@ std::size_t page_faults() {
 
 }  // namespace
 
-Mapping::Mapping(int fd, Extent extent, const std::string& name, bool changeable) : Mapping() {
+Mapping::Mapping(int fd, Extent extent, const std::string& name) : Mapping() {
   skipped_ = extent.offset % memory_page();
   const std::size_t size = skipped_ + extent.size;
   start_ = extent.offset - skipped_;
   const auto start = static_cast<off_t>(start_);
   // Some cluster and FUSE file systems refuse a shared mapping, and some any.
-  void* memory = changeable ? MAP_FAILED : mmap(nullptr, size, PROT_READ, MAP_SHARED, fd, start);
+  void* memory = mmap(nullptr, size, PROT_READ, MAP_SHARED, fd, start);
   if (memory == MAP_FAILED)
-    memory = mmap(nullptr, size, changeable ? PROT_READ | PROT_WRITE : PROT_READ,
-                  MAP_PRIVATE | MAP_NORESERVE, fd, start);
+    memory = mmap(nullptr, size, PROT_READ, MAP_PRIVATE | MAP_NORESERVE, fd, start);
   is_copy_ = memory == MAP_FAILED;
   if (is_copy_)
     memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) fail_errno(name, "map into memory");
   all_ = {static_cast<const char*>(memory), size};
   if (is_copy_) read_exactly(fd, start, {static_cast<char*>(memory), size}, name);
-}
-
-Mapping& Mapping::operator=(Mapping&& other) noexcept {
-  std::swap(all_, other.all_);
-  std::swap(start_, other.start_);
-  std::swap(skipped_, other.skipped_);
-  std::swap(is_copy_, other.is_copy_);
-  return *this;
 }
 
 Mapping::~Mapping() {

@@ -17,11 +17,8 @@ struct Extent {
 
 class Mapping {
  public:
-  Mapping() = default;
-  /// With `changeable`, a page that is written to becomes this process's own.
-  Mapping(int fd, Extent extent, const std::string& name, bool changeable = false);
-  Mapping(Mapping&& other) noexcept { *this = std::move(other); }
-  Mapping& operator=(Mapping&& other) noexcept;
+  Mapping(int fd, Extent extent, const std::string& name);
+  Mapping(const Mapping&) = delete;
   ~Mapping();
 
   std::string_view bytes() const { return all_.substr(skipped_); }
@@ -34,6 +31,7 @@ class Mapping {
   void release(std::string_view bytes) const;
 
  private:
+  Mapping() = default;  // to delegate to, so that a failure unmaps
   bool is_huge(std::string_view bytes) const;
 
   std::string_view all_;

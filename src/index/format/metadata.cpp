@@ -72,7 +72,7 @@ Metadata Metadata::parse(std::string_view bytes, std::string_view file) {
       *flag = in.varint() != 0;
     }
   }
-  if (in.empty()) return meta;  // as in format 1
+  if (in.empty()) return meta;  // older files end sooner
   meta.sets_copies_aside = in.varint() != 0;
   meta.contigs.has_plink_codes = in.varint() != 0;
   for (StoredField& field : meta.fields) field.by_study = in.varint() != 0;

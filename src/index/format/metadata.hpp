@@ -16,7 +16,7 @@ namespace section {
 inline constexpr std::string_view kMetadata = "metadata";
 inline constexpr std::string_view kVariants = "variants";
 inline constexpr std::string_view kShards = "shards";
-inline constexpr std::string_view kIdPlaces = "id_places";  // format 1
+inline constexpr std::string_view kIdPlaces = "id_places";  // no longer written
 inline constexpr std::string_view kIdRows = "id_rows";
 inline constexpr std::string_view kIdBuckets = "id_buckets";
 inline constexpr std::string_view kSites = "sites";

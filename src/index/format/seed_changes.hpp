@@ -24,7 +24,7 @@ struct GroupChange {
 struct SeedChanges {
   SeedChanges(const Container& base, const Container& changes);
 
-  std::span<const SeedChange> seeds;     ///< In order of their hashes.
+  SeedOverlay seeds;                     ///< In order of their hashes.
   std::span<const std::uint64_t> lists;  ///< Their offsets go on from the index's own.
   std::span<const GroupChange> changed_groups;
   FlankChanges flanks;

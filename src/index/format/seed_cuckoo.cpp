@@ -53,13 +53,4 @@ bool SeedCuckoo::insert(std::uint64_t hash, SeedValue value) {
   return true;
 }
 
-void SeedCuckoo::erase(std::uint64_t hash) {
-  const std::optional<Place> place = locate(hash, IgnoreReads());
-  if (!place) return;
-  const char* const from = line(place->bucket);
-  const unsigned last = count(from) - 1;
-  put(*place, tag_at(from, last), code_at(from, last));
-  set_state(place->bucket, (state(from) & ~kMaxSlots) | last);
-}
-
 }  // namespace snpdex::detail

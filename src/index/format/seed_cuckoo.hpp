@@ -88,7 +88,6 @@ class SeedCuckoo {
   bool insert_at_home(std::uint64_t hash, SeedValue value);
   /// For a key that the table lacks. False if it is too full, and has then lost another key.
   bool insert(std::uint64_t hash, SeedValue value);
-  void erase(std::uint64_t hash);
 
  private:
   struct Place {

@@ -14,7 +14,7 @@ constexpr std::uint64_t seed_locus(std::uint64_t coordinate, bool reverse) {
 }
 
 /// In a list, marks a locus whose mates may be needed to tell it from a site's.
-inline constexpr std::uint64_t kTwinLocus = std::uint64_t{1} << 63;
+inline constexpr std::uint64_t kNearCopy = std::uint64_t{1} << 63;
 
 /// The seeded occurrences of a high-copy seed are counted up to here; more are stored as 0.
 inline constexpr std::uint64_t kMaxCountedCopies = 4095;

@@ -10,12 +10,6 @@ std::array<std::string_view, 4> seed_sections(const Container& file) {
           file.unchecked(section::kFlanks), file.unchecked(section::kSeedLists)};
 }
 
-/// Changes are quicker once they are applied to a copy. The trial reads the whole file, so one
-/// that is large with annotations is not tried.
-bool is_quick_to_share(const Container& file, const SeedChanges* changes) {
-  return changes == nullptr && file.bytes().size() <= 2 * kMostBytesCopied && file.has_huge_pages();
-}
-
 }  // namespace
 
 SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
@@ -27,7 +21,10 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
   for (const std::string_view part : parts) total += padded(part.size());
   const SeedChanges* const changes = index.seed_changes();
   const bool may_copy = memory == IndexMemory::kAuto && total <= kMostBytesCopied;
-  const bool copies = may_copy ? !is_quick_to_share(file_, changes) : memory == IndexMemory::kCopy;
+  // The trial for huge pages reads the whole file, so one that is large with annotations is not
+  // tried.
+  const bool copies = may_copy ? file_.size() > 2 * kMostBytesCopied || !file_.has_huge_pages()
+                               : memory == IndexMemory::kCopy;
   if (copies) memory_ = FlatArray<char>(total);
   if (!copies && !may_copy) file_.prefer_huge_pages();
   char* next = memory_.data();
@@ -41,13 +38,10 @@ SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     next += padded(part.size());
   }
   const auto& [seeds, groups, words, lists] = parts;
-  table_ = {index.meta().table, file_.version(), seeds, file_.name()};
+  table_ = {index.meta().table, file_, seeds, changes != nullptr ? &changes->seeds : nullptr};
   flanks_ = {file_.as_array<PageGroup>(groups), file_.as_array<FlankWord>(words), nullptr};
-  lists_.own = {lists, file_.version(), file_.name()};
+  lists_.own = open_lists(file_, lists);
   if (changes == nullptr) return;
-  if (!copies) table_.overlay(changes->seeds);
-  if (copies && !table_.apply(changes->seeds))
-    fail_damaged(file_.name(), "its changes do not fit its table");
   flanks_ = {changes->groups, file_.as_array<FlankWord>(words), &changes->flanks};
   lists_.changed = LocusList(changes->lists);
 }

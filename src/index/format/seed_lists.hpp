@@ -8,16 +8,14 @@
 
 namespace snpdex::detail {
 
-/// Items of so many bits each: a seed_locus, and in the top bit whether it is a twin.
+/// Items of so many bits each: a seed_locus, and in the top bit whether it is a near copy.
 class LocusList {
  public:
   LocusList() = default;
   explicit LocusList(std::span<const std::uint64_t> items)
       : bytes_(reinterpret_cast<const char*>(items.data())), size_(items.size()) {}
-  /// A stored section. Format 2 ends it with the number of items << 8 | their bits, as a u64.
-  LocusList(std::string_view section, std::uint32_t version, std::string_view file)
-      : bytes_(section.data()), size_(section.size() / 8) {
-    if (version == 1) return;
+  /// A stored section. It ends with the number of items << 8 | their bits, as a u64.
+  LocusList(std::string_view section, std::string_view file) : bytes_(section.data()) {
     const auto trailer = WireReader(last_bytes(section, 8), file).raw<std::uint64_t>();
     size_ = trailer >> 8;
     stride_ = trailer & 255;
@@ -31,10 +29,10 @@ class LocusList {
   std::uint64_t locus(std::uint64_t i) const {
     return field_at(bytes_, first_bit_ + i * stride_, locus_bits_);
   }
-  /// With kTwinLocus.
+  /// With kNearCopy.
   std::uint64_t item(std::uint64_t i) const {
     const std::uint64_t top = first_bit_ + (i + 1) * stride_ - 1;
-    return locus(i) | ((bytes_[top / 8] >> top % 8 & 1) != 0 ? kTwinLocus : 0);
+    return locus(i) | ((bytes_[top / 8] >> top % 8 & 1) != 0 ? kNearCopy : 0);
   }
   std::string_view bytes() const {
     return {bytes_ + first_bit_ / 8, (first_bit_ % 8 + size_ * stride_ + 7) / 8};

@@ -97,7 +97,6 @@ struct SeedPacking {
     return SeedValue::make((single ? code >> 1 : rest >> 5) & low_bits(41),
                            single ? 1 : others + (others > 0 ? 1 : 0), (code & 1) != 0);
   }
-  bool can_hold(SeedValue value) const { return encode(value) >> value_bits == 0; }
 };
 static_assert(kMaxLoci == 16, "a value code has four bits for the count");
 

@@ -1,6 +1,6 @@
 #include "index/format/shard.hpp"
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex::detail {
@@ -20,13 +20,10 @@ bool RecordCursor::next() {
   if (!more_) return false;
   const Shard& shard = *shard_;
   current_ = next_;
-  if (shard.columns_.empty()) {
-    WireReader in(shard.records_, shard.file_.name());
-    in.bytes(current_);
-    const RecordV1 record = RecordV1::read(in);
-    std::tie(ref_, alt_, is_alias_, more_) =
-        std::tuple(record.ref, record.alt, record.is_alias(), !record.is_last());
-    next_ = static_cast<std::uint32_t>(shard.records_.size() - in.rest().size());
+  if (shard.old_) {
+    const auto record = shard.old_->at(current_);
+    std::tie(ref_, alt_, is_alias_, more_, next_) =
+        std::tuple(record.ref, record.alt, record.is_alias, !record.is_last, record.next);
     return true;
   }
   const std::uint64_t offset = shard.offsets_[next_++];
@@ -52,20 +49,12 @@ bool RecordCursor::is_snp() const {
          base_code(alt_[0]) != kNoBase && ref_ != alt_;
 }
 
-RecordV1 RecordCursor::record_v1() const {
-  WireReader in(shard_->records_.substr(current_), shard_->file_.name());
-  return RecordV1::read(in);
-}
-
 void RecordCursor::append_ids(std::string& out) const {
-  if (shard_->columns_.empty()) return record_v1().append_ids(out);
-  shard_->column(Shard::kIds).append(out, current_);
+  shard_->append(out, current_, Shard::kIds);
 }
 
 void RecordCursor::append_value(std::string& out, std::size_t field) const {
-  if (shard_->columns_.empty())
-    return record_v1().append_value(out, field, shard_->heap_, shard_->file_.name());
-  shard_->column(Shard::kFirstField + field).append(out, current_);
+  shard_->append(out, current_, Shard::kFirstField + field);
 }
 
 VariantRecord RecordCursor::decode(std::size_t fields) const {
@@ -79,18 +68,17 @@ VariantRecord RecordCursor::decode(std::size_t fields) const {
 
 Shard::Shard(const Container& file, const ShardEntry& entry, std::string_view bytes, TableKind kind,
              std::size_t fields)
-    : columns_(file.version() == 1 ? 0 : kFirstField + fields),
+    : columns_(kFirstField + fields),
       file_(file),
       start_(bytes.data()),
       first_position_(entry.first_position()) {
   WireReader all(bytes, file.name());
   table_ = {kind, file.check(all.bytes(entry.table_bytes)), file.name()};
-  records_ = all.bytes(entry.record_bytes);
-  if (columns_.empty()) {
-    file.check(records_);
-    heap_ = file.check(all.bytes(entry.rows_before));
+  if (format1::applies_to(file)) {
+    old_.emplace(file, entry, all.rest());
     return;
   }
+  records_ = all.bytes(entry.record_bytes);
   WireReader in(
       records_.substr(0, records_.size() - std::min(records_.size(), PackedArray::kSlack)),
       file.name());
@@ -126,7 +114,7 @@ void Shard::locate(std::uint64_t position, Trail& trail, RecordCursor& out) cons
       follows ? trail.row : table_.find((position & kStretchMask) >> window_bits_);
   if (!first) return;
   std::uint32_t row = *first;
-  if (!columns_.empty()) {
+  if (!old_) {
     const std::uint64_t wanted = (position & ((std::uint64_t{1} << window_bits_) - 1)) << 1;
     for (; row < rows_ && offsets_[row] < wanted; ++row) {
       if ((offsets_[row] & 1) != 0) return;
@@ -141,7 +129,7 @@ void Shard::locate(std::uint64_t position, Trail& trail, RecordCursor& out) cons
 void Shard::prefetch_all() const {
   constexpr std::ptrdiff_t kSmall = 32 << 10;
   const char* const end = records_.data() + records_.size();
-  if (end - start_ > kSmall) return;
+  if (old_ || end - start_ > kSmall) return;
   for (const LazyColumn& lazy : columns_) prefetch(&lazy), prefetch(&lazy + 1);
   for (const char* line = start_; line < end; line += 64) prefetch(line);
 }
@@ -150,7 +138,7 @@ std::vector<std::uint64_t> Shard::positions() const {
   std::vector<std::uint64_t> all;
   table_.for_each([&](std::uint64_t window, std::uint32_t row) {
     const std::uint64_t start = first_position_ + (window << window_bits_ & kStretchMask);
-    if (columns_.empty()) all.push_back(start);
+    if (old_) all.push_back(start);
     for (bool last = false; !last && row < rows_; last = (offsets_[row++] & 1) != 0) {
       all.push_back(start + (offsets_[row] >> 1));
     }

@@ -20,7 +20,7 @@
 #include "genome/allele.hpp"
 #include "index/format/column.hpp"
 #include "index/format/container.hpp"
-#include "index/format/shard_v1.hpp"
+#include "index/format/format1.hpp"
 #include "index/format/stored_table.hpp"
 
 namespace snpdex::detail {
@@ -38,7 +38,7 @@ struct ShardEntry {
   std::uint64_t offset;  ///< In the variants section: the table, and then the records.
   std::uint32_t table_bytes;
   std::uint32_t record_bytes;
-  /// The rows of all earlier shards. In format 1: the bytes of a heap of strings after the records.
+  /// The rows of all earlier shards.
   std::uint64_t rows_before;
 
   std::uint32_t contig() const { return static_cast<std::uint32_t>(key >> 32); }
@@ -66,7 +66,6 @@ class Shard;
 class RecordCursor {
  public:
   RecordCursor() = default;
-  /// `next` is a row, or in format 1 the offset of a record.
   RecordCursor(const Shard& shard, std::uint32_t next, std::uint64_t position)
       : shard_(&shard), position_(position), next_(next), more_(true) {}
 
@@ -81,13 +80,11 @@ class RecordCursor {
   bool is_alias() const { return is_alias_; }
   void append_ids(std::string& out) const;
   void append_value(std::string& out, std::size_t field) const;
-  /// As Column::write, for one of a Shard's columns. Always null in format 1.
+  /// As Column::write, for one of a Shard's columns. Null where that cannot serve.
   char* write(char* out, std::size_t column) const;
   VariantRecord decode(std::size_t fields) const;
 
  private:
-  RecordV1 record_v1() const;
-
   const Shard* shard_ = nullptr;
   std::uint64_t position_ = 0;
   std::uint64_t end_ = 0;
@@ -142,23 +139,26 @@ class Shard {
     return columns_[number].column;
   }
   void open_column(std::size_t number) const;
+  void append(std::string& out, std::uint32_t row, std::size_t number) const {
+    old_ ? old_->append(out, row, number) : column(number).append(out, row);
+  }
 
   PositionTable table_;
   PackedArray offsets_;
   std::uint32_t rows_ = 0;
   unsigned window_bits_ = 0;
-  mutable std::vector<LazyColumn> columns_;  // none in format 1
+  mutable std::vector<LazyColumn> columns_;
   const Container& file_;
   const char* start_;
   std::uint64_t first_position_;
   std::string_view column_ends_;
-  std::string_view records_;  // the columns, or the records of format 1
-  std::string_view heap_;     // of format 1
+  std::string_view records_;             // the columns
+  std::optional<format1::Records> old_;  // in place of the columns
   mutable std::mutex mutex_;
 };
 
 inline char* RecordCursor::write(char* out, std::size_t column) const {
-  return shard_->columns_.empty() ? nullptr : shard_->column(column).write(out, current_);
+  return shard_->old_ ? nullptr : shard_->column(column).write(out, current_);
 }
 
 }  // namespace snpdex::detail

@@ -4,31 +4,17 @@ namespace snpdex::detail {
 
 StoredSeeds::StoredSeeds(const IndexFile& index)
     : file_(index.file()),
-      changes_(index.seed_changes()),
       table_(index.unchecked_seeds()),
       groups_(file_.as_array<PageGroup>(file_.unchecked(section::kFlankPages))),
       words_(file_.as_array<FlankWord>(file_.unchecked(section::kFlanks))),
       flanks_(groups_, words_, nullptr) {
   const std::string_view lists = file_.unchecked(section::kSeedLists);
   file_.check(last_bytes(lists, 8));
-  lists_.own = {lists, file_.version(), file_.name()};
-  if (changes_ == nullptr) return;
-  lists_.changed = LocusList(changes_->lists);
-  flanks_ = {changes_->groups, words_, &changes_->flanks};
-}
-
-std::optional<SeedValue> StoredSeeds::find(std::uint64_t hash) const {
-  const auto changes = changes_ != nullptr ? changes_->seeds : std::span<const SeedChange>();
-  const auto change = std::partition_point(
-      changes.begin(), changes.end(), [&](const SeedChange& each) { return each.hash < hash; });
-  if (change == changes.end() || change->hash != hash) return find_unchanged(hash);
-  return change->erased != 0 ? std::nullopt : std::optional(change->value);
-}
-
-std::optional<SeedValue> StoredSeeds::find_unchanged(std::uint64_t hash) const {
-  return table_.find(hash, [&](const void* address, std::size_t size) {
-    file_.check({static_cast<const char*>(address), size});
-  });
+  lists_.own = open_lists(file_, lists);
+  const SeedChanges* const changes = index.seed_changes();
+  if (changes == nullptr) return;
+  lists_.changed = LocusList(changes->lists);
+  flanks_ = {changes->groups, words_, &changes->flanks};
 }
 
 void StoredSeeds::append_loci(SeedValue value, std::vector<std::uint64_t>& out) const {
@@ -36,18 +22,11 @@ void StoredSeeds::append_loci(SeedValue value, std::vector<std::uint64_t>& out) 
   const LocusList list = lists_.of(value);
   if (list.size() != value.count()) fail_damaged(file_.name(), "a list is out of range");
   if (value.target() < lists_.own.size()) file_.check(list.bytes());
-  for (std::uint64_t i = 0; i < list.size(); ++i) out.push_back(with_twin_mark(list.item(i)));
+  for (std::uint64_t i = 0; i < list.size(); ++i) out.push_back(with_near_copy_mark(list.item(i)));
 }
 
-std::uint64_t StoredSeeds::with_twin_mark(std::uint64_t item) const {
-  if (file_.version() > 1) return item;
-  constexpr int kReach = kFlankReach + kMateReach;
-  const std::uint64_t coordinate = (item & ~kTwinLocus) >> 1;
-  for (std::uint64_t page = (coordinate - kReach) >> kPageBits;
-       page <= (coordinate + kReach) >> kPageBits; ++page) {
-    if ((stored_in(page / kGroupPages) >> page % kGroupPages & 1) == 0) return item;
-  }
-  return item | kTwinLocus;
+std::uint64_t StoredSeeds::with_near_copy_mark(std::uint64_t item) const {
+  return format1::applies_to(file_) ? format1::with_near_copy_mark(*this, item) : item;
 }
 
 std::uint64_t StoredSeeds::stored_in(std::uint64_t group) const {

@@ -35,7 +35,7 @@ class StoredTable {
     if (bytes.size() < sizeof trailer_) fail_damaged(file, "a table is too short");
     const std::size_t size = bytes.size() - sizeof trailer_;
     trailer_ = WireReader(bytes.substr(size), file).raw<TableTrailer>();
-    using Bucket = Line<Key, Value>;
+    using Bucket = CuckooBucket<Key, Value>;
     using Slot = FksSlot<Key, Value>;
     const std::size_t each = kind == TableKind::kFks ? sizeof(FksHeader) : sizeof(Bucket);
     if (trailer_.buckets > size / each || (trailer_.buckets == 0 && size > 0)) {
@@ -54,23 +54,19 @@ class StoredTable {
 
   template <class Observe = IgnoreReads>
   std::optional<Value> find(Key key, Observe&& observe = {}) const {
-    return kind_ == TableKind::kFks ? fks_.find(key, observe)
-                                    : find_in_lines(cuckoo_, key, observe);
+    return kind_ == TableKind::kFks ? fks_.find(key, observe) : cuckoo_.find(key, observe);
   }
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
-    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit)
-                             : find_batch_in_lines(cuckoo_, keys, on_hit);
+    kind_ == TableKind::kFks ? fks_.find_batch(keys, on_hit) : cuckoo_.find_batch(keys, on_hit);
   }
   template <class Visit>
   void for_each(Visit&& visit) const {
-    kind_ == TableKind::kFks ? fks_.for_each(visit) : for_each_in_cuckoo(cuckoo_, visit);
+    kind_ == TableKind::kFks ? fks_.for_each(visit) : cuckoo_.for_each(visit);
   }
 
   std::uint64_t size() const { return trailer_.keys; }
-  std::uint64_t slots() const {
-    return fks_.slots().size() + cuckoo_.lines().size() * Line<Key, Value>::kSlots;
-  }
+  std::uint64_t slots() const { return fks_.slots().size() + cuckoo_.slots(); }
 
   /// Passes the bytes of a table with these entries to `write`.
   template <class Write>
@@ -82,10 +78,10 @@ class StoredTable {
       write(bytes_of(table.slots.span().first(table.slots_used)));
       trailer = {table.seed, entries.size(), table.headers.size()};
     } else {
-      const CuckooTable<Key, Value> table(entries, kDefaultSeed, KeyLength::kWhole);
+      const CuckooTable<Key, Value> table(entries);
       const auto& view = table.detail_view();
-      write(bytes_of(view.lines()));
-      trailer = {view.seed(), table.size(), view.lines().size()};
+      write(bytes_of(view.buckets()));
+      trailer = {view.seed(), table.size(), view.buckets().size()};
     }
     write(bytes_of(std::span(&trailer, 1)));
   }

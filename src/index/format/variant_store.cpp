@@ -1,7 +1,7 @@
 #include "index/format/variant_store.hpp"
 
 #include "base/checksum.hpp"
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
@@ -25,8 +25,6 @@ bool lists_id(std::string_view ids, std::string_view id) {
 }
 
 }  // namespace
-
-std::uint64_t id_hash(std::string_view id) { return checksum(id); }
 
 VariantStore::VariantStore(const Container& file, const Metadata& meta, const Container* changes)
     : file_(file),
@@ -180,7 +178,7 @@ std::optional<RecordCursor> VariantStore::find(std::uint32_t contig, const Allel
 std::pair<std::uint32_t, std::uint32_t> VariantStore::id_bucket(std::string_view id) const {
   const auto buckets = file_.as_array<std::uint32_t>(file_.unchecked(section::kIdBuckets));
   if (buckets.size() < 2) fail_damaged(file_.name(), "the ID buckets are missing");
-  const auto bounds = buckets.subspan(reduce(id_hash(id), buckets.size() - 1), 2);
+  const auto bounds = buckets.subspan(reduce(checksum(id), buckets.size() - 1), 2);
   file_.check(bytes_of(bounds));
   if (bounds[0] > bounds[1]) fail_damaged(file_.name(), "an ID bucket is out of range");
   return {bounds[0], bounds[1]};
@@ -189,6 +187,7 @@ std::pair<std::uint32_t, std::uint32_t> VariantStore::id_bucket(std::string_view
 /// The section is a byte with the bits of a row's number, and then those numbers, bucket by bucket.
 std::vector<VariantStore::Position> VariantStore::id_positions(std::string_view id) const {
   const auto [begin, end] = id_bucket(id);
+  if (format1::applies_to(file_)) return format1::id_positions(file_, entries_, begin, end);
   WireReader in(file_.unchecked(section::kIdRows), file_.name());
   const auto width = static_cast<std::uint8_t>(file_.check(in.bytes(1))[0]);
   if (width == 0 && end > 0) fail_damaged(file_.name(), "an ID bucket is out of range");
@@ -213,25 +212,8 @@ std::vector<VariantStore::Position> VariantStore::id_positions(std::string_view 
   return found;
 }
 
-/// Format 1 has the low 32 bits of the shard's number << kStretchBits | the position in it.
-std::vector<VariantStore::Position> VariantStore::id_positions_v1(std::string_view id) const {
-  const auto [begin, end] = id_bucket(id);
-  const auto stored = file_.as_array<std::uint32_t>(file_.unchecked(section::kIdPlaces));
-  if (end > stored.size()) fail_damaged(file_.name(), "an ID bucket is out of range");
-  const auto bucket = stored.subspan(begin, end - begin);
-  file_.check(bytes_of(bucket));
-  std::vector<Position> found;
-  for (const std::uint32_t low : bucket) {
-    for (std::uint64_t at = low; at >> kStretchBits < entries_.size(); at += 1ULL << 32) {
-      const ShardEntry& entry = entries_[at >> kStretchBits];
-      found.emplace_back(entry.contig(), entry.first_position() + (at & kStretchMask));
-    }
-  }
-  return found;
-}
-
 std::vector<FoundVariant> VariantStore::find_id(std::string_view id) const {
-  std::vector<Position> candidates = file_.version() == 1 ? id_positions_v1(id) : id_positions(id);
+  std::vector<Position> candidates = id_positions(id);
   if (changes_) {
     for (const Position& position : changes_->id_positions(id)) candidates.push_back(position);
   }

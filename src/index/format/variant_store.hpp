@@ -10,8 +10,6 @@
 
 namespace snpdex::detail {
 
-std::uint64_t id_hash(std::string_view id);
-
 struct FoundVariant {
   std::uint32_t contig;
   VariantRecord record;
@@ -64,7 +62,6 @@ class VariantStore {
   bool is_changed(std::uint32_t contig, std::uint64_t position) const;
   std::pair<std::uint32_t, std::uint32_t> id_bucket(std::string_view id) const;
   std::vector<Position> id_positions(std::string_view id) const;
-  std::vector<Position> id_positions_v1(std::string_view id) const;
 
   const Container& file_;
   const Metadata& meta_;

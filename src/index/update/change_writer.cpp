@@ -1,6 +1,6 @@
 #include "index/update/change_writer.hpp"
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "index/update/seed_change_writer.hpp"
 
 namespace snpdex::detail {

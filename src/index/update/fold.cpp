@@ -1,7 +1,7 @@
 #include "index/update/fold.hpp"
 
+#include "base/containers.hpp"
 #include "base/pipeline.hpp"
-#include "base/sorted.hpp"
 #include "index/build/flank_writer.hpp"
 #include "index/build/genome_scan.hpp"
 #include "index/build/seed_table_writer.hpp"
@@ -11,8 +11,7 @@ namespace {
 
 /// The seeds as a build would have them.
 std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& stored, int threads) {
-  SeedTable table = index.unchecked_seeds();
-  if (const SeedChanges* changes = index.seed_changes()) table.overlay(changes->seeds);
+  const SeedTable table = index.unchecked_seeds();
   std::vector<SeedBin> bins(SeedBin::kCount);
   const std::size_t mean = std::min(table.size(), table.slots()) / bins.size();
   for (SeedBin& bin : bins) bin.entries.reserve(mean + mean / 16);

@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "keys/dispatch.hpp"
 
 namespace snpdex::detail {
@@ -83,7 +83,7 @@ class StoredLoci final : public LocusSource {
     std::vector<std::uint64_t> items;
     seeds_.append_loci(*value, items);
     for (const std::uint64_t item : items) {
-      const std::uint64_t locus = item & ~kTwinLocus;
+      const std::uint64_t locus = item & ~kNearCopy;
       const auto keep = [&](const Occurrence& seed) {
         if (seed.hash() == hash && seed.locus() == locus) out.push_back(seed);
       };

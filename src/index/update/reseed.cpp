@@ -1,6 +1,6 @@
 #include "index/update/reseed.hpp"
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "index/build/bitmap.hpp"
 
 namespace snpdex::detail {
@@ -189,7 +189,7 @@ std::optional<SeedValue> Reseeder::select(std::uint64_t hash, int growth,
     seeded += static_cast<std::int64_t>(old->target());
   }
   for (const std::uint64_t item : old_loci)
-    seeded += before_.is_seeded({hash, item & ~kTwinLocus, false}) ? 1 : 0;
+    seeded += before_.is_seeded({hash, item & ~kNearCopy, false}) ? 1 : 0;
   return seeded > 0 ? std::optional(high_copy_value(seeded)) : std::nullopt;
 }
 

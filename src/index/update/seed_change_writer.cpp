@@ -1,6 +1,6 @@
 #include "index/update/seed_change_writer.hpp"
 
-#include "base/sorted.hpp"
+#include "base/containers.hpp"
 #include "index/build/bitmap.hpp"
 #include "index/build/flank_writer.hpp"
 
@@ -62,8 +62,7 @@ class SeedChangeWriter {
 
  private:
   SeedEdits with_earlier(const SeedEdits& edits) const {
-    const SeedChanges* const changes = index_.seed_changes();
-    auto earlier = changes != nullptr ? changes->seeds : std::span<const SeedChange>();
+    auto earlier = index_.changed_seeds();
     auto later = std::span(edits.seeds);
     SeedEdits all;
     while (!earlier.empty() || !later.empty()) {
@@ -103,7 +102,7 @@ class SeedChangeWriter {
       pages_.set(pages);
     };
     for (std::size_t i = 0; i < lists.size(); ++i) {
-      if (!replaced.test(i)) mark(stored_.with_twin_mark(lists.item(i)));
+      if (!replaced.test(i)) mark(stored_.with_near_copy_mark(lists.item(i)));
     }
     std::for_each(edits.lists.begin(), edits.lists.end(), mark);
   }

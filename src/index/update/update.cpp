@@ -64,22 +64,13 @@ bool is_worth_rebuilding(const IndexFile& index, std::uint64_t changes, bool has
 bool can_append(const IndexFile& updated, double most_appended) {
   // Every job that opens the index works through them, in a few milliseconds for each 10,000.
   constexpr std::size_t kMostChangedSeeds = 250'000;
-  // Beyond this load, inserting is slow.
-  constexpr double kMostLoad = 0.98;
   const Container& base = updated.file();
   if (updated.meta().table == TableKind::kFks || base.version() < kIndexFile.version ||
       static_cast<double>(updated.size() - base.size()) >
           most_appended * static_cast<double>(base.size())) {
     return false;
   }
-  if (!updated.meta().can_genotype) return true;
-  const std::span<const SeedChange> changes = updated.seed_changes()->seeds;
-  if (changes.size() > kMostChangedSeeds) return false;
-  const Mapping trial = base.changeable(base.unchecked(section::kSeeds));
-  SeedTable table(TableKind::kCuckoo, base.version(), trial.bytes(), base.name());
-  return static_cast<double>(updated.seed_count()) <=
-             kMostLoad * static_cast<double>(table.slots()) &&
-         table.apply(changes);
+  return !updated.meta().can_genotype || updated.changed_seeds().size() <= kMostChangedSeeds;
 }
 
 /// Gives the index its changes, under the output's name.

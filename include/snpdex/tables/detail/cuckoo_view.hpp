@@ -1,116 +1,136 @@
-// Where a cuckoo table keeps a key. The buckets live elsewhere, such as in a mapped file.
-//
-// Bits 3-31 of a bucket's state are a filter of the keys that have this as their first bucket but
-// were put in their second. It may hold stale bits, and never lacks one.
+// Look-up in a cuckoo table whose buckets live elsewhere, such as in a mapped file.
 #pragma once
 
-#include <cstdint>
+#include <algorithm>
+#include <array>
+#include <optional>
 #include <span>
 
-#include "snpdex/tables/detail/line_search.hpp"
-#include "snpdex/tables/detail/short_keys.hpp"
+#include "snpdex/tables/detail/hash.hpp"
+#include "snpdex/tables/detail/storage.hpp"
 
 namespace snpdex::detail {
 
-/// What both layouts share.
-template <class TheBucket>
-class CuckooLines {
- public:
-  using Bucket = TheBucket;
+/// Fills a cache line. Entries fill the slots from 0, so no key is reserved for "empty".
+template <class Key, class Value>
+struct alignas(64) CuckooBucket {
+  static constexpr unsigned kSlots = std::min<std::size_t>(60 / (sizeof(Key) + sizeof(Value)), 7);
+  static_assert(kSlots >= 3, "a key and a value may take 20 bytes at most");
 
-  CuckooLines() = default;
-  CuckooLines(std::uint64_t seed, std::span<const Bucket> buckets)
+  std::array<Key, kSlots> keys;
+  std::array<Value, kSlots> values;
+  /// Bits 0-2: entries in use. The rest are a filter of the keys that have this as their first
+  /// bucket but were put in their second. It may hold stale bits, and never lacks one.
+  std::uint32_t state;
+
+  unsigned count() const { return std::min(state & 7, kSlots); }
+
+  void set(unsigned slot, Key key, const Value& value) {
+    keys[slot] = key;
+    values[slot] = value;
+  }
+
+  /// The first slot that has the key, or kSlots. It holds an entry only if it is below `count`.
+  unsigned slot_with(Key key) const {
+    unsigned slot = kSlots;
+#pragma GCC unroll 8
+    for (int i = kSlots - 1; i >= 0; --i) {
+      unsigned here = i;
+      asm("" : "+r"(here), "+r"(slot));  // or the compiler would branch, and mispredict
+      slot = keys[i] == key ? here : slot;
+    }
+    return slot;
+  }
+};
+
+struct CuckooSlot {
+  std::size_t bucket;
+  unsigned slot;
+};
+
+template <class Key, class Value>
+class CuckooView {
+ public:
+  using Bucket = CuckooBucket<Key, Value>;
+
+  CuckooView() = default;
+  CuckooView(std::uint64_t seed, std::span<const Bucket> buckets)
       : seed_(seed),
         first_(MultiplyShift::draw(seed)),
         second_(MultiplyShift::draw(seed)),
         buckets_(buckets) {}
 
-  MultiplyShift first_hash() const { return first_; }
-  MultiplyShift second_hash() const { return second_; }
-  std::uint64_t seed() const { return seed_; }
-  std::span<const Bucket> lines() const { return buckets_; }
+  std::size_t first_bucket(Key key) const { return reduce(first_(mix(key)), buckets_.size()); }
+  std::size_t second_bucket(Key key) const { return reduce(second_(mix(key)), buckets_.size()); }
+  /// The key's bit in the filter of its first bucket.
+  std::uint32_t spill_bit(Key key) const { return 8U << reduce(first_(mix(key)) << 32, 29); }
 
- protected:
-  std::size_t bucket_of(std::uint64_t hash) const { return reduce(hash, buckets_.size()); }
-  static std::uint32_t filter_bit(std::uint64_t hash) { return 8U << reduce(hash << 32, 29); }
+  /// `observe(address, bytes)` is called before each read of a bucket.
+  template <class Observe = IgnoreReads>
+  std::optional<CuckooSlot> locate(Key key, Observe&& observe = {}) const {
+    if (buckets_.empty()) return std::nullopt;
+    const auto look = [&](std::size_t bucket) {
+      observe(&buckets_[bucket], sizeof(Bucket));
+      return CuckooSlot{bucket, buckets_[bucket].slot_with(key)};
+    };
+    CuckooSlot at = look(first_bucket(key));
+    if (!holds_entry(at) && may_have_spilled(at.bucket, key)) at = look(second_bucket(key));
+    return holds_entry(at) ? std::optional(at) : std::nullopt;
+  }
+
+  template <class Observe = IgnoreReads>
+  std::optional<Value> find(Key key, Observe&& observe = {}) const {
+    const std::optional<CuckooSlot> at = locate(key, observe);
+    if (!at) return std::nullopt;
+    return buckets_[at->bucket].values[at->slot];
+  }
+
+  /// A block's first buckets are all requested before any is read, and then its second ones.
+  template <class OnHit>
+  void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
+    struct Look {
+      std::size_t key;
+      std::size_t bucket;
+    };
+    for (std::size_t start = 0; start < keys.size() && !buckets_.empty(); start += kLookupBlock) {
+      std::array<Look, kLookupBlock> looks;
+      std::size_t count = std::min(kLookupBlock, keys.size() - start);
+      for (std::size_t i = 0; i < count; ++i) looks[i] = {start + i, first_bucket(keys[start + i])};
+      for (const bool is_first : {true, false}) {
+        const auto waiting = std::span(looks).first(std::exchange(count, 0));
+        for (const Look look : waiting) prefetch(&buckets_[look.bucket]);
+        for (const auto [i, bucket] : waiting) {
+          if (const CuckooSlot at{bucket, buckets_[bucket].slot_with(keys[i])}; holds_entry(at)) {
+            on_hit(i, buckets_[bucket].values[at.slot]);
+          } else if (is_first && may_have_spilled(bucket, keys[i])) {
+            looks[count++] = {i, second_bucket(keys[i])};
+          }
+        }
+      }
+    }
+  }
+
+  template <class Visit>
+  void for_each(Visit&& visit) const {
+    for (const Bucket& bucket : buckets_) {
+      for (unsigned i = 0; i < bucket.count(); ++i) visit(bucket.keys[i], bucket.values[i]);
+    }
+  }
+
+  std::uint64_t seed() const { return seed_; }
+  std::span<const Bucket> buckets() const { return buckets_; }
+  std::size_t slots() const { return buckets_.size() * Bucket::kSlots; }
 
  private:
+  bool holds_entry(CuckooSlot at) const { return at.slot < buckets_[at.bucket].count(); }
+  bool may_have_spilled(std::size_t first, Key key) const {
+    return (buckets_[first].state & spill_bit(key)) != 0;
+  }
+
   std::uint64_t seed_ = 0;
   MultiplyShift first_;
   MultiplyShift second_;
   std::span<const Bucket> buckets_;
 };
-
-/// Whole keys, with two independent buckets. Index files have this layout.
-template <class Key, class Value>
-class CuckooView : public CuckooLines<Line<Key, Value>> {
- public:
-  using CuckooLines<Line<Key, Value>>::CuckooLines;
-  using Place = Spot<Key>;
-  static_assert(Line<Key, Value>::kSlots >= 3, "a key and a value may take 20 bytes at most");
-  static constexpr std::size_t kBucketMultiple = 1;
-
-  Place first_spot(Key key) const { return {this->bucket_of(this->first_hash()(mix(key))), key}; }
-  Place second_spot(Place first, std::uint32_t /*state*/ = 0) const {
-    return {this->bucket_of(this->second_hash()(mix(first.tag))), first.tag};
-  }
-  bool is_first(Place spot) const { return spot.line == first_spot(spot.tag).line; }
-  Place other_spot(Place spot) const {
-    return is_first(spot) ? second_spot(spot) : first_spot(spot.tag);
-  }
-  std::uint32_t spill_bit(Key key) const { return this->filter_bit(this->first_hash()(mix(key))); }
-  bool may_have_spilled(Place first, std::uint32_t state) const {
-    return (state & spill_bit(first.tag)) != 0;
-  }
-  Key key_at(Place spot) const { return spot.tag; }
-};
-
-/// Short keys, marked 1 in their second bucket. Either bucket follows from the other and the tag.
-///
-/// A second bucket in the page of the first needs no second translation of an address. One key in
-/// four still goes anywhere, to relieve the fuller pages.
-template <class Key, class Value>
-class ShortCuckooView : public CuckooLines<Line<Key, Value, ShortKeys>> {
- public:
-  using CuckooLines<Line<Key, Value, ShortKeys>>::CuckooLines;
-  using Place = Spot<std::uint64_t>;
-  static constexpr std::size_t kBucketMultiple = kPageLines;
-
-  Place first_spot(Key key) const {
-    const std::uint64_t hash = this->first_hash()(mix(key));
-    return {this->bucket_of(hash), remainder_of(hash)};
-  }
-  Place second_spot(Place first, std::uint32_t /*state*/ = 0) const { return other_spot(first); }
-  bool is_first(Place spot) const { return spot.tag < tag_mark(1); }
-  Place other_spot(Place spot) const {
-    const std::uint64_t hash = this->second_hash()(remainder_of(spot.tag));
-    const std::size_t sum = this->bucket_of(hash);  // of two far buckets, modulo their number
-    const auto when = [](bool condition, std::size_t value) {  // a branch would be mispredicted
-      return value & -static_cast<std::size_t>(condition);
-    };
-    const std::size_t far = sum - spot.line + when(sum < spot.line, this->lines().size());
-    const std::size_t near = spot.line ^ (1 + reduce(hash, kPageLines - 1));
-    return {near ^ when((hash >> 30 & 3) == 0, near ^ far), spot.tag ^ tag_mark(1)};
-  }
-  std::uint32_t spill_bit(std::uint64_t tag) const { return this->filter_bit(tag); }
-  bool may_have_spilled(Place first, std::uint32_t state) const {
-    return (state & spill_bit(first.tag)) != 0;
-  }
-  Key key_at(Place spot) const {
-    const std::size_t first = is_first(spot) ? spot.line : other_spot(spot).line;
-    return restore_key(this->first_hash(), first, this->lines().size(), spot.tag);
-  }
-};
-
-template <class View, class Visit>
-void for_each_in_cuckoo(const View& view, Visit&& visit) {
-  for (std::size_t at = 0; at < view.lines().size(); ++at) {
-    const auto& bucket = view.lines()[at];
-    for (unsigned i = 0; i < bucket.count(); ++i) {
-      const auto key = view.key_at({at, bucket.tags.get(i)});
-      visit(key, bucket.values[i]);
-    }
-  }
-}
 
 }  // namespace snpdex::detail

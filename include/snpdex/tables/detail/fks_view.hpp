@@ -38,12 +38,9 @@ struct FksHashes {
   explicit FksHashes(std::uint64_t seed)
       : first(MultiplyShift::draw(seed)), second_seed(next_random(seed)) {}
   std::uint64_t multiplier(unsigned draw) const { return mix(second_seed + draw) | 1; }
-  /// Within a bucket's table.
-  std::uint64_t place(std::uint64_t mixed, std::uint16_t shape) const {
-    return reduce(mixed * multiplier(shape >> 6), FksHeader::slots_of(shape & 63));
-  }
   std::uint64_t slot(std::uint64_t mixed, FksHeader header) const {
-    return header.first_slot + place(mixed, header.shape);
+    return header.first_slot +
+           reduce(mixed * multiplier(header.shape >> 6), FksHeader::slots_of(header.shape & 63));
   }
 };
 
@@ -83,39 +80,26 @@ class FksView {
   template <class OnHit>
   void find_batch(std::span<const Key> keys, OnHit&& on_hit) const {
     if (slots_.empty()) return;
-    // A block's slots are compared only after the next block's headers were requested, so that they
-    // arrive while those addresses are translated.
-    constexpr std::size_t kBlock = kLookupBlock / 2;
-    std::array<const Slot*, kBlock> slot;
-    std::array<std::size_t, kBlock> passed;
-    std::size_t live = 0;
-    const auto compare = [&] {
+    for (std::size_t start = 0; start < keys.size(); start += kLookupBlock) {
+      const auto block = keys.subspan(start, std::min(kLookupBlock, keys.size() - start));
+      for (const Key key : block) prefetch(header_of(hashes_.first(mix(key))));
+      std::array<std::size_t, kLookupBlock> passed;
+      std::size_t live = 0;
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        const std::uint64_t hash = hashes_.first(mix(block[i]));
+        passed[live] = i;
+        live += may_hold(*header_of(hash), hash);
+      }
+      std::array<const Slot*, kLookupBlock> slot;
       for (std::size_t j = 0; j < live; ++j) {
-        if (slot[j]->key == keys[passed[j]]) on_hit(passed[j], Value{slot[j]->value});
-      }
-      live = 0;
-    };
-    for (std::size_t start = 0; start < keys.size(); start += kBlock) {
-      const std::size_t count = std::min(kBlock, keys.size() - start);
-      std::array<std::uint64_t, kBlock> mixed;
-      std::array<const FksHeader*, kBlock> header;
-      for (std::size_t i = 0; i < count; ++i) {
-        mixed[i] = mix(keys[start + i]);
-        header[i] = header_of(hashes_.first(mixed[i]));
-      }
-      for (std::size_t i = 0; i < count; ++i) prefetch(header[i]);
-      compare();
-      for (std::size_t i = 0; i < count; ++i) {
-        passed[live] = start + i;
-        live += may_hold(*header[i], hashes_.first(mixed[i]));
-      }
-      for (std::size_t j = 0; j < live; ++j) {
-        slot[j] = slot_of(mixed[passed[j] - start], *header[passed[j] - start]);
-        prefetch(slot[j]);
+        const std::uint64_t mixed = mix(block[passed[j]]);
+        prefetch(slot[j] = slot_of(mixed, *header_of(hashes_.first(mixed))));
         prefetch(reinterpret_cast<const char*>(slot[j] + 1) - 1);  // it may straddle two lines
       }
+      for (std::size_t j = 0; j < live; ++j) {
+        if (slot[j]->key == block[passed[j]]) on_hit(start + passed[j], Value{slot[j]->value});
+      }
     }
-    compare();
   }
 
   template <class Visit>
@@ -130,7 +114,6 @@ class FksView {
     }
   }
 
-  MultiplyShift first_hash() const { return hashes_.first; }
   std::uint64_t seed() const { return seed_; }
   std::span<const Slot> slots() const { return slots_; }
 

@@ -20,18 +20,10 @@ constexpr std::uint64_t inverse_of(std::uint64_t odd) {
   return inverse;
 }
 
-inline constexpr std::uint64_t kMixFactor = 0xd6e8feb86659fd93;
-
 /// A bijection that breaks up dense, regular key sets, on which multiply-shift alone is weak.
 constexpr std::uint64_t mix(std::uint64_t key) {
-  key = (key ^ key >> 32) * kMixFactor;
+  key = (key ^ key >> 32) * 0xd6e8feb86659fd93;
   return key ^ key >> 32;
-}
-
-constexpr std::uint64_t unmix(std::uint64_t mixed) {
-  constexpr std::uint64_t kInverse = inverse_of(kMixFactor);
-  mixed = (mixed ^ mixed >> 32) * kInverse;
-  return mixed ^ mixed >> 32;
 }
 
 /// Scales the top 32 bits of a hash to [0, range), for a range of at most 2^32.
@@ -49,7 +41,6 @@ struct MultiplyShift {
     return {odd, next_random(state)};
   }
   constexpr std::uint64_t operator()(std::uint64_t mixed) const { return a * mixed + b; }
-  constexpr std::uint64_t undo(std::uint64_t hash) const { return (hash - b) * inverse_of(a); }
 };
 
 inline constexpr std::uint64_t kDefaultSeed = 0x736e70646578;  // "snpdex"

@@ -15,9 +15,6 @@ namespace snpdex::detail {
 
 inline constexpr std::size_t kHugePage = std::size_t{2} << 20;
 
-/// Far more than any cache or TLB covers.
-inline constexpr std::size_t kLargeTable = std::size_t{128} << 20;
-
 /// Rounded up, since Linux starts a mapping of whole huge pages on one.
 constexpr std::size_t in_huge_pages(std::size_t bytes) {
   return (bytes + kHugePage - 1) / kHugePage * kHugePage;
@@ -81,10 +78,9 @@ class FlatArray {
 
 /// One that misses the TLB holds up the instructions after it, so loops that prefetch do little
 /// else. The empty statement keeps GCC from deleting loops and functions that do nothing but
-/// prefetch. Without `kKeepCached`, the line stays out of the larger caches.
-template <bool kKeepCached = true>
-void prefetch(const void* address) {
-  __builtin_prefetch(address, 0, kKeepCached ? 3 : 0);
+/// prefetch.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
   asm volatile("");
 }
 

@@ -35,13 +35,13 @@ class TwoCopies {
   }
 };
 
-TEST(Resolver, CountsAReadThatFitsOneLocusBetterByOneGoodBase) {
+TEST(Judge, CountsAReadThatFitsOneLocusBetterByOneGoodBase) {
   TwoCopies copies({1260});
   EXPECT_EQ(copies.explain({copies.read(1230)}), "counted 1230=0 3230=30");
   EXPECT_EQ(copies.explain({copies.read(3230)}), "no_site 3230=0 1230=30");
 }
 
-TEST(Resolver, CallsATieAmbiguousUnlessTheMateBreaksIt) {
+TEST(Judge, CallsATieAmbiguousUnlessTheMateBreaksIt) {
   TwoCopies copies({});
   EXPECT_EQ(copies.explain({copies.bench.genome.substr(1230, 150)}), "ambiguous 1230=0 3230=0");
   EXPECT_TRUE(has(copies.explain({copies.read(1230), copies.mate(1400)}), "ambiguous"));
@@ -49,7 +49,7 @@ TEST(Resolver, CallsATieAmbiguousUnlessTheMateBreaksIt) {
   EXPECT_EQ(copies.explain({copies.read(1230), copies.mate(3620)}), "no_site 3230=0 1230=0");
 }
 
-TEST(Resolver, SaysWhyAReadIsNotCounted) {
+TEST(Judge, SaysWhyAReadIsNotCounted) {
   TwoCopies copies({1200, 1240, 1280, 1320, 1360});
   Random random(22);
   EXPECT_EQ(copies.explain({"ACGTACGTACGTACGTACGT"}), "too_short");

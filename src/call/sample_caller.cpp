@@ -1,0 +1,81 @@
+#include "call/sample_caller.hpp"
+
+#include "call/indel_caller.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+/// A deletion of the panel over a SNP.
+struct Overlap {
+  std::size_t indel;
+  unsigned alleles;  // a bit for each that deletes the SNP
+  std::uint64_t reads;
+};
+
+/// Of several, the one with the most reads. `next` is the first indel site at or after the SNP.
+std::optional<Overlap> find_overlap(const Tallies& tallies, std::size_t next, const Snp& snp) {
+  std::optional<Overlap> best;
+  for (std::size_t n = next; n-- > 0;) {
+    const IndelSite& site = tallies.indels().all()[n];
+    if (site.contig != snp.contig || site.position + kMaxIndelLength < snp.position) break;
+    Overlap overlap{n, 0, 0};
+    for (std::size_t a = 1; a <= site.alts; ++a) {
+      if (!tallies.indels().alts(site)[a - 1].deletes(snp.position)) continue;
+      overlap.alleles |= 1U << a;
+      overlap.reads += tallies.indel(n)[a] >> SiteTally::kSumBits;
+    }
+    if (overlap.alleles != 0 && (!best || overlap.reads > best->reads)) best = overlap;
+  }
+  return best;
+}
+
+void finish_call(const CallSettings& settings, const PanelSite& site, SiteCall& call) {
+  // Reads that do not span an indel's repeat say nothing of it, so its depth is low as a rule.
+  const bool is_snp = site.alleles.count > 1;
+  if (is_snp && static_cast<double>(call.depth) <= settings.low_depths[site.snp.contig])
+    call.quality = std::min(call.quality, kMaxLowDepthQuality);
+  if (call.filter == Filter::kPass && call.quality < settings.min_quality)
+    call.filter = Filter::kLowQuality;
+}
+
+}  // namespace
+
+void call_sites(const PanelSites& panel, const Tallies& tallies, const CallSettings& settings,
+                std::size_t begin, std::size_t end, const VisitCall& visit) {
+  Caller caller(settings.caller);
+  IndelCaller indel_caller;
+  PanelSite site;
+  PanelSite indel;
+  SiteCall call;
+  SiteCall indel_call;
+  const std::span<const IndelSite> indels = tallies.indels().all();
+  const auto call_indel = [&](std::size_t number, int ploidy) {
+    panel.describe(indels[number], indel);
+    indel_caller.call(tallies.indel(number), indel, ploidy, indel_call);
+  };
+  std::size_t next = tallies.indels().from_site(begin);
+  for (std::size_t i = begin; i < std::min(end, panel.size()); ++i) {
+    const Snp snp = panel.snp(i);
+    const int ploidy = settings.ploidy.at(snp.contig, snp.position);
+    const bool has_indel = next < indels.size() && indels[next].site == i;
+    if (snp.alts != 0 || !has_indel) {
+      panel.describe(i, site);
+      caller.call(tallies[i], site.alleles, ploidy, call);
+      if (const std::optional<Overlap> overlap = find_overlap(tallies, next, snp)) {
+        call_indel(overlap->indel, ploidy);
+        caller.add_deletion(tallies[i], site.alleles, indel_caller.by_copies(overlap->alleles),
+                            overlap->reads, call);
+        site.spelled.emplace_back("*");
+        if (!site.frequencies.empty()) site.frequencies += ",.";
+      }
+      finish_call(settings, site, call);
+      visit(site, call);
+    }
+    if (!has_indel) continue;
+    call_indel(next++, ploidy);
+    finish_call(settings, indel, indel_call);
+    visit(indel, indel_call);
+  }
+}
+
+}  // namespace snpdex::detail

@@ -1,0 +1,25 @@
+// Calling a sample's sites in order.
+#pragma once
+
+#include <functional>
+
+#include "call/site_calls.hpp"
+
+namespace snpdex::detail {
+
+/// What calling needs to know of the whole sample.
+struct CallSettings {
+  PloidyMap ploidy;
+  CallerSettings caller{};
+  std::vector<double> low_depths{};  ///< By contig: a depth up to this has lost reads.
+  int min_quality = 0;
+};
+
+using VisitCall = std::function<void(const PanelSite&, const SiteCall&)>;
+
+/// Calls the sites from `begin` to before `end`. A position's SNP comes before its indels.
+/// Safe on several threads.
+void call_sites(const PanelSites& panel, const Tallies& tallies, const CallSettings& settings,
+                std::size_t begin, std::size_t end, const VisitCall& visit);
+
+}  // namespace snpdex::detail
