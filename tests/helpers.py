@@ -63,6 +63,11 @@ def records(text):
     return [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
 
 
+def without_likelihoods(text):
+    """The records up to GQ: a later model of error may round PL otherwise."""
+    return [[*record[:9], record[9].rsplit(":", 1)[0]] for record in records(text)]
+
+
 def genotypes(text):
     return [record[9].split(":")[0] for record in records(text)]
 

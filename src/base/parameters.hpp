@@ -196,6 +196,10 @@ inline constexpr int kRealignGapExtend = 4;
 inline constexpr int kTellingDifferences = 3;
 /// Cost by which a read must prefer one allele to count: one base of fair quality.
 inline constexpr int kMinAlleleMargin = 10;
+/// Cost of an allele that the panel does not list: one as long as a listed one, which a single
+/// good-quality mismatch shows; and one of any length, which takes more than that.
+inline constexpr int kOtherBasesCost = 20;
+inline constexpr int kAnyAlleleCost = 28;
 /// Cost of slipping by one unit in a repeat of no length, what each base of the repeat takes off
 /// it, and the least. Short reads slip about 1% of the time in a homopolymer of 12, and HiFi reads
 /// in one of 5.
@@ -207,9 +211,8 @@ inline constexpr int kMinLongReadSlipCost = 7;
 /// Cost of each further unit of a slip, which is a third as common, up to so many.
 inline constexpr int kFurtherSlipCost = 5;
 inline constexpr int kMaxFurtherSlips = 3;
-/// The frequency of an indel without an AF, and that of all unlisted alleles in a repeat.
+/// The frequency of an indel without an AF.
 inline constexpr double kUnknownIndelFrequency = 0.1;
-inline constexpr double kUnlistedAlleleFrequency = 0.0005;
 
 // ---- Protocols ----
 
@@ -224,12 +227,6 @@ inline constexpr int kMaxMoleculeEndErrors = 2;
 /// junction in 256 hides more. In reads under 100 bases it is 4% of their length.
 inline constexpr int kReadEndLength = 4;
 inline constexpr int kReadEndOneIn = 25;
-/// An allele is an artefact of read ends if this share of its reads, and at least this many, have
-/// it there. A real allele does that by chance once in 2,000 times or less.
-inline constexpr double kReadEndShare = 0.8;
-inline constexpr std::uint32_t kMinReadEndReads = 3;
-/// The GQ at most if just one read fewer does, which happens by chance once in 150 times.
-inline constexpr int kMaxReadEndQuality = 15;
 
 // ---- Calling ----
 
@@ -237,8 +234,6 @@ inline constexpr int kMaxReadEndQuality = 15;
 inline constexpr int kMinQuality = 5;
 /// Base quality beyond which none is trusted: errors of PCR and of placement are about as common.
 inline constexpr int kMaxQuality = 35;
-/// Cost that an error gives one particular base of the three.
-inline constexpr double kWrongBaseCost = 4.77;
 /// The highest GQ written, as by other callers.
 inline constexpr int kMaxGenotypeQuality = 99;
 /// The prior is Hardy-Weinberg from the panel's AF, held within bounds so that it cannot outvote
@@ -249,14 +244,22 @@ inline constexpr double kMaxHomozygoteHandicap = 12;
 /// The frequency without an AF: about the mean of a panel of common SNPs.
 inline constexpr double kUnknownFrequency = 0.2;
 
+/// The frequency of all alleles that the panel does not list at a site, together.
+inline constexpr double kUnlistedFrequency = 0.001;
+/// The share of sites at which one allele's reads come from sequence that the reference lacks.
+inline constexpr double kForeignSites = 0.001;
+/// The most that it costs for a site's depth, or its share of read ends, to be unusual. Whatever
+/// the sample, one site in a few hundred is.
+inline constexpr double kUnusualSiteCost = 25;
+/// The GQ at most of a call that rests on a guess, and the least at which it may set aside reads.
+inline constexpr int kGuessedQuality = 10;
 /// Share of a sample's reads from which calls allow for a contaminant. Less changes no confident
 /// call.
 inline constexpr double kMinContamination = 0.02;
 /// A site has lost reads, perhaps those of one allele, at this share of the sample's median depth,
-/// if that is also this many standard deviations below it. Its GQ is then at most the last.
+/// if that is also this many standard deviations below it. Its call is then a guess.
 inline constexpr double kLowDepthShare = 1.0 / 3;
 inline constexpr double kLowDepthDeviations = 3;
-inline constexpr int kMaxLowDepthQuality = 10;
 
 /// Share of ambiguous reads from which they are a pool from all copies of a repeat. They cannot
 /// make a call, but they can back or contradict one that rests on a few reads.
@@ -274,16 +277,8 @@ inline constexpr double kChromosomeShare = 0.2;
 /// Share of reads that shows a deletion on both chromosomes; the rest end too near it.
 inline constexpr double kBothShare = 0.7;
 /// ALT frequency from which one deletion and the SNP are likelier than two different deletions, as
-/// short tandem repeats often have. The GQ of that choice is at most kMaxRealignedQuality.
+/// short tandem repeats often have. That choice is a guess.
 inline constexpr double kMinRealignedFrequency = 0.2;
-inline constexpr int kMaxRealignedQuality = 10;
-/// The least chance that an indel hides an ALT: that of a variant which the panel lacks.
-inline constexpr double kMinRealignedChance = 0.001;
-
-/// An unlisted base is real if it has most reads, or one read in this many and a sum of qualities
-/// above what one more chromosome would cost: 3 for each read, and kMismatchCost for the variant.
-inline constexpr int kOtherAlleleOneIn = 7;
-inline constexpr int kHalvingCost = 3;
 /// An allele of the genotype is out of balance below this part of its expected share, if it is also
 /// this many standard deviations short.
 inline constexpr double kMinBalance = 0.4;

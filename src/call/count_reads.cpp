@@ -88,7 +88,7 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
   } else {
     handlers.work = add;
   }
-  const ScanTotals totals = scan_reads(index, options, handlers);
+  ScanTotals totals = scan_reads(index, options, handlers);
   for (const auto& [lane, order] : lanes) {
     if (totals.stopped_early && order.looks_sorted()) refuse_sorted(lane);
   }
@@ -99,6 +99,7 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
   }
   if (!named) tallies.sample = seen;
   tallies.stopped_early |= totals.stopped_early;
+  tallies.profile.add(totals.profile);
   tallies.reads += totals.reads;
   tallies.matched_reads += totals.matched_reads;
   for (std::size_t i = 0; i < totals.fates.size(); ++i) tallies.fates[i] += totals.fates[i];

@@ -7,22 +7,20 @@ namespace snpdex::detail {
 
 class IndelCaller {
  public:
+  explicit IndelCaller(const ErrorModel& errors)
+      : errors_(errors), genotyper_(errors.contamination, errors.inbreeding) {}
+
   /// `tally` is as from Tallies::indel.
   void call(std::span<const std::uint64_t> tally, const PanelSite& site, int ploidy, SiteCall& out);
-  /// For the last call: the least cost, without and with the prior, of each number of copies of the
-  /// alleles whose bits are set.
-  std::vector<std::array<double, 2>> by_copies(unsigned alleles) const;
+  /// As Genotyper::by_copies.
+  std::vector<std::array<double, 2>> by_copies(unsigned alleles) const {
+    return genotyper_.by_copies(alleles);
+  }
 
  private:
-  double reads_cost(const GenotypeLists::List& genotype) const;
-
-  GenotypeLists lists_;
-  const std::vector<GenotypeLists::List>* all_ = nullptr;
-  int ploidy_ = 2;
-  std::vector<double> reads_;                 // by allele, the unlisted one last
-  std::vector<std::vector<double>> chances_;  // of a read of each allele, by the true allele
-  std::vector<double> costs_;
-  std::vector<double> posteriors_;
+  const ErrorModel& errors_;
+  Genotyper genotyper_;
+  SiteReads reads_;
 };
 
 }  // namespace snpdex::detail

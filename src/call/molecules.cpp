@@ -12,8 +12,9 @@ namespace {
 constexpr unsigned kIsRef = 128;
 constexpr unsigned kAtReadEnd = 256;
 constexpr unsigned kSingle = 512;
-constexpr unsigned kMaxQualitySum = 32767;
-static_assert(kMaxIndelAlts + 1 < 16);
+constexpr unsigned kMaxQualitySum = 4095;
+constexpr std::uint8_t kMaxBestQuality = 63;
+static_assert(kMaxIndelAlts + 1 < 16 && kMostDifferences < 16);
 
 std::uint32_t first_bases(const Read& read) {
   std::uint32_t packed = 0;
@@ -50,7 +51,8 @@ void Molecules::add(std::span<const Read> reads, const Observation& o, bool at_r
                         (at_read_end ? kAtReadEnd : 0) | (paired ? 0 : kSingle);
   Shard& shard = shards_[o.site % shards_.size()];
   const std::lock_guard lock(shard.mutex);
-  shard.entries.push_back({o.site, ends, says, o.quality, o.quality});
+  shard.entries.push_back(
+      {o.site, ends, says, std::min(o.quality, kMaxBestQuality), o.quality, o.differences});
   if (shard.entries.size() < shard.entries.capacity()) return;
   compact(shard.entries);
   shard.entries.reserve(shard.entries.size() * 3 / 2 + 256);
@@ -66,6 +68,7 @@ void Molecules::compact(std::vector<Entry>& entries) {
     Entry merged = run[0];
     for (const Entry& more : run.subspan(1)) {
       merged.best_quality = std::max<unsigned>(merged.best_quality, more.best_quality);
+      merged.differences = std::min<unsigned>(merged.differences, more.differences);
       merged.quality_sum =
           std::min<unsigned>(merged.quality_sum + more.quality_sum, kMaxQualitySum);
     }
@@ -121,7 +124,8 @@ void Molecules::count_consensus(std::span<const Entry> copies, const Count& coun
       static_cast<std::uint8_t>(std::min<int>(best.best_quality, sums[15] - sums[14]));
   if (quality < kMinQuality) return;
   count({best.site, 0, static_cast<std::uint8_t>(best.says & 15), quality, false,
-         (best.says & kIsRef) != 0, status(best)},
+         (best.says & kIsRef) != 0, status(best), 0, 0, 0,
+         static_cast<std::uint8_t>(best.differences)},
         (best.says & kAtReadEnd) != 0);
 }
 

@@ -30,8 +30,9 @@ class Molecules {
     std::uint32_t site;
     std::array<std::uint32_t, 2> ends;
     std::uint32_t says : 10;  // see the masks in the source
-    std::uint32_t best_quality : 7;
-    std::uint32_t quality_sum : 15;
+    std::uint32_t best_quality : 6;
+    std::uint32_t quality_sum : 12;
+    std::uint32_t differences : 4;  // the fewest
   };
   struct Shard {
     std::mutex mutex;

@@ -12,9 +12,10 @@ struct Overlap {
   std::uint64_t reads;
 };
 
-/// Of several, the one with the most reads. `next` is the first indel site at or after the SNP.
-std::optional<Overlap> find_overlap(const Tallies& tallies, std::size_t next, const Snp& snp) {
-  std::optional<Overlap> best;
+/// `next` is the first indel site at or after the SNP.
+void find_overlaps(const Tallies& tallies, std::size_t next, const Snp& snp,
+                   std::vector<Overlap>& out) {
+  out.clear();
   for (std::size_t n = next; n-- > 0;) {
     const IndelSite& site = tallies.indels().all()[n];
     if (site.contig != snp.contig || site.position + kMaxIndelLength < snp.position) break;
@@ -24,16 +25,27 @@ std::optional<Overlap> find_overlap(const Tallies& tallies, std::size_t next, co
       overlap.alleles |= 1U << a;
       overlap.reads += tallies.indel(n)[a] >> SiteTally::kSumBits;
     }
-    if (overlap.alleles != 0 && (!best || overlap.reads > best->reads)) best = overlap;
+    if (overlap.alleles != 0) out.push_back(overlap);
   }
-  return best;
+}
+
+/// The least costs of each number of copies that two sites' deletions have together.
+void add_copies(std::vector<std::array<double, 2>>& sum,
+                const std::vector<std::array<double, 2>>& more) {
+  for (std::size_t copies = sum.size(); copies-- > 0;) {
+    for (const int i : {0, 1}) {
+      sum[copies][i] += more[0][i];
+      for (std::size_t own = 1; own <= copies; ++own)
+        sum[copies][i] = std::min(sum[copies][i], sum[copies - own][i] + more[own][i]);
+    }
+  }
 }
 
 void finish_call(const CallSettings& settings, const PanelSite& site, SiteCall& call) {
   // Reads that do not span an indel's repeat say nothing of it, so its depth is low as a rule.
   const bool is_snp = site.alleles.count > 1;
-  if (is_snp && static_cast<double>(call.depth) <= settings.low_depths[site.snp.contig])
-    call.quality = std::min(call.quality, kMaxLowDepthQuality);
+  if (is_snp && settings.depths[site.snp.contig].is_low(static_cast<double>(call.depth)))
+    call.quality = std::min(call.quality, kGuessedQuality);
   if (call.filter == Filter::kPass && call.quality < settings.min_quality)
     call.filter = Filter::kLowQuality;
 }
@@ -42,8 +54,9 @@ void finish_call(const CallSettings& settings, const PanelSite& site, SiteCall& 
 
 void call_sites(const PanelSites& panel, const Tallies& tallies, const CallSettings& settings,
                 std::size_t begin, std::size_t end, const VisitCall& visit) {
-  Caller caller(settings.caller);
-  IndelCaller indel_caller;
+  Caller caller(settings.errors);
+  IndelCaller indel_caller(settings.errors);
+  std::vector<Overlap> overlaps;
   PanelSite site;
   PanelSite indel;
   SiteCall call;
@@ -60,11 +73,17 @@ void call_sites(const PanelSites& panel, const Tallies& tallies, const CallSetti
     const bool has_indel = next < indels.size() && indels[next].site == i;
     if (snp.alts != 0 || !has_indel) {
       panel.describe(i, site);
-      caller.call(tallies[i], site.alleles, ploidy, call);
-      if (const std::optional<Overlap> overlap = find_overlap(tallies, next, snp)) {
-        call_indel(overlap->indel, ploidy);
-        caller.add_deletion(tallies[i], site.alleles, indel_caller.by_copies(overlap->alleles),
-                            overlap->reads, call);
+      caller.call(tallies[i], site.alleles, ploidy, call, settings.depths[snp.contig]);
+      if (find_overlaps(tallies, next, snp, overlaps); !overlaps.empty()) {
+        std::vector<std::array<double, 2>> by_copies;
+        std::uint64_t reads = 0;
+        for (const Overlap& overlap : overlaps) {
+          call_indel(overlap.indel, ploidy);
+          const auto own = indel_caller.by_copies(overlap.alleles);
+          by_copies.empty() ? void(by_copies = own) : add_copies(by_copies, own);
+          reads += overlap.reads;
+        }
+        caller.add_deletion(tallies[i], site.alleles, by_copies, reads, call);
         site.spelled.emplace_back("*");
         if (!site.frequencies.empty()) site.frequencies += ",.";
       }

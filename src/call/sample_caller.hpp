@@ -10,8 +10,8 @@ namespace snpdex::detail {
 /// What calling needs to know of the whole sample.
 struct CallSettings {
   PloidyMap ploidy;
-  CallerSettings caller{};
-  std::vector<double> low_depths{};  ///< By contig: a depth up to this has lost reads.
+  ErrorModel errors{};
+  std::vector<UsualDepth> depths{};  ///< By contig.
   int min_quality = 0;
 };
 

@@ -70,7 +70,9 @@ PanelSites::PanelSites(const IndexFile& index, bool as_written)
       flags_(index.site_flags()),
       frequency_field_(index.meta().find_field("AF")),
       spelling_field_(index.meta().find_field(kSpellingField)),
-      as_written_(as_written) {}
+      as_written_(as_written) {
+  if (index.meta().has_indels) flanks_.emplace(index);
+}
 
 Snp PanelSites::snp(std::size_t site) const {
   if (site >= sites_.size()) fail_damaged(index_.name(), "a site is out of range");
@@ -139,6 +141,13 @@ void PanelSites::describe(std::size_t site, PanelSite& out) const {
 /// lack from it.
 void PanelSites::describe(const IndelSite& site, PanelSite& out) const {
   start(site.site, out);
+  const auto base = [&](std::uint64_t offset) {
+    const FlankWord* word = flanks_ ? flanks_->words(site.coordinate + offset, 1) : nullptr;
+    return word != nullptr ? word->base((site.coordinate + offset) % 64) : kNoBase;
+  };
+  for (out.homopolymer = 1;
+       out.homopolymer < ErrorCounts::kLongestRun && base(out.homopolymer + 1) == base(1);)
+    ++out.homopolymer;
   out.indel_frequencies.assign(1, -1);
   std::vector<std::size_t> ref_sizes;
   IndelSites::for_each_record(

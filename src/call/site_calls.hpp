@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "call/caller.hpp"
+#include "index/format/stored_seeds.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
@@ -35,7 +36,8 @@ struct PanelSite {
   /// The alleles as the record has them, REF first. A SNP under a deletion has "*" last.
   std::vector<std::string> spelled;
   std::vector<double> indel_frequencies;  ///< By allele; negative if unknown.
-  std::string ids;                        ///< "." if none.
+  int homopolymer = 0;  ///< Of an indel site: the length of the one that follows its first base.
+  std::string ids;      ///< "." if none.
   std::string frequencies;  ///< Of the ALTs, as the panel wrote them; empty if it gave none.
 
   /// An ALT alone, as the panel wrote it.
@@ -71,6 +73,7 @@ class PanelSites {
   std::optional<std::size_t> frequency_field_;
   std::optional<std::size_t> spelling_field_;
   bool as_written_;
+  std::optional<StoredSeeds> flanks_;  // if it has indels
 };
 
 }  // namespace snpdex::detail

@@ -11,6 +11,8 @@ constexpr std::string_view kCountsSection = "counts";
 constexpr std::string_view kFatesSection = "fates";
 constexpr std::string_view kReadEndsSection = "read_ends";
 constexpr std::string_view kIndelsSection = "indels";
+constexpr std::string_view kDifferencesSection = "differences";
+constexpr std::string_view kProfileSection = "profile";
 constexpr std::string_view kPartialSection = "partial";
 
 [[noreturn]] void fail_too_deep() {
@@ -30,11 +32,6 @@ void merge(Observation& into, const Observation& other) {
     if (other.quality > into.quality) into = other;
     into.quality = difference;
   }
-}
-
-bool is_at_read_end(const Observation& observation, const Read& read) {
-  const std::uint32_t reach = std::min<std::uint32_t>(kReadEndLength, read.length / kReadEndOneIn);
-  return observation.offset < reach || observation.offset + reach >= read.length;
 }
 
 void add_fragment(std::uint64_t& packed, int quality) {
@@ -70,6 +67,7 @@ void add_fragments(WireReader& in, std::uint64_t& packed) {
 Tallies::Tallies(const IndexFile& index)
     : index_(index),
       sites_(index.sites().size()),
+      has_carried_(sites_.size()),
       indels_(index),
       alleles_(indels_.total_alts() + 3 * indels_.all().size()) {}
 
@@ -91,15 +89,15 @@ std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> o
                                   [&](const Observation& o) { return fragment(o) != current; });
     if (end - begin > 1) {
       std::sort(begin, end, [](const Observation& a, const Observation& b) {
-        return std::tie(a.site, a.base, a.quality, a.status) <
-               std::tie(b.site, b.base, b.quality, b.status);
+        return std::tie(a.site, a.base, a.quality, a.status, a.differences) <
+               std::tie(b.site, b.base, b.quality, b.status, b.differences);
       });
     }
     while (begin != end) {
       Observation merged = *begin;
-      bool at_read_end = is_at_read_end(merged, batch[merged.read]);
+      bool at_read_end = is_at_read_end(merged.offset, batch[merged.read].length);
       while (++begin != end && begin->site == merged.site) {
-        at_read_end &= is_at_read_end(*begin, batch[begin->read]);
+        at_read_end &= is_at_read_end(begin->offset, batch[begin->read].length);
         merge(merged, *begin);
       }
       if (merged.quality < kMinQuality) continue;
@@ -136,6 +134,7 @@ void Tallies::count(const Observation& observation, bool at_read_end) {
       return add_rare(site, kAmbiguous + (observation.is_ref ? 0 : 1));
   }
   if (at_read_end) add_rare(site, kAtReadEnd + (observation.is_ref ? 0 : 1));
+  add_rare(site, kDifferences + (observation.is_ref ? 0 : 1), observation.differences);
   add_fragment(sites_[site].bases[observation.base], observation.quality);
 }
 
@@ -147,7 +146,7 @@ void Tallies::add_rare(std::size_t site, int which, std::uint64_t count) {
                                  __ATOMIC_RELAXED);
   if (sum <= UINT8_MAX) return;
   const std::lock_guard lock(carrying_);
-  sites_[site].has_carried = true;
+  has_carried_[site] = true;
   std::uint32_t& carried = carried_[site][which];
   if (__builtin_add_overflow(carried, sum >> 8 << 8, &carried)) fail_too_deep();
 }
@@ -179,13 +178,17 @@ void Tallies::save(OutputFile& out) const {
     }
     file.write(bytes);
   }
-  file.begin(kReadEndsSection);
-  for (std::size_t i = 0; i < sites_.size(); ++i) {
-    const SiteTally site = (*this)[i];
-    bytes.clear();
-    for (const std::uint32_t count : site.at_read_end) put_varint(bytes, count);
-    file.write(bytes);
+  for (const auto& [name, pair] : {std::pair(kReadEndsSection, &SiteTally::at_read_end),
+                                   std::pair(kDifferencesSection, &SiteTally::differences)}) {
+    file.begin(name);
+    for (std::size_t i = 0; i < sites_.size(); ++i) {
+      const SiteTally site = (*this)[i];
+      bytes.clear();
+      for (const std::uint32_t count : site.*pair) put_varint(bytes, count);
+      file.write(bytes);
+    }
   }
+  file.section(kProfileSection, profile.serialize());
   bytes.clear();
   for (const std::uint64_t packed : alleles_.span()) put_fragments(bytes, packed);
   file.section(kIndelsSection, bytes);
@@ -220,11 +223,15 @@ std::string Tallies::add_saved(const std::string& path) {
     if (name != kFateNames.end()) fates[name - kFateNames.begin()] += count;
   }
   WireReader in(counts, path);
+  profile.add(ReadProfile::parse({file.optional(kProfileSection), path}));
+  WireReader differences(file.optional(kDifferencesSection), path);
   WireReader read_ends(file.optional(kReadEndsSection), path);
   for (std::size_t site = 0; site < sites_.size(); ++site) {
     for (std::uint64_t& packed : sites_[site].bases) add_fragments(in, packed);
-    for (int which = 0; which < (read_ends.empty() ? kAtReadEnd : kRareCounts); ++which)
-      add_rare(site, which, (which < kAtReadEnd ? in : read_ends).varint());
+    for (int which = 0; which < kRareCounts; ++which) {
+      WireReader& from = which < kAtReadEnd ? in : which < kDifferences ? read_ends : differences;
+      if (which < kAtReadEnd || !from.empty()) add_rare(site, which, from.varint());
+    }
   }
   WireReader indels(file.optional(kIndelsSection), path);
   for (std::uint64_t& packed : alleles_.span()) add_fragments(indels, packed);

@@ -12,7 +12,7 @@
 #include "call/molecules.hpp"
 #include "index/format/indel_sites.hpp"
 #include "match/fate.hpp"
-#include "match/segment.hpp"
+#include "match/read_profile.hpp"
 
 namespace snpdex::detail {
 
@@ -31,6 +31,8 @@ struct SiteTally {
   /// Counted fragments that have the site at a read's very end: with the reference's base, and the
   /// rest.
   std::array<std::uint32_t, 2> at_read_end;
+  /// The sum of Observation::differences over the counted fragments, for the same two.
+  std::array<std::uint32_t, 2> differences{};
 
   std::uint64_t count(unsigned base) const { return bases[base] >> kSumBits; }
   std::uint64_t quality_sum(unsigned base) const { return bases[base] & low_bits(kSumBits); }
@@ -49,13 +51,14 @@ class Tallies {
   SiteTally operator[](std::size_t site) const {
     const HeldTally& held = sites_[site];
     std::array<std::uint32_t, kRareCounts> rare{};
-    if (held.has_carried) rare = carried_.at(site);
+    if (has_carried_[site]) rare = carried_.at(site);
     for (std::size_t i = 0; i < kRareCounts; ++i) rare[i] += held.rare[i];
     return {held.bases,
             {rare[kAmbiguous], rare[kAmbiguous + 1]},
             rare[kAltIfRealigned],
             rare[kBesideDeletion],
-            {rare[kAtReadEnd], rare[kAtReadEnd + 1]}};
+            {rare[kAtReadEnd], rare[kAtReadEnd + 1]},
+            {rare[kDifferences], rare[kDifferences + 1]}};
   }
   const IndelSites& indels() const { return indels_; }
   /// Packed as SiteTally::bases: REF, each ALT, any other allele, and then ambiguous fragments.
@@ -77,8 +80,9 @@ class Tallies {
   bool stopped_early = false;  ///< Some of the sample's reads were not read.
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
-  FateCounts fates{};  ///< They sum to `reads`, unless a saved file had none.
-  std::string sample;  ///< Empty unless the user or the reads' header named it.
+  FateCounts fates{};   ///< They sum to `reads`, unless a saved file had none.
+  ReadProfile profile;  ///< Saved files of earlier versions add nothing to it.
+  std::string sample;   ///< Empty unless the user or the reads' header named it.
 
  private:
   enum RareCount {
@@ -86,13 +90,13 @@ class Tallies {
     kAltIfRealigned = 2,
     kBesideDeletion,
     kAtReadEnd,
-    kRareCounts = 6
+    kDifferences = 6,
+    kRareCounts = 8
   };
   /// A SiteTally whose rarer counts have a byte each, and the rest in `carried_`.
   struct HeldTally {
     std::array<std::uint64_t, 4> bases;
     std::array<std::uint8_t, kRareCounts> rare;
-    bool has_carried;
   };
 
   void add_rare(std::size_t site, int which, std::uint64_t count = 1);
@@ -103,6 +107,7 @@ class Tallies {
   const IndexFile& index_;
   FlatArray<HeldTally> sites_;
   std::mutex carrying_;
+  std::vector<bool> has_carried_;
   std::unordered_map<std::size_t, std::array<std::uint32_t, kRareCounts>> carried_;
   IndelSites indels_;
   FlatArray<std::uint64_t> alleles_;

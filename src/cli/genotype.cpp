@@ -3,6 +3,7 @@
 #include "cli/summary_json.hpp"
 #include "output/call_writer.hpp"
 #include "qc/sample_fit.hpp"
+#include "qc/warnings.hpp"
 
 namespace snpdex::cli {
 namespace {
@@ -52,7 +53,12 @@ void add_saved(const GenotypeArguments& arguments, Tallies& tallies) {
 
 void run_genotype(const GenotypeArguments& arguments) {
   Progress progress;
-  const ScanOptions scan = scan_options(arguments, progress);
+  ScanOptions scan = scan_options(arguments, progress);
+  std::vector<std::string> warnings;
+  scan.warn = [&warnings, print = scan.warn](const std::string& message) {
+    warnings.push_back(message);
+    print(message);
+  };
   if (scan.lanes.empty() && arguments.tallies.empty()) {
     throw UsageError("no reads given. Name the files, or - for standard input.");
   }
@@ -80,7 +86,7 @@ void run_genotype(const GenotypeArguments& arguments) {
   const PloidyMap ploidy(arguments.call.ploidy, arguments.call.contig_ploidy,
                          index->meta().contigs);
   for (const std::string& name : ploidy.unmatched) {
-    warn(concat("--contig-ploidy: ", index->name(), " has no contig ", quote(name)));
+    scan.warn(concat("--contig-ploidy: ", index->name(), " has no contig ", quote(name)));
   }
   Tallies tallies(*index);
   tallies.sample = arguments.sample;
@@ -94,15 +100,20 @@ void run_genotype(const GenotypeArguments& arguments) {
       !tallies.sample.empty() ? percent_encode(tallies.sample)
       : scan.lanes.empty()    ? name_from_path(arguments.tallies[0], false)
                               : name_from_path(scan.lanes[0].first, !scan.lanes[0].second.empty());
+  for (const std::string& warning : library_warnings(tallies.profile, index->meta().sensitive))
+    scan.warn(warning);
+  if (const std::string few = few_matches_warning(*index, tallies.reads, tallies.matched_reads);
+      !few.empty())
+    scan.warn(few);
   if (vcf || summary_file) {
     const SampleFit fit = fit_sample(*index, tallies, arguments.call);
-    for (const std::string& warning : fit.warnings) warn(warning);
+    for (const std::string& warning : fit.warnings) scan.warn(warning);
     const auto writer = !vcf              ? nullptr
                         : arguments.split ? write_by_allele(*vcf)
                                           : write_by_site(*vcf);
     const CallCounts counts =
         write_calls(*index, tallies, fit.settings, sample, writer.get(), scan.threads);
-    if (summary_file) summary_file->write(summary_json(sample, tallies, fit, counts));
+    if (summary_file) summary_file->write(summary_json(sample, tallies, fit, counts, warnings));
   }
   if (tallies_file) tallies.save(*tallies_file);
   if (vcf) vcf->commit();
@@ -113,7 +124,6 @@ void run_genotype(const GenotypeArguments& arguments) {
     note(concat("the depth was reached after ", with_commas(totals.reads),
                 " reads; the rest was not read"));
   }
-  warn_if_few_match(*index, tallies.reads, tallies.matched_reads);
   if (arguments.verbose) {
     note(concat(with_commas(tallies.reads), " reads, ", with_commas(tallies.matched_reads),
                 " on a site; SIMD ", simd_name(simd_level()), "; CPU seconds: loading ",

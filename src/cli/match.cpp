@@ -1,5 +1,6 @@
 #include "cli/read_inputs.hpp"
 #include "cli/read_rows.hpp"
+#include "qc/warnings.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::cli {
@@ -24,7 +25,11 @@ void run_match(const ReadArguments& arguments) {
                                         .write = [&](ScanJob& job) { out.write(job.text); }});
   out.commit();
   progress.clear();
-  warn_if_few_match(*index, totals.reads, totals.matched_reads);
+  for (const std::string& warning : library_warnings(totals.profile, index->meta().sensitive))
+    warn(warning);
+  if (const std::string few = few_matches_warning(*index, totals.reads, totals.matched_reads);
+      !few.empty())
+    warn(few);
 }
 
 }  // namespace

@@ -89,17 +89,17 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
 }
 
 /// Reads from the whole genome should hit sites about as often as the sites are dense.
-void warn_if_few_match(const IndexFile& index, std::uint64_t reads, std::uint64_t matched) {
-  if (reads == 0) return warn("there are no reads in the input");
+std::string few_matches_warning(const IndexFile& index, std::uint64_t reads,
+                                std::uint64_t matched) {
+  if (reads == 0) return "there are no reads in the input";
   double genome = 0;
   for (const Contig& contig : index.meta().contigs.all())
     genome += static_cast<double>(contig.length);
   const double expected = std::min(1.0, 100 * static_cast<double>(index.meta().sites) / genome);
-  if (static_cast<double>(matched) < 0.02 * expected * static_cast<double>(reads)) {
-    warn(concat("only ", with_commas(matched), " of ", with_commas(reads),
+  if (static_cast<double>(matched) >= 0.02 * expected * static_cast<double>(reads)) return {};
+  return concat("only ", with_commas(matched), " of ", with_commas(reads),
                 " reads match a site of ", index.name(),
-                ". Are they from another species or region, or shorter than 25 bases?"));
-  }
+                ". Are they from another species or region, or shorter than 25 bases?");
 }
 
 }  // namespace snpdex::cli

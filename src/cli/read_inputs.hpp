@@ -24,6 +24,8 @@ detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progr
 std::vector<std::string> input_paths(const ReadArguments& arguments);
 /// Opens the index, or builds one from -r and -p.
 std::unique_ptr<detail::IndexFile> open_index(const ReadArguments& arguments);
-void warn_if_few_match(const detail::IndexFile& index, std::uint64_t reads, std::uint64_t matched);
+/// Empty if as many reads match as the panel's share of the genome suggests.
+std::string few_matches_warning(const detail::IndexFile& index, std::uint64_t reads,
+                                std::uint64_t matched);
 
 }  // namespace snpdex::cli

@@ -1,13 +1,15 @@
 #include "cli/summary_json.hpp"
 
 #include "cli/json.hpp"
+#include "qc/calibration.hpp"
+#include "qc/warnings.hpp"
 
 namespace snpdex::cli {
 
 using namespace detail;
 
 std::string summary_json(const std::string& sample, const Tallies& tallies, const SampleFit& fit,
-                         const CallCounts& counts) {
+                         const CallCounts& counts, const std::vector<std::string>& warnings) {
   const auto ratio = [](std::uint64_t part, std::uint64_t whole) {
     return whole == 0 ? Json() : rounded(static_cast<double>(part) / static_cast<double>(whole), 6);
   };
@@ -21,6 +23,20 @@ std::string summary_json(const std::string& sample, const Tallies& tallies, cons
     unknown -= tallies.fates[i];
   }
   if (unknown > 0) fates["unknown"] = unknown;
+  const ErrorCounts profile = tallies.profile.counts();
+  const ReadFigures figures(profile);
+  const auto if_profiled = [&](const Json& value) { return figures.bases > 0 ? value : Json(); };
+  Json error_rates;
+  for (unsigned change = 0; change < 16; ++change) {
+    const auto [from, to] = std::pair(change / 4, change % 4);
+    if (from != to)
+      error_rates[concat(base_letter(from), '>', base_letter(to))] =
+          rounded(fit.settings.errors.measured[from][to], 6);
+  }
+  Json gap_rates;
+  for (std::size_t i = 0; i < profile.runs.size(); ++i)
+    gap_rates.push_back(ratio(profile.gaps[i], profile.runs[i]));
+
   return json_document({{"sample", sample},
                         {"reads", tallies.reads},
                         {"matched_reads", tallies.matched_reads},
@@ -40,7 +56,15 @@ std::string summary_json(const std::string& sample, const Tallies& tallies, cons
                         {"y_copies", rounded(sex.y_copies, 2)},
                         {"x_heterozygosity", rounded(sex.x_heterozygosity, 6)},
                         {"depth_histogram", counts.depth_histogram},
-                        {"allele_balance_histogram", counts.balance_histogram}});
+                        {"allele_balance_histogram", counts.balance_histogram},
+                        {"mismatch_rate", if_profiled(rounded(figures.mismatches, 6))},
+                        {"gap_rate", if_profiled(rounded(figures.gaps, 6))},
+                        {"error_rates", if_profiled(error_rates)},
+                        {"gap_rates_by_homopolymer", if_profiled(gap_rates)},
+                        {"end_damage", if_profiled(rounded(end_damage(profile, 0), 4))},
+                        {"spliced_reads", if_profiled(rounded(figures.spliced, 4))},
+                        {"differences_histogram", if_profiled(profile.by_differences)},
+                        {"warnings", warnings}});
 }
 
 }  // namespace snpdex::cli

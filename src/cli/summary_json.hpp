@@ -7,6 +7,7 @@
 namespace snpdex::cli {
 
 std::string summary_json(const std::string& sample, const detail::Tallies& tallies,
-                         const detail::SampleFit& fit, const detail::CallCounts& counts);
+                         const detail::SampleFit& fit, const detail::CallCounts& counts,
+                         const std::vector<std::string>& warnings);
 
 }  // namespace snpdex::cli

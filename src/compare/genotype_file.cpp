@@ -23,8 +23,9 @@ Trust trust_of(std::string_view filters) {
         id == "AlleleBalance" || id == "ReadEnd" || id == "RefCall")
       return;
     trust =
-        std::max(trust, id == "Repeat" || id == "OtherAllele" || id == "LowDepth" ? Trust::kIfCalled
-                                                                                  : Trust::kNone);
+        std::max(trust, id == "Repeat" || id == "Foreign" || id == "OtherAllele" || id == "LowDepth"
+                            ? Trust::kIfCalled
+                            : Trust::kNone);
   });
   return trust;
 }

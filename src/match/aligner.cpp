@@ -4,6 +4,7 @@
 
 #include "keys/dispatch.hpp"
 #include "match/acceptance.hpp"
+#include "match/haplotype_cost.hpp"
 #include "snpdex/keys/snp.hpp"
 
 namespace snpdex::detail {
@@ -287,6 +288,8 @@ class Aligner {
       out_.mismatches = out_.differences & ~out_.sites;
     }
     out_.mismatches.for_each([&](int i) { out_.inner_cost += mismatch_cost(read_, segment_, i); });
+    for (SiteBase& base : std::span(found).subspan(out_.first_base))
+      base.observation.differences = differences_of(out_.inner_cost, end - begin);
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
     out_.unique_sequence = in_unique_sequence(words_ + (first_bit_ + kMaxShift) / 64);
   }
@@ -339,6 +342,9 @@ class Aligner {
             !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
             static_cast<std::uint8_t>(i - begin), static_cast<std::uint8_t>(end - 1 - i)},
            offset});
+      if (read_.length > kMaxShortRead)
+        realign_site(index_, read_, out_.diagonal.start + i + block.shift,
+                     found.back().observation);
     });
   }
 

@@ -53,6 +53,18 @@ struct Alignment {
   }
 };
 
+/// The alleles that an offset of the segment is aligned to, on its strand. None if it is not.
+inline unsigned aligned_alleles(const SeedIndex& index, const Segment& segment,
+                                const Alignment& alignment, int offset) {
+  const int i = segment.flip(offset, alignment.diagonal.reverse);
+  for (const AlignedBlock& block : alignment.ungapped_blocks()) {
+    if (i < block.begin || i >= block.end) continue;
+    const unsigned alleles = index.base_at(alignment.diagonal.start + i + block.shift).alleles;
+    return alignment.diagonal.reverse ? reverse_bits(alleles) >> 60 : alleles;
+  }
+  return 0;
+}
+
 /// As in SAM, along the genome, with soft clips.
 std::string cigar(const Alignment& alignment, int length);
 

@@ -18,6 +18,34 @@ std::int16_t base_cost(PieceBase base, std::uint8_t allowed) {
 
 }  // namespace
 
+Haplotype stored_haplotype(const SeedIndex& index, std::uint64_t coordinate, int before,
+                           int after) {
+  Haplotype bases;
+  bases.reserve(before + after);
+  for (int i = -before; i < after; ++i) {
+    const StoredBase base = index.base_at(coordinate + i);
+    bases.push_back(
+        base.alleles == 0 ? 15 : static_cast<std::uint8_t>(1U << base.ref | base.alleles << 4));
+  }
+  return bases;
+}
+
+std::int64_t cut_piece(const Read& read, const Observation& seen, int before, int after,
+                       std::vector<PieceBase>& piece) {
+  const auto length = static_cast<std::int64_t>(read.length);
+  const std::int64_t at = seen.reverse ? length - 1 - seen.offset : seen.offset;
+  const std::int64_t begin = std::max<std::int64_t>(at - before, 0);
+  piece.clear();
+  for (std::int64_t i = begin; i < std::min(at + after, length); ++i) {
+    const std::size_t own = seen.reverse ? length - 1 - i : i;
+    const std::uint8_t code = kBaseCodes[static_cast<unsigned char>(read.bases[own])];
+    piece.push_back(
+        {static_cast<std::uint8_t>(seen.reverse && code < kNoBase ? 3 - code : code),
+         static_cast<std::uint8_t>(std::clamp(read.quality(own), kMinQuality, kMismatchCost))});
+  }
+  return begin;
+}
+
 int ungapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, int start,
                   int limit) {
   if (start < 0 || start + piece.size() > haplotype.size()) return limit + 1;
@@ -61,7 +89,12 @@ int gapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, in
   std::array<Cost, kMax> best;
   std::array<Cost, kMax> inserted;
   std::array<Cost, kMax> next;
-  std::fill_n(best.begin(), size + 1, 0);
+  const std::size_t any =
+      std::find(haplotype.data(), haplotype.data() + size, kAnyBases) - haplotype.data();
+  const bool has_any = any < size;
+  if (has_any && (any < kMinBlock || any + 1 + kMinBlock > size)) return kNever;
+  std::fill_n(best.begin(), size + 1, kNever);
+  std::fill_n(best.begin(), (has_any ? any - kMinBlock : size) + 1, 0);
   std::fill_n(inserted.begin(), size + 1, kNever);
   for (const PieceBase base : piece) {
     next[0] = kNever;
@@ -69,13 +102,39 @@ int gapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, in
       inserted[j] = std::min<Cost>(inserted[j] + kRealignGapExtend, best[j] + opening);
       next[j] = std::min<Cost>(best[j - 1] + base_cost(base, haplotype[j - 1]), inserted[j]);
     }
+    if (has_any) next[any + 1] = std::min(best[any + 1], next[any]);
     int deleted = kNever;
     for (std::size_t j = 0; j <= size; ++j) {
       best[j] = static_cast<Cost>(std::min<int>(next[j], deleted));
       deleted = std::min(deleted + kRealignGapExtend, next[j] + opening);
     }
   }
-  return *std::min_element(best.begin(), best.begin() + size + 1);
+  return *std::min_element(best.begin() + (has_any ? any + 1 + kMinBlock : 0),
+                           best.begin() + size + 1);
+}
+
+[[gnu::noinline]] void realign_site(const SeedIndex& index, const Read& read,
+                                    std::uint64_t coordinate, Observation& seen) {
+  constexpr int kReach = kIndelFlank + kMinBlock;
+  // A mismatch here costs a quality alone, though only one error in three gives that very base.
+  constexpr int kGapOpenBesideSnp = kLongReadGapOpen - 5;
+  thread_local std::vector<PieceBase> piece;
+  cut_piece(read, seen, kIndelFlank, kIndelFlank + 1, piece);
+  Haplotype haplotype = stored_haplotype(index, coordinate, kReach, kReach + 1);
+  const StoredBase site = index.base_at(coordinate);
+  haplotype[kReach] = static_cast<std::uint8_t>(1U << seen.base);
+  if (ungapped_cost(piece, haplotype, kReach - kIndelFlank, 0) == 0) return;
+  std::array<std::pair<int, unsigned>, 4> costs;
+  for (unsigned base = 0; base < 4; ++base) {
+    haplotype[kReach] = static_cast<std::uint8_t>(1U << base);
+    const bool competes = site.allows(base) || base == seen.base;
+    costs[base] = {competes ? gapped_cost(piece, haplotype, kGapOpenBesideSnp) : INT16_MAX, base};
+  }
+  std::ranges::sort(costs);
+  seen.quality =
+      static_cast<std::uint8_t>(std::min(costs[1].first - costs[0].first, kMismatchCost));
+  seen.base = static_cast<std::uint8_t>(costs[0].second);
+  seen.is_ref = seen.base == site.ref;
 }
 
 }  // namespace snpdex::detail

@@ -14,13 +14,8 @@ std::uint8_t mark(char base) { return static_cast<std::uint8_t>(1U << (base_code
 
 /// The stored sequence around a site.
 struct Window {
-  Window(const SeedIndex& index, std::uint64_t site, int before, int after) : left(before) {
-    for (int i = -before; i < after; ++i) {
-      const StoredBase base = index.base_at(site + i);
-      bases.push_back(
-          base.alleles == 0 ? 15 : static_cast<std::uint8_t>(1U << base.ref | base.alleles << 4));
-    }
-  }
+  Window(const SeedIndex& index, std::uint64_t site, int before, int after)
+      : bases(stored_haplotype(index, site, before, after)), left(before) {}
 
   /// With `length` bases from `offset` replaced.
   Haplotype with(int offset, std::size_t length, const Haplotype& text) const {
@@ -92,7 +87,8 @@ int growth_of(const Allele& allele) {
 
 IndelLocus describe_indel(const SeedIndex& index, const IndelSites& indels, std::size_t number) {
   const IndelSite& site = indels.all()[number];
-  IndelLocus locus{number, {}, {0}, 0, kIndelFlank, 0, 0};
+  IndelLocus locus{number,      {}, {}, static_cast<std::uint8_t>(site.alts + 1), {0}, 0,
+                   kIndelFlank, 0,  0};
   Repeat repeat{1, 0};
   int widest = 0;
   for (const Allele& allele : indels.alts(site)) {
@@ -170,6 +166,14 @@ IndelLocus describe_indel(const SeedIndex& index, const IndelSites& indels, std:
             {edit(0, own), edit(offset, *other)});
     }
   }
+  locus.any_allele = window.with(1, repeat.end - 1, {kAnyBases});
+  for (const Allele& allele : indels.alts(site)) {  // as long as a listed one, but of other bases
+    const std::size_t kept = allele.ref[0] == allele.alt[0] ? 1 : 0;
+    if (allele.alt.size() > kept)
+      add(window.with(static_cast<int>(kept), allele.ref.size() - kept,
+                      Haplotype(allele.alt.size() - kept, 15)),
+          locus.other, kOtherBasesCost, true);
+  }
   if (repeat.unit == 0 || repeat.unit > 6 || locus.tract < 2) return locus;
   for (std::size_t c = 0; c <= site.alts && c < locus.candidates.size(); ++c) {
     for (const int units : {-2, -1, 1, 2}) {
@@ -178,7 +182,7 @@ IndelLocus describe_indel(const SeedIndex& index, const IndelSites& indels, std:
       Haplotype added;
       for (int i = 0; i < growth; ++i)
         added.push_back(window.bases[locus.left + 1 + i % repeat.unit] & 15);
-      add(window.with(1, std::max(-growth, 0), added), site.alts + 1, kMinAlleleMargin, true);
+      add(window.with(1, std::max(-growth, 0), added), locus.other, kMinAlleleMargin, true);
     }
   }
   return locus;

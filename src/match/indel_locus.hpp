@@ -38,6 +38,9 @@ struct IndelCandidate {
 struct IndelLocus {
   std::size_t number = SIZE_MAX;
   std::vector<IndelCandidate> candidates;
+  /// The flanks, with kAnyBases in place of the site's alleles and their repeat.
+  Haplotype any_allele;
+  std::uint8_t other = 0;  ///< The number of unlisted alleles.
   std::vector<int> shifts;
   int left = 0;    ///< Bases of a haplotype before the site.
   int before = 0;  ///< Bases of a read's piece before the site, and from it on.

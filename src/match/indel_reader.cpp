@@ -15,6 +15,7 @@ constexpr int kNoFit = 10'000;
 /// Sets each candidate's cost. Gaps are tried only if no listed one fits without.
 void IndelReader::weigh(const IndelLocus& locus, int start, bool is_long) {
   constexpr int kLimit = 2 * kMismatchCost + kSlipCost;
+  any_allele_cost_ = kNoFit;
   costs_.assign(locus.candidates.size(), kNoFit);
   starts_.assign(costs_.size(), std::nullopt);
   int best = kNoFit;
@@ -33,30 +34,21 @@ void IndelReader::weigh(const IndelLocus& locus, int start, bool is_long) {
     best = std::min(best, costs_[c]);
   }
   if (best <= (is_long ? kMinAlleleMargin : kMismatchCost + kSnpAltCost)) return;
+  const int gap_open = is_long ? kLongReadGapOpen : kGapOpen;
+  any_allele_cost_ = kAnyAlleleCost + gapped_cost(piece_, locus.any_allele, gap_open);
   for (std::size_t c = 0; c < costs_.size(); ++c) {
     const IndelCandidate& candidate = locus.candidates[c];
-    const int cost = candidate.handicap +
-                     gapped_cost(piece_, candidate.bases, is_long ? kLongReadGapOpen : kGapOpen);
+    const int cost = candidate.handicap + gapped_cost(piece_, candidate.bases, gap_open);
     if (std::exchange(costs_[c], cost) != cost) starts_[c].reset();
   }
 }
 
 std::optional<Observation> IndelReader::read_allele(const IndelLocus& locus, const Read& read,
                                                     const Observation& seen) {
-  const auto length = static_cast<std::int64_t>(read.length);
-  const std::int64_t at = seen.reverse ? length - 1 - seen.offset : seen.offset;
-  const std::int64_t begin = std::max<std::int64_t>(at - locus.before, 0);
-  piece_start_ = begin;
-  piece_.clear();
-  for (std::int64_t i = begin; i < std::min(at + locus.after, length); ++i) {
-    const std::size_t own = seen.reverse ? length - 1 - i : i;
-    const std::uint8_t code = kBaseCodes[static_cast<unsigned char>(read.bases[own])];
-    piece_.push_back(
-        {static_cast<std::uint8_t>(seen.reverse && code < kNoBase ? 3 - code : code),
-         static_cast<std::uint8_t>(std::clamp(read.quality(own), kMinQuality, kMismatchCost))});
-  }
+  const std::int64_t at = seen.reverse ? read.length - 1 - seen.offset : seen.offset;
+  piece_start_ = cut_piece(read, seen, locus.before, locus.after, piece_);
   const bool is_long = read.length > kMaxShortRead;
-  weigh(locus, locus.left - static_cast<int>(at - begin), is_long);
+  weigh(locus, locus.left - static_cast<int>(at - piece_start_), is_long);
 
   const std::size_t best = std::min_element(costs_.begin(), costs_.end()) - costs_.begin();
   const IndelCandidate& chosen = locus.candidates[best];
@@ -65,21 +57,25 @@ std::optional<Observation> IndelReader::read_allele(const IndelLocus& locus, con
     if (locus.candidates[c].allele != chosen.allele && !locus.candidates[c].unlisted)
       margin = std::min(margin, costs_[c] - costs_[best]);
   }
+  const bool fits_none = any_allele_cost_ < costs_[best];
   // An adapter or the next exon fits no allele.
   const int most =
       kMismatchCost + kGapOpen + static_cast<int>(piece_.size()) * kMaxCostPerTenBases / 20;
-  if (costs_[best] > most || margin < (chosen.unlisted ? 1 : kMinAlleleMargin)) return std::nullopt;
+  if (std::min(costs_[best], any_allele_cost_) > most ||
+      (!fits_none && margin < (chosen.unlisted ? 1 : kMinAlleleMargin)))
+    return std::nullopt;
   const int slip = std::max(
       static_cast<int>((is_long ? kLongReadSlipCost : kSlipCost) - kSlipCostPerBase * locus.tract),
       is_long ? kMinLongReadSlipCost : kMinSlipCost);
   Observation out = seen;
   out.site = static_cast<std::uint32_t>(index_.sites().size() + locus.number);
-  out.base = chosen.allele;
+  out.base = fits_none ? locus.other : chosen.allele;
   out.quality = static_cast<std::uint8_t>(
-      chosen.unlisted ? slip
-                      : std::min(margin, slip + kFurtherSlipCost * std::min(locus.units_apart - 1,
-                                                                            kMaxFurtherSlips)));
-  out.is_ref = chosen.allele == 0;
+      out.base == locus.other
+          ? std::min(slip, kAnyAlleleCost)
+          : std::min(margin,
+                     slip + kFurtherSlipCost * std::min(locus.units_apart - 1, kMaxFurtherSlips)));
+  out.is_ref = out.base == 0;
   out.status =
       seen.status == BaseStatus::kAmbiguous ? BaseStatus::kAmbiguous : BaseStatus::kCertain;
   return out;

@@ -33,6 +33,7 @@ class IndelReader {
   std::vector<PieceBase> piece_;
   std::int64_t piece_start_ = 0;  // in the read, along the genome
   std::vector<int> costs_;
+  int any_allele_cost_ = 0;
   std::vector<std::optional<int>> starts_;  // of the piece in each candidate, if it needs no gap
   std::vector<Observation> kept_;
 };

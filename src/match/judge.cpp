@@ -25,18 +25,6 @@ int margin_outside_sites(const Read& read, const Segment& segment, const Alignme
          cost_outside_sites(read, segment, ours, theirs);
 }
 
-/// The alleles that an offset of the segment is aligned to, on its strand. None if it is not.
-unsigned aligned_alleles(const SeedIndex& index, const Segment& segment, const Alignment& alignment,
-                         int offset) {
-  const int i = segment.flip(offset, alignment.diagonal.reverse);
-  for (const AlignedBlock& block : alignment.ungapped_blocks()) {
-    if (i < block.begin || i >= block.end) continue;
-    const unsigned alleles = index.base_at(alignment.diagonal.start + i + block.shift).alleles;
-    return alignment.diagonal.reverse ? reverse_bits(alleles) >> 60 : alleles;
-  }
-  return 0;
-}
-
 /// What sites add to that where the two loci have no allele in common, so that the reads of
 /// every chromosome can be told apart alike.
 int margin_at_sites(const SeedIndex& index, const Read& read, const Segment& segment,

@@ -67,9 +67,11 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
       match_group(result);
     }
   });
-  if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
+  result.profile.reads += reads_.size();
   if (index_.has_indels() && options_.indels != nullptr)
     indel_reader_.apply(*options_.indels, reads_, result.observations, fates_);
+  if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
+
   result.matched_reads = 0;
   std::uint32_t last = UINT32_MAX;
   for (const Observation& observation : result.observations) {
@@ -304,13 +306,15 @@ void Matcher::try_ungapped(const Attempt& attempt) {
     const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
     if (doubtful && !index_.has_indel(index_.flanks().site_number(attempt.words, shift + i)))
       return advance(fates_[segment.read], Fate::kSiteAtEdge);
-    placed_.push_back({index_.flanks().site_number(attempt.words, shift + i), segment.read,
-                       static_cast<std::uint8_t>(bases.base(i)),
-                       static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
-                       !differences.test(i),
-                       doubtful ? BaseStatus::kNearIndel : BaseStatus::kCertain,
-                       segment.offset + offset, static_cast<std::uint8_t>(i),
-                       static_cast<std::uint8_t>(segment.length - 1 - i)});
+    placed_.push_back(
+        {index_.flanks().site_number(attempt.words, shift + i), segment.read,
+         static_cast<std::uint8_t>(bases.base(i)),
+         static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
+         !differences.test(i), doubtful ? BaseStatus::kNearIndel : BaseStatus::kCertain,
+         segment.offset + offset, static_cast<std::uint8_t>(i),
+         static_cast<std::uint8_t>(segment.length - 1 - i), differences_of(cost, segment.length)});
+    if (cost > 0 && read.length > kMaxShortRead)
+      realign_site(index_, read, attempt.diagonal.start + i, placed_.back());
     ++segment.observations;
   });
 }
@@ -336,6 +340,13 @@ void Matcher::collect(MatchResult& result) {
       observations += segment.observations;
       const bool unseeded = segment.state == Segment::kOpen && !segment.seeds.any();
       advance(fates_[segment.read], unseeded ? Fate::kNoSeed : Fate::kNoSite);
+      if (segment.has_unique_seed) {
+        const int level = ReadProfile::level_of(reads_[segment.read], segment);
+        if (level >= result.profile.least_level()) profile(segment, level, result.profile);
+      } else if (segment.offset == 0) {
+        result.profile.converted += looks_converted(segment.bases);
+        result.profile.seedless += unseeded && reads_[segment.read].length < 2 * kContextLength;
+      }
     }
     if (options_.explain) explain(fragment, result);
     if (open && !is_off_target_pair(fragment)) {
@@ -349,6 +360,32 @@ void Matcher::collect(MatchResult& result) {
       }
     }
   }
+}
+
+/// Aligns a segment from its first unique seed, whether or not it was accepted there.
+[[gnu::noinline]] void Matcher::profile(const Segment& segment, int level, ReadProfile& out) {
+  const SeedHit* first = nullptr;
+  for (std::uint32_t h = segment.last_hit; h != SeedHit::kNone; h = hits_[h].previous) {
+    const SeedHit& hit = hits_[h];
+    if (hit.value.is_unique() && (first == nullptr || std::pair(-hit.length, hit.offset) <
+                                                          std::pair(-first->length, first->offset)))
+      first = &hit;
+  }
+  if (first == nullptr) return;
+  const Read& read = reads_[segment.read];
+  const Diagonal diagonal = segment.diagonal(*first, first->value.target());
+  const Planes bases =
+      diagonal.reverse ? segment.bases.reverse_complement(segment.length) : segment.bases;
+  Alignment alignment;
+  profiled_bases_.clear();
+  if (!align(index_, read, segment, bases, diagonal,
+             segment.seed_start(*first, diagonal.reverse) + first->length / 2, options_.simd,
+             alignment, profiled_bases_) ||
+      !is_good_enough(alignment, segment.length, true))
+    return;
+  out.at_level(level).add(index_, read, segment, alignment,
+                          options_.trimmer != nullptr ? options_.trimmer->ends() : 0);
+  out.thin();
 }
 
 /// Kept out of line, so that it adds nothing to the code of an ordinary run.

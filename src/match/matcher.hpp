@@ -7,6 +7,7 @@
 #include "match/candidate_finder.hpp"
 #include "match/indel_reader.hpp"
 #include "match/judge.hpp"
+#include "match/read_profile.hpp"
 #include "match/segmenter.hpp"
 #include "match/trimmer.hpp"
 
@@ -24,6 +25,7 @@ struct MatchResult {
   std::uint64_t matched_reads = 0;  ///< With a base at some site.
   std::vector<Fate> fates;          ///< By read.
   std::vector<ReadLoci> loci;       ///< By read, if MatchOptions::explain is set.
+  ReadProfile profile;              ///< Gains the batch's reads.
 };
 
 struct MatchOptions {
@@ -64,6 +66,7 @@ class Matcher {
   void try_ungapped(const Attempt& attempt);
   bool is_off_target_pair(std::span<const Segment> fragment) const;
   void collect(MatchResult& result);
+  void profile(const Segment& segment, int level, ReadProfile& out);
   void explain(std::span<const Segment> fragment, MatchResult& result);
 
   const SeedIndex& index_;
@@ -85,6 +88,7 @@ class Matcher {
   std::vector<SeedHit> hits_;
   std::vector<Attempt> attempts_;
   std::vector<Observation> placed_;
+  std::vector<SiteBase> profiled_bases_;
 };
 
 }  // namespace snpdex::detail

@@ -3,7 +3,6 @@
 #include <ctime>
 
 #include "base/pipeline.hpp"
-#include "match/library_check.hpp"
 #include "reads/lanes.hpp"
 #include "reads/seek.hpp"
 
@@ -29,11 +28,10 @@ class Scanner {
   Scanner(const IndexFile& index, const ScanOptions& options, const ScanHandlers& handlers)
       : options_(options),
         handlers_(handlers),
-        trimmer_(index, options.trim),
         indels_(index),
+        trimmer_(index, indels_, options.trim),
         seeds_(index, options.threads, options.memory),
         filter_(make_seed_filter(seeds_.table())),
-        library_(index, seeds_),
         targets_{index.name(), &index.meta().contigs, index.sites()},
         matchers_(options.threads) {}
 
@@ -48,7 +46,6 @@ class Scanner {
     } catch (const Enough&) {
       totals_.stopped_early = true;
     }
-    for (const std::string& message : library_.warnings(options_.trim.ends)) warn_(message);
     return totals_;
   }
 
@@ -72,6 +69,8 @@ class Scanner {
     stages.work = [&](ScanJob& job, int thread) {
       job.filled = group.fill(job.ticket, job.batch);
       if (!job.filled) return;
+      job.result.profile = {};
+      job.result.profile.raise_to(least_level_);
       matcher(thread).match(job.batch, job.result);
       if (handlers_.work) handlers_.work(job);
       group.read_ahead(job.ticket);  // in place of waiting for its turn to inflate
@@ -108,7 +107,8 @@ class Scanner {
     totals_.reads += job.result.fates.size();
     for (const Fate fate : job.result.fates) ++totals_.fates[static_cast<int>(fate)];
     totals_.matched_reads += job.result.matched_reads;
-    library_.add(job.batch, job.result);
+    totals_.profile.add(job.result.profile);
+    least_level_ = totals_.profile.least_level();
     if (handlers_.write) handlers_.write(job);
     if (options_.progress) options_.progress(totals_.reads, totals_.matched_reads);
     // As an exception, this takes precedence over any fault in later reads.
@@ -118,11 +118,11 @@ class Scanner {
   const ScanOptions& options_;
   const ScanHandlers& handlers_;
   Warn warn_ = options_.warn ? options_.warn : [](const std::string&) {};
-  Trimmer trimmer_;
   IndelSites indels_;
+  Trimmer trimmer_;
   SeedIndex seeds_;
   KeyFilter filter_;
-  LibraryCheck library_;
+  std::atomic<int> least_level_ = 0;  // of the totals' profile
   SeekTargets targets_;
   std::vector<std::unique_ptr<Matcher>> matchers_;
   std::vector<LaneStart> starts_;

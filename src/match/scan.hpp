@@ -38,6 +38,7 @@ struct ScanTotals {
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
   FateCounts fates{};
+  ReadProfile profile;
   bool stopped_early = false;
   double load_seconds = 0;  ///< Of CPU time.
 };

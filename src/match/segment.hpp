@@ -125,10 +125,21 @@ struct Observation {
   /// Aligned bases of the segment before the site and after it, along the genome.
   std::uint8_t before = 0;
   std::uint8_t after = 0;
+  std::uint8_t differences = 0;  ///< Of the segment, as from differences_of.
 
   bool is_counted() const { return status <= BaseStatus::kRefOrAlt; }
   bool operator==(const Observation&) const = default;
 };
+
+inline constexpr int kMostDifferences = 15;
+
+/// What a segment carries besides the sites' alleles, as good-quality mismatches in 100 bases.
+inline std::uint8_t differences_of(int cost, int span) {
+  if (cost == 0) return 0;
+  const int scaled = cost * 100 / std::max(span, 100);
+  return static_cast<std::uint8_t>(
+      std::min((scaled + kMinMismatchCost) / kMismatchCost, kMostDifferences));
+}
 
 inline int mismatch_cost(const Read& read, const Segment& segment, int i) {
   return std::clamp(read.quality(segment.offset + i), kMinMismatchCost, kMismatchCost);

@@ -4,8 +4,8 @@
 
 namespace snpdex::detail {
 
-Trimmer::Trimmer(const IndexFile& index, const TrimOptions& options)
-    : sites_(index.sites()), ends_(options.ends) {
+Trimmer::Trimmer(const IndexFile& index, const IndelSites& indels, const TrimOptions& options)
+    : sites_(index.sites()), indels_(indels), ends_(options.ends) {
   if (!options.primers.empty()) primers_.emplace(options.primers, index.meta().contigs);
 }
 
@@ -19,16 +19,30 @@ void Trimmer::apply(const ReadBatch& batch, std::vector<Observation>& observatio
   });
 }
 
-std::optional<Fate> Trimmer::reason(const ReadBatch& batch, const Observation& o) const {
-  const std::uint32_t to_end = batch.reads()[o.read].length - 1 - o.offset;
+std::optional<Fate> Trimmer::reason(const ReadBatch& batch, Observation o) const {
+  const std::uint32_t length = batch.reads()[o.read].length;
+  if (o.site >= sites_.size() + indels_.all().size()) return std::nullopt;
+  int step = 0;  // an indel's own base is the one before it, and may well be a primer's last
+  if (o.site >= sites_.size()) {
+    const IndelSite& site = indels_.all()[o.site - sites_.size()];
+    step = std::ranges::all_of(indels_.alts(site),
+                               [](const Allele& alt) { return alt.ref[0] == alt.alt[0]; })
+               ? 1
+               : 0;
+    o.site = site.site;
+    o.offset = std::clamp<std::int64_t>(std::int64_t{o.offset} + (o.reverse ? -step : step), 0,
+                                        length - 1);
+  }
+  const std::uint32_t to_end = length - 1 - o.offset;
   if (std::min(o.offset, to_end) < ends_) return Fate::kTrimmed;
   if (!batch.alignments().empty()) {
     const auto [at_start, at_end] = batch.alignments()[o.read].clipped;
     if (o.offset < at_start || to_end < at_end) return Fate::kPrimer;
   }
-  if (primers_ && o.site < sites_.size()) {
+  if (primers_) {
     const Snp snp = unpack_snp(sites_[o.site]);
-    if (primers_->may_cover(snp.contig, snp.position, o.before, o.after)) return Fate::kPrimer;
+    if (primers_->may_cover(snp.contig, snp.position + step, o.before + step, o.after - step))
+      return Fate::kPrimer;
   }
   return std::nullopt;
 }

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "index/format/index_file.hpp"
+#include "index/format/indel_sites.hpp"
 #include "match/fate.hpp"
 #include "match/segment.hpp"
 #include "reads/primers.hpp"
@@ -18,15 +18,18 @@ struct TrimOptions {
 /// Such bases still help to place their read. They only do not count at sites.
 class Trimmer {
  public:
-  Trimmer(const IndexFile& index, const TrimOptions& options);
+  Trimmer(const IndexFile& index, const IndelSites& indels, const TrimOptions& options);
+
+  int ends() const { return static_cast<int>(ends_); }
   /// Also honours the soft clips of an aligned file whose primers were clipped.
   void apply(const ReadBatch& batch, std::vector<Observation>& observations,
              std::span<Fate> fates) const;
 
  private:
-  std::optional<Fate> reason(const ReadBatch& batch, const Observation& observation) const;
+  std::optional<Fate> reason(const ReadBatch& batch, Observation observation) const;
 
   std::span<const std::uint64_t> sites_;
+  const IndelSites& indels_;
   std::optional<Primers> primers_;
   std::uint32_t ends_;
 };

@@ -1,6 +1,7 @@
 #include "qc/read_model.hpp"
 
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <utility>
 
@@ -15,6 +16,14 @@ constexpr double kMinReadPairs = 10'000;
 // a panel of rare alleles would take each for a contaminant's.
 constexpr double kNoisySites = 0.02;
 constexpr std::array kNoiseRates = {0.03, 0.08, 0.2};
+// Errors that are common also vary from site to site, with the bases around it: these multiples of
+// their mean, at these shares of the sites. Those of a haploid are fitted freely, up to the last.
+constexpr std::array kErrorMultiples = {0.3, 1.0, 3.0};
+constexpr std::array kSitesByMultiple = {0.5, 0.35, 0.15};
+constexpr std::array kFreeMultiples = {0.1, 1.5, 3.0, 6.0, 12.0};
+constexpr double kMostSiteError = 0.35;
+// A contaminant shows at half its share, and cannot be told from errors below twice their rate.
+constexpr double kLeastOverErrors = 4;
 // Gains in log likelihood: to report contamination at all, and to let it change calls.
 constexpr double kNoticeable = 2;
 constexpr double kSure = 10;
@@ -64,9 +73,9 @@ using Weights = std::array<double, kParts>;
 /// share^alt · (1 − share)^ref, from tables.
 class ReadChances {
  public:
-  ReadChances(double share, double error, std::uint32_t max_depth)
+  ReadChances(double share, DepthHistogram::Errors errors, std::uint32_t max_depth)
       : powers_(max_depth + 1, {1, 1}) {
-    const double alt = share * (1 - error) + (1 - share) * error;
+    const double alt = share * (1 - errors[1]) + (1 - share) * errors[0];
     for (std::size_t i = 1; i < powers_.size(); ++i) {
       powers_[i] = {std::max(powers_[i - 1][0] * (1 - alt), kLeastPower),
                     std::max(powers_[i - 1][1] * alt, kLeastPower)};
@@ -103,11 +112,13 @@ class Fitter {
 
   /// The log likelihood with the best weights, which it leaves in `weights`.
   double evaluate(double contamination, Weights& weights) {
-    build_cells(contamination);
+    cells_.clear();
+    for (const DepthHistogram::Group& group : sites_.groups()) add_cells(group, contamination);
     // Each start is the same, so that likelihoods can be compared without full convergence.
     weights.fill(ploidy_ == 2 ? kStartOfImbalanced : 0);
     weights.back() = ploidy_ == 2 ? kStartOfBalanced : ploidy_ == 1 ? 0.5 : 1;
-    if (ploidy_ == 1) weights[0] = 0.5;
+    if (ploidy_ == 1) std::fill(weights.begin(), weights.end() - 1, kStartOfImbalanced);
+    if (ploidy_ == 1) weights[0] = 0.5 - kFreeMultiples.size() * kStartOfImbalanced;
     for (int round = 0; round < effort_of(options_).rounds && ploidy_ <= 2; ++round) {
       Weights sums{};
       for (const Cell& cell : cells_) {
@@ -162,7 +173,15 @@ class Fitter {
                                          kHaploidSpread};
   }
 
-  void build_cells(double contamination) {
+  /// So many times a group's errors.
+  DepthHistogram::Errors errors_of(const DepthHistogram::Group& group, double multiple) const {
+    DepthHistogram::Errors errors = group.errors;
+    for (double& error : errors)
+      error = error == 0 ? options_.error : std::min(multiple * error, kMostSiteError);
+    return errors;
+  }
+
+  void add_cells(const DepthHistogram::Group& group, double contamination) {
     // The sample's own ALT share: each genotype's, and then both sides of each imbalance.
     std::vector<double> own_shares;
     for (int own = 0; own <= ploidy_; ++own) own_shares.push_back(1.0 * own / ploidy_);
@@ -171,27 +190,43 @@ class Fitter {
     }
     const std::size_t genotypes = ploidy_ + 1;
     const std::size_t others = contamination > 0 ? genotypes : 1;
+    const bool varies = group.errors != DepthHistogram::Errors{};
+    const std::size_t multiples = varies ? kErrorMultiples.size() : 1;
     std::vector<ReadChances> tables;
     for (const double own : own_shares) {
-      for (std::size_t other = 0; other < others; ++other) {
+      for (std::size_t i = 0; i < others * multiples; ++i) {
+        const std::size_t other = i / multiples;
         tables.emplace_back(
             (1 - contamination) * own + contamination * static_cast<double>(other) / ploidy_,
-            options_.error, max_depth_);
+            errors_of(group, kErrorMultiples[i % multiples]), max_depth_);
       }
     }
     std::vector<ReadChances> noise;
     noise.reserve(kNoiseRates.size());
-    for (const double rate : kNoiseRates) noise.emplace_back(rate, 0, max_depth_);
-    std::vector<double> chances(tables.size());
-    cells_.clear();
-    for (const auto& row : sites_.rows()) {
-      for (std::size_t i = 0; i < tables.size(); ++i) chances[i] = tables[i](row.ref, row.alt);
+    for (const double rate : kNoiseRates)
+      noise.emplace_back(rate, DepthHistogram::Errors{}, max_depth_);
+    std::vector<ReadChances> free;  // of REF and of ALT, for each multiple
+    for (std::size_t i = 0; i < 2 * kFreeMultiples.size() && ploidy_ == 1; ++i)
+      free.emplace_back(i % 2, errors_of(group, kFreeMultiples[i / 2]), max_depth_);
+
+    std::vector<double> chances;
+    for (const auto& row : group.rows) {
+      chances.assign(tables.size() / multiples, 0);
+      for (std::size_t i = 0; i < tables.size(); ++i)
+        chances[i / multiples] +=
+            (varies ? kSitesByMultiple[i % multiples] : 1) * tables[i](row.ref, row.alt);
       std::array<double, 2> if_noisy{};
       for (const ReadChances& rate : noise)
         if_noisy = {if_noisy[0] + rate(row.ref, row.alt), if_noisy[1] + rate(row.alt, row.ref)};
       for (std::size_t bin = 0; bin < DepthHistogram::kBins; ++bin) {
-        if (row.sites[bin] > 0)
-          cells_.push_back(make_cell(row.sites[bin], priors_[bin], chances, others, if_noisy));
+        if (row.sites[bin] == 0) continue;
+        const std::vector<double>& prior = priors_[bin];
+        Cell& cell =
+            cells_.emplace_back(make_cell(row.sites[bin], prior, chances, others, if_noisy));
+        for (std::size_t i = 0; i < free.size(); ++i)
+          cell.parts[1 + i / 2] += (1 - kNoisySites) *
+                                   (prior[2 * (i % 2)] + prior[2 * (i % 2) + 1]) *
+                                   free[i](row.ref, row.alt);
       }
     }
   }
@@ -236,6 +271,23 @@ class Fitter {
   std::vector<Cell> cells_;
 };
 
+/// Over the sites, of the chance that REF is read as ALT.
+double median_error(const DepthHistogram& sites) {
+  std::map<double, double> counts;
+  double total = 0;
+  for (const DepthHistogram::Group& group : sites.groups()) {
+    for (const auto& row : group.rows) {
+      const double count = std::accumulate(row.sites.begin(), row.sites.end(), 0.0);
+      counts[group.errors[0]] += count;
+      total += count / 2;
+    }
+  }
+  for (const auto& [error, count] : counts) {
+    if ((total -= count) <= 0) return error;
+  }
+  return 0;
+}
+
 /// Whether homozygotes are so clean that a search for contamination can be saved.
 bool looks_clean(const DepthHistogram& sites) {
   double reads = 0;
@@ -251,14 +303,20 @@ bool looks_clean(const DepthHistogram& sites) {
 
 }  // namespace
 
-DepthHistogram::DepthHistogram(std::uint32_t max_depth)
-    : max_depth_(max_depth), row_numbers_((max_depth + 1) * (max_depth + 1)) {}
+DepthHistogram::DepthHistogram(std::uint32_t max_depth) : max_depth_(max_depth) {}
 
-void DepthHistogram::add(std::uint64_t ref, std::uint64_t alt, double frequency) {
+std::vector<DepthHistogram::Row> DepthHistogram::rows() const {
+  std::vector<Row> all;
+  for (const Group& group : groups_) all.insert(all.end(), group.rows.begin(), group.rows.end());
+  return all;
+}
+
+void DepthHistogram::add(std::uint64_t ref, std::uint64_t alt, double frequency, Errors errors) {
   const std::uint64_t depth = ref + alt;
   if (depth == 0) return;
   if (frequency > 0.5) {
     std::swap(ref, alt);
+    std::swap(errors[0], errors[1]);
     frequency = std::max(1 - frequency, 0.0);
   }
   if (depth > max_depth_) {
@@ -267,12 +325,19 @@ void DepthHistogram::add(std::uint64_t ref, std::uint64_t alt, double frequency)
   }
   std::size_t bin = frequency < 0 ? kUnknown : 0;
   for (const double edge : kBinEdges) bin += frequency > edge;
-  std::uint16_t& number = row_numbers_[ref * (max_depth_ + 1) + alt];
+  for (double& error : errors)
+    error = error > kUsualBaseError ? std::exp2(std::round(2 * std::log2(error)) / 2) : 0;
+  auto group = std::ranges::find(groups_, errors, &Group::errors);
+  if (group == groups_.end())
+    group = groups_.insert(
+        group,
+        {errors, std::vector<std::uint16_t>(std::size_t{max_depth_ + 1} * (max_depth_ + 1)), {}});
+  std::uint16_t& number = group->row_numbers[ref * (max_depth_ + 1) + alt];
   if (number == 0) {
-    rows_.push_back({static_cast<std::uint32_t>(ref), static_cast<std::uint32_t>(alt), {}});
-    number = static_cast<std::uint16_t>(rows_.size());
+    group->rows.push_back({static_cast<std::uint32_t>(ref), static_cast<std::uint32_t>(alt), {}});
+    number = static_cast<std::uint16_t>(group->rows.size());
   }
-  ++rows_[number - 1].sites[bin];
+  ++group->rows[number - 1].sites[bin];
   frequency_sums_[bin] += frequency;
   ++counts_[bin];
 }
@@ -381,6 +446,11 @@ ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options)
     }
   }
   if (best_value - clean < (options.ploidy == 1 ? kSure : kNoticeable)) return model;
+  if (const double error = median_error(sites);
+      error > 0 && best < kLeastOverErrors * (error + options.gaps)) {
+    model.contamination.reset();
+    return model;
+  }
   model.contamination = best;
   model.surely_contaminated = best_value - clean >= kSure;
   model.weights = best_weights;

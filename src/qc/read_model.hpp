@@ -23,21 +23,30 @@ class DepthHistogram {
 
   /// Deeper sites are scaled down to `max_depth`: beyond it, biases outweigh sampling noise.
   explicit DepthHistogram(std::uint32_t max_depth);
+  /// The chances that REF is read as ALT, and ALT as REF. Up to kUsualBaseError they count as 0.
+  using Errors = std::array<double, 2>;
   /// `frequency` is the ALT's, or negative.
-  void add(std::uint64_t ref, std::uint64_t alt, double frequency);
+  void add(std::uint64_t ref, std::uint64_t alt, double frequency, Errors errors = {});
 
   struct Row {
     std::uint32_t ref;
     std::uint32_t alt;
     std::array<std::uint32_t, kBins> sites;
   };
-  const std::vector<Row>& rows() const { return rows_; }
+  /// Sites with about the same errors.
+  struct Group {
+    Errors errors;
+    std::vector<std::uint16_t> row_numbers;  ///< By ref and alt; from 1.
+    std::vector<Row> rows;
+  };
+  const std::vector<Group>& groups() const { return groups_; }
+  /// Of all groups.
+  std::vector<Row> rows() const;
   double frequency(std::size_t bin) const;
 
  private:
   std::uint32_t max_depth_;
-  std::vector<std::uint16_t> row_numbers_;  // by ref and alt; from 1
-  std::vector<Row> rows_;
+  std::vector<Group> groups_;
   std::array<double, kBins> frequency_sums_{};
   std::array<double, kBins> counts_{};
 };
@@ -79,10 +88,12 @@ inline constexpr double kUsualBaseError = 0.002;
 
 struct FitOptions {
   int ploidy = 2;
-  double error = kUsualBaseError;  ///< The chance that a read shows one given wrong base.
+  double error =
+      kUsualBaseError;  ///< The chance of one given wrong base, where a site has none of its own.
   /// For sites without a frequency. If empty, it is fitted to the sample's own heterozygosity.
   std::optional<FrequencyPrior> spectrum{};
   bool quick = false;  ///< Contamination below 1% may be given as 0.
+  double gaps = 0;     ///< For each base of a read. Where errors are common, these add to them.
 };
 
 ReadModel fit_read_model(const DepthHistogram& sites, const FitOptions& options);

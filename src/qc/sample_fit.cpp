@@ -1,5 +1,8 @@
 #include "qc/sample_fit.hpp"
 
+#include "qc/calibration.hpp"
+#include "qc/warnings.hpp"
+
 namespace snpdex::detail {
 namespace {
 
@@ -10,10 +13,8 @@ constexpr std::uint32_t kMaxModelDepth = 200;
 constexpr std::uint64_t kReadsPerAmbiguous = 4;
 // Before any reads, one base in this many is taken to be one given wrong base.
 constexpr double kPriorBasesPerError = 2000;
-// Sites that a median and a spread need.
-constexpr std::size_t kMinDepthSites = 50;
-// Standard deviations from a normal distribution's median to its upper quartile.
-constexpr double kQuartileDeviations = 0.674;
+// A site is left out of it too if the odds that an allele's reads are foreign are higher.
+constexpr double kMostForeignOdds = 0.01;
 
 std::vector<Chromosome> chromosome_kinds(const ContigSet& contigs) {
   std::vector<Chromosome> kinds;
@@ -21,62 +22,61 @@ std::vector<Chromosome> chromosome_kinds(const ContigSet& contigs) {
   return kinds;
 }
 
-/// From the biallelic, autosomal sites that have the sample's own ploidy and lie outside repeats.
-ReadModel fit_model(const PanelSites& panel, const Tallies& tallies,
-                    std::span<const Chromosome> kinds, const PloidyMap& ploidies, int ploidy) {
+/// An even sample of the SNP sites outside repeats, with their numbers.
+std::vector<SampledSite> sample_sites(const PanelSites& panel, const Tallies& tallies,
+                                      std::vector<std::size_t>& numbers) {
+  std::vector<SampledSite> sites;
+  sites.reserve(std::min(panel.size(), kMaxModelSites));
+  for (std::size_t i = 0; i < panel.size(); i += panel.size() / kMaxModelSites + 1) {
+    if (panel.snp(i).alts == 0 || panel.in_repeat(i)) continue;
+    sites.push_back({panel.snp(i), tallies[i]});
+    numbers.push_back(i);
+  }
+  return sites;
+}
+
+/// From the biallelic sites among them for which `is_usual`.
+template <class IsUsual>
+ReadModel fit_model(const PanelSites& panel, std::span<const SampledSite> sites,
+                    std::span<const std::size_t> numbers, const ErrorModel& model,
+                    FitOptions options, IsUsual&& is_usual) {
   DepthHistogram histogram(kMaxModelDepth);
   PanelSite site;
   double reads = 0;
   double errors = 0;
-  for (std::size_t i = 0; i < panel.size(); i += panel.size() / kMaxModelSites + 1) {
-    const Snp snp = panel.snp(i);
-    const SiteTally tally = tallies[i];
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const auto& [snp, tally] = sites[i];
     const std::uint64_t depth = tally.depth();
-    if (kinds[snp.contig] != Chromosome::kAutosome || depth == 0 || std::popcount(snp.alts) != 1 ||
-        panel.in_repeat(i) ||
+    if (depth == 0 || std::popcount(snp.alts) != 1 || !is_usual(snp, static_cast<double>(depth)) ||
         kReadsPerAmbiguous * (std::uint64_t{tally.ambiguous[0]} + tally.ambiguous[1]) > depth ||
-        ploidies.at(snp.contig, snp.position) != ploidy) {
+        foreign_odds(model, tally, snp.ref, true) + foreign_odds(model, tally, snp.ref, false) >
+            kMostForeignOdds) {
       continue;
     }
-    panel.describe(i, site);
-    const std::uint64_t ref = tally.count(snp.ref);
-    const std::uint64_t alt = tally.count(site.alleles.bases[1]);
-    const std::uint64_t others = depth - ref - alt;
+    panel.describe(numbers[i], site);
+    const unsigned alt = site.alleles.bases[1];
+    const std::uint64_t others = depth - tally.count(snp.ref) - tally.count(alt);
     if (others >= 2 && kOtherAlleleOneIn * others >= depth) continue;
     reads += static_cast<double>(depth);
     errors += static_cast<double>(others);
-    histogram.add(ref, alt, site.alleles.frequency[1]);
+    histogram.add(tally.count(snp.ref), tally.count(alt), site.alleles.frequency[1],
+                  {model.measured[snp.ref][alt], model.measured[alt][snp.ref]});
   }
-  // Errors fall evenly on three bases, two of which are no allele.
-  return fit_read_model(histogram, {ploidy, (errors + 1) / (2 * reads + kPriorBasesPerError)});
+  // Where errors are few, they fall about evenly on three bases, two of which are no allele.
+  options.error = std::min((errors + 1) / (2 * reads + kPriorBasesPerError), kUsualBaseError);
+  return fit_read_model(histogram, options);
 }
 
-/// By contig. Targeted data vary so much in depth that no site counts as low.
-std::vector<double> find_low_depths(const PanelSites& panel, const Tallies& tallies,
+/// By contig.
+std::vector<UsualDepth> find_depths(std::span<const SampledSite> sites,
                                     std::span<const Chromosome> kinds) {
-  std::array<std::vector<std::uint64_t>, 4> depths;
-  for (std::size_t i = 0; i < panel.size(); i += panel.size() / kMaxModelSites + 1) {
-    const Snp snp = panel.snp(i);
-    if (snp.alts != 0 && !panel.in_repeat(i))
-      depths[static_cast<int>(kinds[snp.contig])].push_back(tallies[i].depth());
-  }
-  std::array<double, 4> limits{};
-  for (std::size_t kind = 0; kind < depths.size(); ++kind) {
-    std::vector<std::uint64_t>& all = depths[kind];
-    if (all.size() < kMinDepthSites) continue;
-    const auto quartile = [&](std::size_t which) {
-      std::nth_element(all.begin(), all.begin() + all.size() * which / 4, all.end());
-      return static_cast<double>(all[all.size() * which / 4]);
-    };
-    // The upper half is the one that lost reads do not widen.
-    const double median = quartile(2);
-    limits[kind] = std::min(
-        kLowDepthShare * median,
-        median - kLowDepthDeviations *
-                     std::max((quartile(3) - median) / kQuartileDeviations, std::sqrt(median)));
-  }
-  std::vector<double> by_contig;
-  for (const Chromosome kind : kinds) by_contig.push_back(limits[static_cast<int>(kind)]);
+  std::map<Chromosome, std::vector<double>> depths;
+  for (const auto& [snp, tally] : sites)
+    depths[kinds[snp.contig]].push_back(static_cast<double>(tally.depth()));
+  std::map<Chromosome, UsualDepth> by_kind;
+  for (auto& [kind, all] : depths) by_kind[kind] = usual_depth(std::move(all));
+  std::vector<UsualDepth> by_contig;
+  for (const Chromosome kind : kinds) by_contig.push_back(by_kind[kind]);
   return by_contig;
 }
 
@@ -93,10 +93,23 @@ SampleFit fit_sample(const IndexFile& index, const Tallies& tallies, const CallO
 
   const PanelSites panel(index);
   const std::vector<Chromosome> kinds = chromosome_kinds(contigs);
-  fit.model = fit_model(panel, tallies, kinds, fit.settings.ploidy, options.ploidy);
+  std::vector<std::size_t> numbers;
+  const std::vector<SampledSite> sites = sample_sites(panel, tallies, numbers);
+  const ErrorCounts profile = tallies.profile.counts();
+  ErrorModel& errors = fit.settings.errors = calibrate(profile, sites);
+  fit.settings.depths = find_depths(sites, kinds);
+  // Two copies that the reference has as one look like a mixture, but have twice the depth.
+  fit.model = fit_model(
+      panel, sites, numbers, errors, {.ploidy = options.ploidy, .gaps = ReadFigures(profile).gaps},
+      [&](const Snp& snp, double depth) {
+        return kinds[snp.contig] == Chromosome::kAutosome &&
+               fit.settings.ploidy.at(snp.contig, snp.position) == options.ploidy &&
+               !fit.settings.depths[snp.contig].is_high(depth);
+      });
   if (fit.model.surely_contaminated && fit.model.contamination >= kMinContamination)
-    fit.settings.caller.contamination = fit.model.contamination.value_or(0);
-  fit.settings.low_depths = find_low_depths(panel, tallies, kinds);
+    errors.contamination = fit.model.contamination.value_or(0);
+  if (warning = mixture_warning(fit.model, options.ploidy); !warning.empty())
+    fit.warnings.push_back(warning);
   fit.settings.min_quality = options.min_quality;
   return fit;
 }

@@ -21,6 +21,8 @@ constexpr double kLikelyOneCopy = 1.5;
 // second.
 constexpr double kMostYOfFemale = 0.1;
 constexpr double kLeastYOfMale = 0.3;
+// The same where X has no heterozygotes.
+constexpr double kMostStrayY = 0.02;
 // Reads of Y: that a male would have, for their absence and for their presence to count; and seen.
 constexpr double kExpectedToMissY = 20;
 constexpr double kExpectedToSeeY = 5;
@@ -42,8 +44,12 @@ std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCo
   if (y.sites == 0)
     return two_by_alleles ? "female" : one_by_alleles && one_by_depth ? "male" : "unknown";
   const double expected = x.depth / x.sites * y.sites;
+  // Capture can leave Y shallow, but then X still has no heterozygotes, and Y more than stray
+  // reads.
+  const bool has_some_y = y.depth >= kLeastYReads && y.depth > kMostStrayY * expected;
+  if (one_by_alleles && has_some_y) return "male";
   if (expected >= kExpectedToMissY && y.depth < kMostYOfFemale * expected &&
-      (two_by_alleles || !one_by_depth))
+      (two_by_alleles || !(one_by_depth || one_by_alleles || (has_some_y && x.heterozygous == 0))))
     return "female";
   return expected >= kExpectedToSeeY && y.depth >= kLeastYReads &&
                  y.depth > kLeastYOfMale * expected

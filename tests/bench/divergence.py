@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from genotyping import PROGRAM, genotype, score
-from measure import TOOLS, make, side_by_side, table, timed
+from measure import TOOLS, debian_file, make, side_by_side, table, timed
 from reading import release_program
 
 DATA = os.environ.get("SNPDEX_TEST_DATA", "$SNPDEX_TEST_DATA")
@@ -132,6 +132,34 @@ def strains() -> None:
     headings = ["Set", "Default", "`--sensitive`", "bwa + bcftools", "Its CPU over `--sensitive`"]
     table("H. pylori: right / wrong / no-call", headings, rows)
     short_reads()
+
+
+def other_species() -> None:
+    """One strain's reads, called as haploid and as diploid, at SNPs of it and of another strain."""
+    rows = []
+    for species, names in (("S.Aureus", "COL RF122 N315"), ("V.Cholerae", "O1_biovar O395 H1")):
+        reference, first, second = (
+            debian_file("ragout-examples", f"{species}/references/{name}.fasta.gz")
+            for name in names.split()
+        )
+        fasta, panel = f"{species}/ref.fa", f"{species}/panel.vcf"
+        make(
+            species,
+            f"'{TOOLS}/simulate-strains' {first} {second} {species} && gzip -dc {reference} | "
+            f"cut -d' ' -f1 | tr '|' _ > {fasta} && "
+            f"'{TOOLS}/strain-truth' {fasta} {first} {second} {species} && "
+            rf"sed -E 's,\t([01])$,\t\1/\1,' {species}/single.vcf > {species}/double.vcf",
+        )
+        timed(f"{PROGRAM} index -r {fasta} -p {panel} --sensitive -o strain.snpdex")
+        for ploidy, truth in ((1, f"{species}/single.vcf"), (2, f"{species}/double.vcf")):
+            reads = f"{species}/single_[12].fq"
+            timed(
+                f"sed 's/bcftools call/& --ploidy {ploidy}/' '{TOOLS}/align-and-call' | "
+                f"bash -s {fasta} {panel} aligned.vcf {reads}"
+            )
+            timed(genotype("strain.snpdex", f"--ploidy {ploidy} {reads}"))
+            rows.append([species, ploidy, score(truth, "calls.vcf"), score(truth, "aligned.vcf")])
+    table("Right / wrong / no-call", ["Species", "Ploidy", "`--sensitive`", "bwa + bcftools"], rows)
 
 
 def short_reads() -> None:

@@ -79,6 +79,7 @@ PARTS = {
     "held-out": genotyping.held_out,
     "indels": divergence.indels,
     "strains": divergence.strains,
+    "species": divergence.other_species,
     "human": genotyping.human,
     "updates": updates.updates,
     "annotation": variants.annotation,

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import simulation as sim
 from helpers import ROOT, SNPDEX, genotypes, read_text, records, run, snpdex, write
+from helpers import without_likelihoods
 
 
 def test_calls_are_right_and_a_log_stays_silent(small):
@@ -222,5 +223,5 @@ def test_version_1_tallies_open(table):
     done = snpdex(
         "genotype", "-x", stored / f"{table}.snpdex", "--tallies", stored / "sample.tallies"
     )
-    assert records(done.out) == records(read_text(stored / "calls.vcf"))
+    assert without_likelihoods(done.out) == without_likelihoods(read_text(stored / "calls.vcf"))
     assert "FORMAT\tfixture\n" in done.out

@@ -125,3 +125,34 @@ def test_a_long_deletion_in_a_homopolymer_is_not_taken_for_slippage():
     index("A" * 21, "1 601 . CAAAAAAA C")
     [record] = call("A" * 21, "A" * 21, "A" * 21, "A" * 14, step=13)
     assert record[9][:3] == "0/1"
+
+
+DELETION = "1 601 . CTAC C AF=0.3"
+
+
+@pytest.mark.parametrize(
+    "row, carried",
+    [("1 601 . C CGG AF=0.3", "GT" + UNIQUE), (DELETION, UNIQUE[6:]), (DELETION, "GGGGG" + UNIQUE)],
+)
+def test_an_unlisted_allele_is_not_the_listed_one(row, carried):
+    index(UNIQUE, row)
+    assert call(UNIQUE, carried)[0][6] == "OtherAllele"
+
+
+def test_a_snp_under_two_deletions_is_deleted_twice():
+    index(UNIQUE, DELETION, "1 602 . TACGG T AF=0.3", "1 604 . C T AF=0.3")
+    assert spelled(call(UNIQUE[3:], "T" + UNIQUE[5:])[2]) == ["*", "*"]
+
+
+def test_an_indel_out_of_balance_is_no_heterozygote():
+    index(UNIQUE, DELETION)
+    assert call(*[UNIQUE] * 8, UNIQUE[3:], step=3)[0][6] == "AlleleBalance"
+
+
+def test_an_indel_right_after_a_primer_is_read():
+    index(UNIQUE, DELETION)
+    primers = write("p.bed", "1\t577\t601\ta_LEFT\t1\t+\n")
+    amplicon = (LEFT + UNIQUE[3:] + RIGHT)[577:720]
+    reads = write("r.fq", sim.fastq((f"r{i}", amplicon, "F" * len(amplicon)) for i in range(20)))
+    done = snpdex("genotype", "-x", "x", "--primers", primers, reads)
+    assert records(done.out)[0][9].startswith("1/1:0,20:")

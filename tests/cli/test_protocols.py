@@ -163,4 +163,12 @@ def test_bisulfite_is_named():
 @pytest.mark.parametrize("overhang", [1, 2])
 def test_the_next_exon_gives_no_base_to_an_intron(overhang):
     spliced = WITH_ALT[900 + overhang : 1000 + overhang]
-    assert call([spliced] * 20)[0][6] == "ReadEnd"
+    junction = GENOME[:1000] + "T" + sim.random_bases(random.Random(1), 60)
+    clipped = [junction[at : at + 100] for at in range(920, 950)]
+    clipped += [sim.reverse_complement(read) for read in clipped]
+    assert call([spliced] * 20 + clipped)[0][6] == "ReadEnd"
+
+
+def test_a_variant_at_the_end_of_an_amplicon_is_called():
+    record, _ = call([WITH_ALT[902:1002]] * 200 + [GENOME[950:1050]], "--ploidy", 1)
+    assert record[9].startswith("1:1,200:201:99")

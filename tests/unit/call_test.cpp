@@ -10,12 +10,13 @@ using namespace detail;
 
 /// `reads` are of A, C, G and T; the site is A>C, or A>C,G with three alleles.
 SiteCall call(std::array<std::uint64_t, 4> reads, double frequency = 0.5, int ploidy = 2,
-              int alleles = 2, SiteTally tally = {}) {
+              int alleles = 2, SiteTally tally = {}, const ErrorModel& errors = {},
+              UsualDepth usual = {}) {
   for (int base = 0; base < 4; ++base)
     tally.bases[base] = SiteTally::packed(reads[base], 35 * reads[base]);
   SiteCall out;
-  Caller(CallerSettings{})
-      .call(tally, {alleles, {0, 1, 2}, {0, frequency, frequency}, false}, ploidy, out);
+  Caller(errors).call(tally, {alleles, {0, 1, 2}, {0, frequency, frequency}, false}, ploidy, out,
+                      usual);
   return out;
 }
 
@@ -63,6 +64,42 @@ TEST(Caller, DoubtsAChromosomeThatCanBeAlignedWithTheAlt) {
             outcome(call({30, 0}, 0.2)));
   EXPECT_EQ(outcome(call({0, 15}, 0.2, 2, 2, {.alt_if_realigned = 14})),
             outcome(call({0, 15}, 0.2)));
+}
+
+TEST(Caller, ExpectsTheSamplesOwnErrors) {
+  ErrorModel damaged;
+  damaged.excess[0][1] = damaged.excess_at_read_end[0][1] = 0.1;
+  EXPECT_EQ(verdict(call({10, 2})), "01");
+  EXPECT_EQ(verdict(call({10, 2}, 0.5, 2, 2, {}, damaged)), "00");
+  EXPECT_EQ(verdict(call({2, 10}, 0.5, 2, 2, {}, damaged)), "01");
+}
+
+TEST(Caller, DoubtsReadEndsOnlyInASplicedSample) {
+  ErrorModel errors;
+  const auto verdict_with = [&](std::uint32_t ref_ends, std::uint64_t refs) {
+    return verdict(call({refs, 12}, 0.2, 2, 2, {.at_read_end = {ref_ends, 12}}, errors));
+  };
+  errors.junctions = 0;
+  EXPECT_EQ(verdict_with(0, 0), "11");
+  errors.junctions = 0.01;
+  EXPECT_EQ(verdict_with(0, 0), "ReadEnd");
+  EXPECT_EQ(verdict_with(3, 40), "00");
+  EXPECT_EQ(verdict_with(14, 26), "01")
+      << "both alleles lie at read ends, as at an exon's last base";
+}
+
+TEST(Caller, TakesAnAlleleWithManyFurtherDifferencesForForeign) {
+  const auto verdict_with = [](std::uint32_t differences, double usual_depth,
+                               double own_differences) {
+    ErrorModel errors;
+    errors.differences[1].median = own_differences;
+    return verdict(call({20, 20}, 0.2, 2, 2, {.differences = {0, 20 * differences}}, errors,
+                        {usual_depth, 5}));
+  };
+  EXPECT_EQ(verdict_with(6, 20, 0), "Foreign");
+  EXPECT_EQ(verdict_with(2, 20, 0), "01");
+  EXPECT_EQ(verdict_with(6, 40, 0), "01");
+  EXPECT_EQ(verdict_with(6, 20, 5), "01");
 }
 
 TEST(Caller, ListsLikelihoodsInVcfOrder) {

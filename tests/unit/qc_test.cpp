@@ -80,6 +80,7 @@ TEST(Sex, FollowsYOrElseTheHeterozygotesOfX) {
   EXPECT_EQ(judge_sex(autosomes, two_x, with_y, 2), "male");  // XXY
   EXPECT_EQ(judge_sex(autosomes, two_x, without_y, 2), "female");
   EXPECT_EQ(judge_sex(autosomes, one_x, without_y, 1), "unknown");  // X0, or a lost Y
+  EXPECT_EQ(judge_sex(autosomes, {100, 3000, 100, 0}, {10, 20, 0, 0}, 2), "male");  // RNA
   EXPECT_EQ(judge_sex(autosomes, one_x, {}, 1), "male");
   EXPECT_EQ(judge_sex(autosomes, two_x, {}, 1), "female");
   EXPECT_EQ(judge_sex(autosomes, {}, {}, std::nullopt), "");

@@ -1,0 +1,107 @@
+#include "qc/warnings.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "qc/calibration.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+// Events from which a rate is more than an anecdote.
+constexpr double kMinEvents = 50;
+// Deamination above this rate outweighs sequencing errors at transition sites.
+constexpr double kMinDamage = 0.01;
+constexpr double kMinDeviations = 5;
+// Shares of the reads whose loss is worth a word: to differences, and for being short.
+constexpr double kMostLost = 0.05;
+constexpr double kMostSeedless = 0.02;
+// More contamination than handling gives. Two people pooled give up to 0.5, and more people too.
+constexpr double kLeastPooled = 0.2;
+
+std::string percent(double share, int places = 0) { return fixed(100 * share, places) + '%'; }
+
+/// A read is given up once its first few seeds have all missed. Differences are weighed by their
+/// qualities, since poor bases gather at a read's end and spare its other seeds.
+double share_lost(const ErrorCounts& counts) {
+  double differences = 0;
+  for (int n = 1; n <= kMostDifferences; ++n)
+    differences += n / 100.0 * static_cast<double>(counts.by_differences[n]);
+  differences /= std::max(static_cast<double>(counts.segments), 1.0);
+  return std::pow(1 - std::pow(1 - differences, kSeedLength), kMissesToGiveUp);
+}
+
+}  // namespace
+
+double end_damage(const ErrorCounts& counts, int distance) {
+  const ErrorCounts::Changes& changes = counts.by_distance[distance];
+  // On either strand: the reads of `from` as `to`, and all of `from`.
+  const auto count = [&](unsigned from, unsigned to) {
+    std::array<double, 2> sums{};
+    for (const unsigned strand : {0, 3}) {
+      const auto& row = changes[from ^ strand];
+      sums = {sums[0] + static_cast<double>(row[to ^ strand]),
+              sums[1] + std::accumulate(row.begin(), row.end(), 0.0)};
+    }
+    return sums;
+  };
+  const auto [changed, bases] = count(1, 3);
+  // Divergence changes T to C as often. An adapter or a poly-A tail changes C to other bases too.
+  double control = 0;
+  for (const auto [errors, of] : {count(3, 1), count(1, 0), count(1, 2)})
+    control = std::max(control, errors / std::max(of, 1.0));
+  const double expected = control * bases;
+  const double damage = (changed - expected) / std::max(bases, 1.0);
+  const bool is_sure = changed >= 2 * expected &&
+                       changed - expected >= kMinDeviations * std::sqrt(changed + expected + 1);
+  return is_sure && damage >= kMinDamage ? damage : 0;
+}
+
+std::vector<std::string> library_warnings(const ReadProfile& profile, bool sensitive) {
+  const auto reads = static_cast<double>(profile.reads);
+  if (const auto converted = static_cast<double>(profile.converted);
+      reads >= kMinEvents && 2 * converted > reads) {
+    return {concat(
+        percent(converted / reads),
+        " of the reads lack nearly all C or all G, as after bisulfite or EM-seq conversion. ",
+        "snpdex cannot genotype such reads: few will match, and C/T and A/G calls will be wrong. "
+        "Use a caller made for them.")};
+  }
+  std::vector<std::string> all;
+  const ErrorCounts counts = profile.counts();
+  const ReadFigures figures(counts);
+  const double differences = figures.mismatches + figures.gaps;
+  const auto seedless = static_cast<double>(profile.seedless);
+  constexpr std::string_view kRemedy =
+      " of them are lost, and most of all those with an ALT. `snpdex index --sensitive` recovers "
+      "them.";
+  if (!sensitive && differences * figures.bases >= kMinEvents && share_lost(counts) > kMostLost) {
+    all.push_back(concat("the reads differ from the reference at ", percent(differences, 1),
+                         " of their bases, so about ", percent(share_lost(counts)), kRemedy));
+  } else if (!sensitive && seedless >= kMinEvents && seedless > kMostSeedless * reads) {
+    all.push_back(
+        concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy));
+  }
+  if (const double damage = end_damage(counts, 0); damage > 0) {
+    int reach = 1;
+    while (reach < ErrorCounts::kDistances && end_damage(counts, reach) > 0) ++reach;
+    all.push_back(concat(
+        "the reads are damaged at their ends, as in ancient or FFPE DNA: ", percent(damage, 1),
+        " of the outermost Cs and Gs read as T and A. Calls allow for that, but AD has those "
+        "reads, and C/T and A/G ",
+        "calls from few reads are weak. To leave the ends out, give --trim-ends ", reach + 2, '.'));
+  }
+  return all;
+}
+
+std::string mixture_warning(const ReadModel& model, int ploidy) {
+  const double share = model.contamination.value_or(0);
+  if (!model.surely_contaminated || share < kLeastPooled) return {};
+  return concat("the reads look like those of several ", ploidy == 1 ? "strains" : "people",
+                " pooled: at least ", percent(share),
+                " are not from the main one, so the calls are nobody's for certain. If the files "
+                "are several samples', as a glob ",
+                "gives them, genotype each on its own.");
+}
+
+}  // namespace snpdex::detail

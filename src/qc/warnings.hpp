@@ -1,0 +1,17 @@
+// What a user should know of a library. Each warning has a measured rate, its cost, and the remedy.
+#pragma once
+
+#include "match/read_profile.hpp"
+#include "qc/read_model.hpp"
+
+namespace snpdex::detail {
+
+/// The share of C read as T, or G as A, at so many bases from a read's end, beyond what other
+/// changes there would explain. 0 unless that is sure.
+double end_damage(const ErrorCounts& counts, int distance);
+
+std::vector<std::string> library_warnings(const ReadProfile& profile, bool sensitive);
+/// Empty unless much of the sample is from others.
+std::string mixture_warning(const ReadModel& model, int ploidy);
+
+}  // namespace snpdex::detail
