@@ -106,7 +106,8 @@ int gapped_cost(std::span<const PieceBase> piece, const Haplotype& haplotype, in
     int deleted = kNever;
     for (std::size_t j = 0; j <= size; ++j) {
       best[j] = static_cast<Cost>(std::min<int>(next[j], deleted));
-      deleted = std::min(deleted + kRealignGapExtend, next[j] + opening);
+      deleted = std::min(deleted + kRealignGapExtend,
+                         next[j] + (j == any + 1 ? kRealignGapExtend : opening));
     }
   }
   return *std::min_element(best.begin() + (has_any ? any + 1 + kMinBlock : 0),

@@ -17,8 +17,8 @@ struct PieceBase {
 
 /// For each position, bits 0-3 mark the reference's base, and bits 4-7 the ALTs of a SNP there.
 using Haplotype = std::vector<std::uint8_t>;
-/// For gapped_cost: a position that stands for any number of any bases. The piece must then have
-/// kMinBlock bases on both sides of it.
+/// For gapped_cost: a position that stands for any number of any bases, and from which a deletion
+/// may run on. The piece must then have kMinBlock bases on both sides of it.
 inline constexpr std::uint8_t kAnyBases = 0;
 
 /// The stored sequence from `before` bases before a coordinate, to before `after` bases after it.

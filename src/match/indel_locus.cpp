@@ -96,6 +96,7 @@ IndelLocus describe_indel(const SeedIndex& index, const IndelSites& indels, std:
     if (own.end > repeat.end || repeat.unit == 0)
       repeat = {std::max(own.end, repeat.end), own.unit};
     locus.after = std::max(locus.after, own.end + std::max(growth_of(allele), 0) + kIndelFlank);
+    locus.slide = std::min(locus.slide, own.end - static_cast<int>(allele.ref.size()));
     widest = std::max(widest, std::abs(growth_of(allele)));
     if (const int growth = growth_of(allele); growth != 0) {
       locus.before = std::max(locus.before, reach_to_tell(index, site.coordinate, growth, -1));

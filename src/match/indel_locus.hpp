@@ -47,6 +47,8 @@ struct IndelLocus {
   int after = 0;
   int tract = 0;        ///< The repeat's length, by which slippage grows.
   int units_apart = 1;  ///< The repeat's units by which its alleles differ at the least.
+  /// By how many bases every allele could as well be written further to the right.
+  int slide = kMaxRepeatSpan;
 };
 
 IndelLocus describe_indel(const SeedIndex& index, const IndelSites& indels, std::size_t number);

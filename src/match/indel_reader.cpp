@@ -76,6 +76,7 @@ std::optional<Observation> IndelReader::read_allele(const IndelLocus& locus, con
           : std::min(margin,
                      slip + kFurtherSlipCost * std::min(locus.units_apart - 1, kMaxFurtherSlips)));
   out.is_ref = out.base == 0;
+  out.slide = static_cast<std::uint8_t>(locus.slide);
   out.status =
       seen.status == BaseStatus::kAmbiguous ? BaseStatus::kAmbiguous : BaseStatus::kCertain;
   return out;

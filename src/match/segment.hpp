@@ -126,6 +126,7 @@ struct Observation {
   std::uint8_t before = 0;
   std::uint8_t after = 0;
   std::uint8_t differences = 0;  ///< Of the segment, as from differences_of.
+  std::uint8_t slide = 0;        ///< At an indel site, as in IndelLocus.
 
   bool is_counted() const { return status <= BaseStatus::kRefOrAlt; }
   bool operator==(const Observation&) const = default;

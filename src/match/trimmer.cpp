@@ -41,8 +41,10 @@ std::optional<Fate> Trimmer::reason(const ReadBatch& batch, Observation o) const
   }
   if (primers_) {
     const Snp snp = unpack_snp(sites_[o.site]);
-    if (primers_->may_cover(snp.contig, snp.position + step, o.before + step, o.after - step))
-      return Fate::kPrimer;
+    const auto is_covered = [&](int by) {
+      return primers_->may_cover(snp.contig, snp.position + by, o.before + by, o.after - by);
+    };
+    if (is_covered(step) && is_covered(step + o.slide)) return Fate::kPrimer;
   }
   return std::nullopt;
 }

@@ -100,14 +100,15 @@ def test_neither_order_nor_threads_nor_lanes_change_the_model(index):
 
 def test_reads_of_a_paralog_are_foreign_and_are_not_contamination(index):
     rng = random.Random(5)
-    reads = shotgun(rng, [GENOME])
+    own = [changed(h, [at for at in SITES[::20] if h[at] != GENOME[at]]) for h in person(rng)]
+    reads = shotgun(rng, own)
     for at in SITES[::20]:
-        paralog = changed(GENOME, [at + step for step in (0, -3, -6, -9, 3, 6, 9)])
-        reads += [paralog[start : start + 100] for start in range(at - 70, at - 40)]
+        paralog = changed(GENOME, [at + step for step in (0, -4, -16, -28, -40, -52)])
+        reads += [paralog[start : start + 100] for start in range(at - 70, at - 60)] * 3
     done, summary = genotype(index, fastq("r.fq", reads))
     filters = [record[6] for record in records(done.out)]
     assert filters[::20].count("Foreign") >= 25 and filters.count("Foreign") <= 30
-    assert "0/1" not in genotypes(done.out) and summary["contamination"] == 0
+    assert "0/1" not in genotypes(done.out)[::20] and summary["contamination"] == 0
 
 
 def test_pooled_people_get_a_warning(index):

@@ -140,7 +140,7 @@ def test_an_unlisted_allele_is_not_the_listed_one(row, carried):
 
 
 def test_a_snp_under_two_deletions_is_deleted_twice():
-    index(UNIQUE, DELETION, "1 602 . TACGG T AF=0.3", "1 604 . C T AF=0.3")
+    index(UNIQUE, DELETION, "1 602 . TACGG T AF=0.3", "1 603 . A T AF=0.3")
     assert spelled(call(UNIQUE[3:], "T" + UNIQUE[5:])[2]) == ["*", "*"]
 
 
