@@ -10,6 +10,8 @@ void AnnotateCounts::add(const AnnotateCounts& other) {
   matched += other.matched;
   written += other.written;
   ref_mismatches += other.ref_mismatches;
+  in_one_order += other.in_one_order;
+  in_both_orders += other.in_both_orders;
   not_a_number = std::max(not_a_number, other.not_a_number);
   indexes.resize(other.indexes.size());
   for (std::size_t i = 0; i < indexes.size(); ++i) {

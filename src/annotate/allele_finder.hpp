@@ -18,6 +18,9 @@ struct AnnotateCounts {
   std::uint64_t matched = 0;
   std::uint64_t written = 0;
   std::uint64_t ref_mismatches = 0;  ///< Indels that could not be left-aligned for that reason.
+  /// Indels of a table, of which either allele may be REF: known in one order, and in both.
+  std::uint64_t in_one_order = 0;
+  std::uint64_t in_both_orders = 0;
   std::optional<std::size_t> not_a_number;  ///< A field whose text a filter met.
   std::vector<PerIndex> indexes;
 

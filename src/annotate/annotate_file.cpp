@@ -181,6 +181,12 @@ AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& inpu
                " records could not be read, and were passed on unchanged. The first: ",
                report.unread.first));
   }
+  if (counts.in_one_order + counts.in_both_orders > 0) {
+    report.warnings.push_back(concat(
+        name, ": does not say which allele is REF, so an indel may be an insertion or a deletion. ",
+        with_commas(counts.in_one_order), " were taken for the one that is known. ",
+        with_commas(counts.in_both_orders), " are known as both, and were not annotated."));
+  }
   if (counts.not_a_number) {
     report.warnings.push_back(
         concat(plan.fields[*counts.not_a_number].definition.id,

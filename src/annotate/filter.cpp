@@ -1,6 +1,6 @@
 #include "annotate/filter.hpp"
 
-#include "vcf/vcf_record.hpp"
+#include "index/format/field_numbers.hpp"
 
 namespace snpdex::detail {
 
@@ -142,18 +142,11 @@ std::optional<bool> AlleleFilter::compare_numbers(const Node& node, std::string_
   const bool by_study = node.operand.field->by_study;
   std::optional<double> largest;
   bool any = false;
-  bool text = false;
-  split(value, '|', [&](std::string_view part) {
-    if (by_study) cut(part, ',');
-    split(part, ',', [&](std::string_view item) {
-      if (item.empty() || item == ".") return;
-      const std::optional<double> number = parse_float(item);
-      text |= !number;
-      largest = std::max(largest, number);
-      any |= number && compare(node, *number);
-    });
+  const bool numeric = for_each_number(*node.operand.field, value, [&](double number) {
+    largest = std::max(largest.value_or(number), number);
+    any |= compare(node, number);
   });
-  if (text && !any) return std::nullopt;
+  if (!numeric) return std::nullopt;
   return by_study || !largest ? compare(node, largest.value_or(0)) : any;
 }
 

@@ -49,6 +49,31 @@ std::string RowAnnotator::header() const {
   return out + '\n';
 }
 
+/// Only one order of a SNP's alleles can be real, but T and TG may be an insertion or a deletion.
+bool RowAnnotator::find_in_either_order(VcfRecord& record, AlleleFinder& finder) const {
+  const auto turn = [&] {
+    std::swap(record.ref, record.alts[0]);
+    return finder.find(record, false);
+  };
+  const bool as_written = finder.find(record, false);
+  if (record.ref.size() == record.alts[0].size()) return as_written || turn();
+  const auto found = [&] {
+    std::string all = finder.ids();
+    for (std::size_t f = 0; f < plan_.fields.size(); ++f) finder.append_values(f, all += '\t');
+    return all;
+  };
+  const std::string first = found();
+  const bool as_turned = turn();
+  if (as_written && as_turned && found() != first) {
+    ++finder.counts().in_both_orders;
+    record.alts.clear();
+    return finder.find(record, true);
+  }
+  if (!as_written && !as_turned) return false;
+  if (as_written != as_turned && record.ref[0] == record.alts[0][0]) ++finder.counts().in_one_order;
+  return !as_written || turn();
+}
+
 void RowAnnotator::annotate(TableRow* row, std::string_view line, AlleleFinder& finder,
                             std::string& out) const {
   if (row == nullptr) {
@@ -60,11 +85,9 @@ void RowAnnotator::annotate(TableRow* row, std::string_view line, AlleleFinder& 
   record.id = ".";
   std::string own;
   append_own_cells(row->cells, line, own);
-  bool known = finder.find(record, !row->has_position);
-  if (!known && layout_.unordered && record.alts.size() == 1) {
-    std::swap(record.ref, record.alts[0]);
-    known = finder.find(record, false);
-  }
+  const bool known = row->has_position && row->unordered && record.alts.size() == 1
+                         ? find_in_either_order(record, finder)
+                         : finder.find(record, !row->has_position);
   if (!finder.keep()) return;
   out += own;
   const auto add = [&](std::string_view text) {

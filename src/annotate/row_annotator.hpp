@@ -19,7 +19,11 @@ class RowAnnotator {
 
  private:
   /// Where the alleles have no order, the values need a column that says which is the source's ALT.
-  bool names_alt() const { return layout_.unordered && !plan_.fields.empty(); }
+  bool names_alt() const {
+    return (layout_.unordered || layout_.order_column != TableLayout::kAbsent) &&
+           !plan_.fields.empty();
+  }
+  bool find_in_either_order(VcfRecord& record, AlleleFinder& finder) const;
   void append_own_cells(const Cells& cells, std::string_view line, std::string& out) const;
   void append_cell(std::string_view text, std::string& out) const;
 

@@ -1,6 +1,7 @@
 #include "call/count_reads.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace snpdex::detail {
 namespace {
@@ -44,6 +45,20 @@ class OrderCheck {
 
   std::vector<std::uint32_t> sites_;
 };
+
+/// The share of the sites that lie in stretches without reads, though the mean depth promises many.
+double unread_share(std::size_t sites, const Tallies& tallies) {
+  constexpr std::size_t kStretches = 64;
+  constexpr double kLeastExpected = 20;
+  std::array<std::uint64_t, kStretches> reads{};
+  for (std::size_t i = 0; i < sites; ++i) reads[i * kStretches / sites] += tallies[i].depth();
+  const double mean = std::accumulate(reads.begin(), reads.end(), 0.0) / kStretches;
+  const auto is_unread = [&](std::uint64_t own) {
+    return static_cast<double>(own) * kLeastExpected < mean;
+  };
+  if (sites < kStretches || mean < kLeastExpected) return 0;
+  return static_cast<double>(std::ranges::count_if(reads, is_unread)) / kStretches;
+}
 
 }  // namespace
 
@@ -97,7 +112,14 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
       tallies.count(observation, at_read_end);
     });
   }
+  if (const double unread = totals.stopped_early ? unread_share(index.sites().size(), tallies) : 0;
+      unread > 0.25 && options.warn) {
+    options.warn(concat("--stop-at-depth left about ", fixed(100 * unread, 0),
+                        "% of the panel without reads. If the reads are grouped by chromosome or "
+                        "region, run without it."));
+  }
   if (!named) tallies.sample = seen;
+  index.file().check_unchanged();
   tallies.stopped_early |= totals.stopped_early;
   tallies.profile.add(totals.profile);
   tallies.reads += totals.reads;

@@ -86,6 +86,10 @@ std::vector<Finding> list_findings(const Cohort& cohort, const Checks& checks,
                                                          : verdict_name(pair.verdict)),
          {a, b}});
   }
+  if (!checks.pedigree) return findings;
+  std::ranges::copy_if(
+      checks.pedigree->wrong_sexes, std::back_inserter(findings),
+      [&](const Finding& finding) { return !swapped.contains(finding.samples[0]); });
   return findings;
 }
 
@@ -138,6 +142,10 @@ int run_compare(const CompareArguments& arguments) {
 
   const int threads = thread_count(arguments.threads);
   Cohort cohort = load_cohort(paths, threads);
+  const std::size_t new_samples = cohort.archive =
+      std::ranges::count_if(cohort.samples, [&](auto& sample) { return sample.file < new_files; });
+  for (const SiteUse& file : cohort.files)
+    (file.records[SiteUse::kUsed] == 0 ? warn : note)(file.describe());
   if (cohort.samples.size() < 2) warn("there is only one sample, and so no pair to compare");
   Checks checks;
   if (!arguments.expected.empty()) {
@@ -145,18 +153,17 @@ int run_compare(const CompareArguments& arguments) {
          checks.identities.emplace(arguments.expected, cohort).warnings)
       warn(warning);
   }
-  if (!arguments.pedigree.empty())
+  if (!arguments.pedigree.empty()) {
     checks.pedigree.emplace(arguments.pedigree, cohort,
                             checks.identities ? checks.identities->persons : Cells());
+    for (const std::string& warning : checks.pedigree->warnings) warn(warning);
+  }
   const auto ancestry =
       arguments.ancestry.empty() ? nullptr : std::make_unique<Ancestry>(arguments.ancestry, cohort);
   const KinshipModel model(cohort);
   if (model.distrusted_frequencies())
     warn("the allele frequencies in the files do not fit these samples, and are not used");
 
-  const std::size_t new_samples =
-      std::count_if(cohort.samples.begin(), cohort.samples.end(),
-                    [&](auto& sample) { return sample.file < new_files; });
   out.write(concat("sample_a\tsample_b\tverdict\tllr\tkinship\tibs0\tsites",
                    checks.identities ? "\texpected\tstatus" : "", "\tdegree",
                    checks.pedigree ? "\tpedigree\tpedigree_status\n" : "\n"));
@@ -188,7 +195,7 @@ Action compare_command(Options& o) {
   o.list("--against", a->archive, "FILE", "An archive, whose own pairs are left out").greedy();
   o.topic("Checks");
   o.file("--expect", a->expected, "Table of sample and person, to find swaps");
-  o.file("--pedigree", a->pedigree, "PLINK .fam file, to find wrong relationships");
+  o.file("--pedigree", a->pedigree, "PLINK .fam or .psam file, to find wrong relationships");
   o.flag("--fail-on-swap", a->fail_on_swap, "Exit with status 3 if either check finds something");
   o.topic("Output");
   o.file("-o,--output", a->output, "A row for each pair [stdout]");

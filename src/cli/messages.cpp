@@ -47,7 +47,7 @@ void note_copies(const BuildReport& report) {
 void note_build(const BuildReport& report, const std::string& index) {
   const Metadata& meta = report.meta;
   for (const IngestReport& source : report.sources) {
-    (source.kept() < source.records() || source.miscounted > 0 ? warn : note)(
+    (source.kept() < source.records() || source.miscounted + source.guessed > 0 ? warn : note)(
         source.describe(meta.can_genotype && !meta.has_indels));
   }
   std::set<std::string> left_out;
@@ -59,9 +59,10 @@ void note_build(const BuildReport& report, const std::string& index) {
   if (!names.empty()) note("fields left out of the index: " + names);
   for (const std::string& inferred : report.notes) note(inferred);
   if (report.disagreements.count > 0) {
-    warn(concat(with_commas(report.disagreements.count),
-                " alleles are listed twice with different values (first: ",
-                report.disagreements.first, "). Each keeps its first; --duplicates chooses."));
+    warn(concat(
+        with_commas(report.disagreements.count),
+        " alleles are listed twice with different values (first: ", report.disagreements.first,
+        "). Each keeps its first; --duplicates chooses, among texts only by first, last or join."));
   }
   note_copies(report);
   if (index.empty()) return;

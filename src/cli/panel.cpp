@@ -26,6 +26,7 @@ void run_panel(PanelArguments& arguments) {
   out.write(panel.records);
   out.finish();
   out.commit();
+  for (const std::string& warning : panel.warnings) warn(warning);
   const std::size_t sites = panel.autosomal + panel.on_x + panel.on_y;
   note(concat(with_commas(sites), " sites: ", with_commas(panel.autosomal), " autosomal, ",
               panel.on_x, " on X, ", panel.on_y, " on Y"));

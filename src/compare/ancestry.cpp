@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "compare/frequencies.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "vcf/vcf_reader.hpp"
 
@@ -12,26 +13,43 @@ namespace {
 // Continents are told apart by about a hundred common SNPs, and shares gain little past a few
 // thousand.
 constexpr std::size_t kMinSites = 100;
-constexpr std::size_t kMaxSites = 3000;
+constexpr std::size_t kMaxMixtureSites = 3000;
 constexpr double kRarestInPopulation = 0.005;
 constexpr int kRounds = 150;
-// Populations differ little, so expectation-maximisation creeps; this many steps at once are
-// stable.
-constexpr int kStepsAtOnce = 5;
+// Where populations differ little, expectation-maximisation creeps. It takes this many steps at
+// once, and half as many each time that it overshoots.
+constexpr double kStepsAtOnce = 8;
+
+/// gnomAD has fields of both forms for its subsets and sexes too.
+std::string population_of(std::string_view field, bool as_gnomad) {
+  if (as_gnomad) {
+    const bool fits = field.size() == 6 && field.starts_with("AF_") && field != "AF_raw" &&
+                      field != "AF_adj" && field != "AF_oth";
+    return fits ? std::string(field.substr(3)) : "";
+  }
+  const bool fits = field.ends_with("_AF") && field != "PANEL_AF" && field != "controls_AF" &&
+                    !field.starts_with("non_");
+  return fits ? std::string(field.substr(0, field.size() - 3)) : "";
+}
 
 }  // namespace
 
 Ancestry::Ancestry(const std::string& path, const Cohort& cohort) {
   VcfReader reader(path);
   StringMap<std::size_t> numbers;
-  for (const FieldDefinition& field : reader.header().info) {
-    if (!field.id.ends_with("_AF") || field.id == "PANEL_AF") continue;
-    numbers[field.id] = populations_.size();
-    populations_.push_back(field.id.substr(0, field.id.size() - 3));
+  for (const bool as_gnomad : {false, true}) {
+    if (populations_.size() >= 2) break;
+    numbers.clear();
+    populations_.clear();
+    for (const FieldDefinition& field : reader.header().info) {
+      const std::string name = population_of(field.id, as_gnomad);
+      if (!name.empty() && numbers.try_emplace(field.id, populations_.size()).second)
+        populations_.push_back(name);
+    }
   }
   if (populations_.size() < 2)
     fail(reader.name(),
-         ": needs an INFO field such as EUR_AF for each of at least two populations");
+         ": needs an INFO field such as EUR_AF or AF_nfe for each of at least two populations");
   std::vector<double> values;
   reader.for_each([&](const VcfRecord& record) {
     if (record.ref.size() != 1 || record.alts.size() != 1 || record.alts[0].size() != 1) return;
@@ -69,6 +87,8 @@ Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
     double alt;
   };
   const std::size_t count = populations_.size();
+  // A file that lists only variants shows a site only given that the sample has an ALT there.
+  const bool given_alt = lacks_reference_calls(sample);
   std::vector<Alleles> seen;
   for (std::size_t i = 0; i < sites_.size(); ++i) {
     const Evidence evidence = sample.evidence[sites_[i]];
@@ -81,24 +101,37 @@ Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
   if (seen.size() < kMinSites) return {};
   std::vector<double> logs(count);
   for (const Alleles& site : seen) {
-    for (std::size_t p = 0; p < count; ++p)
-      logs[p] +=
-          site.alt * std::log(site.frequencies[p]) + site.ref * std::log1p(-site.frequencies[p]);
+    for (std::size_t p = 0; p < count; ++p) {
+      const double frequency = site.frequencies[p];
+      logs[p] += site.alt * std::log(frequency) + site.ref * std::log1p(-frequency);
+      if (given_alt) logs[p] -= (site.ref + site.alt) / 2 * std::log(frequency * (2 - frequency));
+    }
   }
   std::vector<double> shares(count, 1.0 / static_cast<double>(count));
+  std::vector<double> last_moves(count);
+  double steps = kStepsAtOnce;
   for (int round = 0; round < kRounds; ++round) {
     std::vector<double> gains(count);
     double total = 0;
-    for (std::size_t i = 0; i < seen.size(); i += seen.size() / kMaxSites + 1) {
+    for (std::size_t i = 0; i < seen.size(); i += seen.size() / kMaxMixtureSites + 1) {
       const double mixed =
           std::inner_product(shares.begin(), shares.end(), seen[i].frequencies, 0.0);
       const double by_alt = seen[i].alt / mixed;
-      const double by_ref = seen[i].ref / (1 - mixed);
+      // Each site that is shown stands for so many without an ALT that are not.
+      const double unlisted = given_alt ? 1 / (mixed * (2 - mixed)) - 1 : 0;
+      const double refs = seen[i].ref + unlisted * (seen[i].ref + seen[i].alt);
+      const double by_ref = refs / (1 - mixed);
       for (std::size_t p = 0; p < count; ++p)
         gains[p] += by_ref + (by_alt - by_ref) * seen[i].frequencies[p];
-      total += seen[i].ref + seen[i].alt;
+      total += refs + seen[i].alt;
     }
-    for (std::size_t p = 0; p < count; ++p) shares[p] *= std::pow(gains[p] / total, kStepsAtOnce);
+    double onward = 0;
+    for (std::size_t p = 0; p < count; ++p) {
+      const double move = shares[p] * (gains[p] / total - 1);
+      onward += move * std::exchange(last_moves[p], move);
+    }
+    if (onward < 0) steps = std::max(steps / 2, 1.0);
+    for (std::size_t p = 0; p < count; ++p) shares[p] *= std::pow(gains[p] / total, steps);
     total = std::accumulate(shares.begin(), shares.end(), 0.0);
     for (double& share : shares) share /= total;
   }

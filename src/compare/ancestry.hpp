@@ -10,7 +10,7 @@ namespace snpdex::detail {
 
 class Ancestry {
  public:
-  /// From a VCF with an INFO field NAME_AF for each population.
+  /// From a VCF with an INFO field NAME_AF, or else AF_name, for each population.
   Ancestry(const std::string& path, const Cohort& cohort);
 
   const std::vector<std::string>& populations() const { return populations_; }

@@ -1,7 +1,6 @@
 #include "compare/cohort.hpp"
 
 #include "base/pipeline.hpp"
-#include "compare/genotype_file.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "stream/delimited.hpp"
 
@@ -38,10 +37,11 @@ class CohortBuilder {
     for (std::size_t s = 0; s < count; ++s) {
       cohort_.samples.push_back({file.samples[s], concat(file.name, ':', file.samples[s]),
                                  std::pmr::vector<Evidence>(memory),
-                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2, files_});
+                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2, cohort_.files.size(),
+                                 file.sex_chromosomes[s]});
       cohort_.samples.back().evidence.reserve(cohort_.sites.size());
     }
-    ++files_;
+    cohort_.files.push_back(file.use);
     // A few dozen samples at a time, so that both the rows read and the rows written stay in cache.
     constexpr std::size_t kSamplesAtOnce = 64;
     parallel_for(count > kSamplesAtOnce ? threads : 1,
@@ -107,7 +107,7 @@ class CohortBuilder {
     for (const Contig& used : file.contigs.all()) conflicts.check_contig(used.name);
   }
 
-  std::vector<Target> find_targets(const GenotypeFile& file, std::size_t first_sample) {
+  std::vector<Target> find_targets(GenotypeFile& file, std::size_t first_sample) {
     std::vector<std::uint64_t> contigs;
     for (const Contig& contig : file.contigs.all())
       contigs.push_back(
@@ -116,6 +116,11 @@ class CohortBuilder {
     std::vector<Target> targets(file.sites.size());
     std::size_t shared = 0;
     std::size_t on_other_strand = 0;
+    const auto leave_out = [&](const FileSite& site, SiteUse::Reason reason) {
+      if (!site.has_evidence) return;
+      --file.use.records[SiteUse::kUsed];
+      ++file.use.records[reason];
+    };
 
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const FileSite& site = file.sites[i];
@@ -130,20 +135,47 @@ class CohortBuilder {
         continue;
       }
       const std::uint32_t number = site_number(locus, site, i);
-      const CohortSite::Reading reading = cohort_.sites[number].read(site.ref, site.only_alt);
-      if (reading.fits) targets[i] = {number, reading};
+      const CohortSite::Reading reading = reconcile(number, site);
+      if (reading.fits) {
+        targets[i] = {number, reading};
+      } else {
+        leave_out(site, SiteUse::kOtherAlleles);
+      }
       shared += number < earlier_sites;
       on_other_strand += reading.other_strand;
     }
     for (std::size_t i = 0; i < targets.size(); ++i) {
       auto& [number, reading] = targets[i];
-      if (reading.palindromic && number < earlier_sites && kSitesPerFlip * on_other_strand > shared)
+      if (reading.palindromic && number < earlier_sites &&
+          kSitesPerFlip * on_other_strand > shared) {
         number = kUnused;
+        leave_out(file.sites[i], SiteUse::kNoStrand);
+      }
       const float frequency = file.sites[i].frequency;
       if (number == kUnused || frequency < 0 || cohort_.sites[number].frequency >= 0) continue;
       cohort_.sites[number].frequency = reading.swapped ? std::max(1 - frequency, 0.0F) : frequency;
     }
     return targets;
+  }
+
+  /// Reads a file's alleles against the site's, which it may complete or put in the reference's
+  /// order.
+  CohortSite::Reading reconcile(std::uint32_t number, const FileSite& theirs) {
+    CohortSite& site = cohort_.sites[number];
+    CohortSite::Reading reading = site.read(theirs.ref, theirs.only_alt);
+    if (!reading.fits || reading.other_strand) return reading;
+    if (site.only_alt == kNoBase && (site.is_provisional || reading.swapped))
+      site.only_alt = reading.swapped ? theirs.ref : theirs.only_alt;
+    if (!site.is_provisional || theirs.is_provisional) return reading;
+    site.is_provisional = false;
+    if (!std::exchange(reading.swapped, false)) return reading;
+    std::swap(site.ref, site.only_alt);
+    if (site.frequency >= 0) site.frequency = std::max(1 - site.frequency, 0.0F);
+    for (CohortSample& sample : cohort_.samples) {
+      if (number < sample.evidence.size())
+        sample.evidence[number] = sample.evidence[number].flipped();
+    }
+    return reading;
   }
 
   /// Files of one panel have their sites in one order, so `guess` is mostly right.
@@ -153,7 +185,7 @@ class CohortBuilder {
     if (const auto known = cohort_.numbers.find(locus)) return *known;
     const auto number = static_cast<std::uint32_t>(cohort_.sites.size());
     cohort_.numbers.insert(locus, number);
-    cohort_.sites.push_back({locus, site.ref, site.only_alt, -1});
+    cohort_.sites.push_back({locus, site.ref, site.only_alt, -1, site.is_provisional});
     return number;
   }
 
@@ -175,7 +207,6 @@ class CohortBuilder {
   }
 
   Cohort cohort_;
-  std::size_t files_ = 0;
   std::vector<std::vector<Block>> blocks_;  // by sample
   std::string first_declaring_;             // the first file that declares contigs
   ContigSet declared_;
@@ -183,12 +214,32 @@ class CohortBuilder {
 
 }  // namespace
 
+std::string_view CohortSample::sex() const {
+  ChromosomeCounts autosomes;
+  for (const Evidence each : evidence) autosomes.add(each.ref_reads(), each.alt);
+  const auto& [x, y] = sex_chromosomes;
+  // Depths are capped and may be absent, so without Y it is for X's heterozygotes to decide.
+  return judge_sex(autosomes, x, y, y.sites == 0 ? std::optional(1.0) : std::nullopt);
+}
+
 CohortSite::Reading CohortSite::read(unsigned their_ref, unsigned their_alt) const {
-  const bool palindromic = their_alt == 3 - their_ref;
+  // PLINK writes any homozygote as a REF without an ALT, if no sample has the other allele.
+  if (their_alt == kNoBase && their_ref != ref) {
+    if (only_alt == kNoBase || their_ref == only_alt)
+      return {true, true, false, their_ref == 3 - ref};
+    if (their_ref == 3 - ref || their_ref == 3 - only_alt)
+      return {true, their_ref != 3 - ref, true, false};
+  }
+
+  const bool palindromic = (their_alt == kNoBase ? only_alt : their_alt) == 3 - their_ref;
   if (their_ref == ref) return {true, false, false, palindromic};
   if (their_alt == ref && (only_alt == kNoBase || only_alt == their_ref))
     return {true, true, false, palindromic};
-  if (their_alt == kNoBase || only_alt == kNoBase) return {};
+  if (their_alt == kNoBase) return {};
+  if (only_alt == kNoBase) {
+    const bool fits = is_provisional && (their_ref == 3 - ref || their_alt == 3 - ref);
+    return {fits, fits && their_alt == 3 - ref, fits, false};
+  }
   if (their_ref == 3 - ref && their_alt == 3 - only_alt) return {true, false, true, false};
   if (their_alt == 3 - ref && their_ref == 3 - only_alt) return {true, true, true, false};
   return {};

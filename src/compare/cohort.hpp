@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/containers.hpp"
-#include "compare/evidence.hpp"
+#include "compare/genotype_file.hpp"
 #include "snpdex/keys/snp.hpp"
 #include "snpdex/tables/cuckoo.hpp"
 
@@ -21,8 +21,9 @@ constexpr std::uint64_t cohort_locus(std::uint64_t contig, std::uint64_t positio
 struct CohortSite {
   std::uint64_t locus;  ///< As from cohort_locus.
   unsigned ref;
-  unsigned only_alt;  ///< kNoBase unless there is exactly one.
-  float frequency;    ///< Of the other alleles together; negative if unknown.
+  unsigned only_alt;            ///< kNoBase unless there is exactly one.
+  float frequency;              ///< Of the other alleles together; negative if unknown.
+  bool is_provisional = false;  ///< No file has yet said which allele is the reference's.
 
   /// How another file's two alleles relate to these.
   struct Reading {
@@ -40,6 +41,10 @@ struct CohortSample {
   std::pmr::vector<Evidence> evidence;  ///< By site.
   int ploidy = 2;
   std::size_t file = 0;
+  SexChromosomes sex_chromosomes{};
+
+  /// male, female or unknown. Empty if its file has no site on X.
+  std::string_view sex() const;
 };
 
 /// Huge pages for one file's evidence. Small ones would cost a fault for every two thousand cells.
@@ -55,6 +60,9 @@ struct Cohort {
   std::vector<CohortSample> samples;
   StringMap<std::uint64_t> contigs;                   ///< By canonical name.
   CuckooTable<std::uint64_t, std::uint32_t> numbers;  ///< Of sites, by locus.
+  std::vector<SiteUse> files;
+  /// The samples from here on are an archive, whose own pairs are not asked about.
+  std::size_t archive = SIZE_MAX;
 };
 
 Cohort load_cohort(const std::vector<std::string>& paths, int threads);

@@ -6,6 +6,7 @@
 
 #include "base/large_buffer.hpp"
 #include "compare/evidence.hpp"
+#include "qc/sex.hpp"
 #include "vcf/vcf_record.hpp"
 
 namespace snpdex::detail {
@@ -17,7 +18,29 @@ struct FileSite {
   unsigned ref;
   unsigned only_alt;  ///< kNoBase unless there is exactly one.
   float frequency;
+  bool is_provisional = false;  ///< PLINK's PR: REF need not be the reference's.
+  bool has_evidence = false;
 };
+
+/// What became of a file's records.
+struct SiteUse {
+  enum Reason {
+    kUsed,
+    kNotAutosomal,
+    kNotSnp,
+    kFiltered,
+    kNoGenotype,
+    kOtherAlleles,
+    kNoStrand,
+    kReasons
+  };
+  std::string file;
+  std::array<std::uint64_t, kReasons> records{};
+
+  std::string describe() const;
+};
+
+using SexChromosomes = std::array<ChromosomeCounts, 2>;  ///< X and Y.
 
 struct GenotypeFile {
   static GenotypeFile read(const std::string& path, int threads);
@@ -28,8 +51,10 @@ struct GenotypeFile {
   ContigSet contigs;  ///< Those with sites, by their canonical names.
   std::vector<FileSite> sites;
   std::vector<Evidence, HugePageAllocator<Evidence>>
-      evidence;               ///< Site by site, then sample by sample.
-  std::vector<int> ploidies;  ///< By sample: that of its first GT, or 0.
+      evidence;                                 ///< Site by site, then sample by sample.
+  std::vector<int> ploidies;                    ///< By sample: that of its first GT, or 0.
+  std::vector<SexChromosomes> sex_chromosomes;  ///< By sample.
+  SiteUse use;
 };
 
 }  // namespace snpdex::detail

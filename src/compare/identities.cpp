@@ -1,8 +1,10 @@
 #include "compare/identities.hpp"
 
+#include <set>
 #include <tuple>
 
 #include "base/text.hpp"
+#include "compare/names.hpp"
 #include "genome/contigs.hpp"
 #include "stream/delimited.hpp"
 #include "stream/line_reader.hpp"
@@ -33,13 +35,25 @@ bool is_unknown(const std::string& person) {
          lowered == "?";
 }
 
+std::set<std::pair<std::string, std::string>> near_names(const std::vector<std::string>& names) {
+  std::set<std::pair<std::string, std::string>> pairs;
+  StringMap<std::string> first;
+  for (const std::string& name : names) {
+    const std::string& earlier = first.try_emplace(loose_name(name), name).first->second;
+    if (earlier != name) pairs.emplace(earlier, name);
+  }
+  return pairs;
+}
+
 }  // namespace
 
 Identities::Identities(const std::string& path, const Cohort& cohort)
     : persons(cohort.samples.size()) {
   StringMap<std::vector<std::size_t>> by_name;
+  std::vector<std::string> names;
   for (std::size_t s = 0; s < cohort.samples.size(); ++s) {
     const CohortSample& sample = cohort.samples[s];
+    names.push_back(sample.name);
     by_name[with_usual_spaces(sample.name)].push_back(s);
     if (sample.label != sample.name) by_name[sample.label].push_back(s);
   }
@@ -53,6 +67,7 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
   std::uint64_t stray_line =
       0;  // a line that is neither header nor row; a title, if a header follows
   std::size_t rows = 0;
+  std::vector<bool> is_listed(persons.size());
   Cells cells;
   while (const auto line = lines.next_line()) {
     if (is_blank_row(*line)) continue;
@@ -91,8 +106,9 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
         is_unknown(cells[person_column]) ? "" : with_usual_spaces(cells[person_column]);
     ++rows;
     if (found == by_name.end())
-      refuse("sample ", quote(cells[sample_column]), " is in none of the VCF files");
+      refuse("sample ", list_names({cells[sample_column]}, names), " is in none of the VCF files");
     for (const std::size_t s : found->second) {
+      is_listed[s] = true;
       if (person.empty()) continue;
       if (!persons[s].empty() && persons[s] != person)
         refuse("sample ", quote(found->first), " was already given to ", quote(persons[s]));
@@ -106,6 +122,17 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
   if (std::all_of(persons.begin(), persons.end(), [](auto& person) { return person.empty(); })) {
     warnings.push_back(concat(lines.name(), ": names no person, so no swap could be found"));
     if (rows == 0) fail(warnings.back());
+  }
+  std::vector<std::string> unlisted;
+  for (std::size_t s = 0; s < std::min(persons.size(), cohort.archive); ++s) {
+    if (!is_listed[s]) unlisted.push_back(names[s]);
+  }
+  if (!unlisted.empty())
+    warnings.push_back(concat(
+        lines.name(), ": lacks these samples, so they are not checked: ", list_names(unlisted)));
+  for (const auto& [one, other] : near_names(persons)) {
+    warnings.push_back(concat(lines.name(), ": ", quote(one), " and ", quote(other),
+                              " differ only in case or spacing, and are taken for two people"));
   }
 }
 

@@ -3,8 +3,10 @@
 #include <map>
 
 #include "base/text.hpp"
+#include "compare/names.hpp"
+#include "compare/pedigree_file.hpp"
 #include "stream/delimited.hpp"
-#include "stream/line_reader.hpp"
+#include "stream/input.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -17,60 +19,128 @@ constexpr double kSecondDegreeKinship = 0.125;
 
 }  // namespace
 
-Pedigree::Pedigree(const std::string& path, const Cohort& cohort,
-                   const std::vector<std::string>& persons) {
-  LineReader lines{Input(path)};
-  std::map<std::pair<std::string, std::string>, std::size_t> numbers;  // by family and name
-  StringMap<std::size_t> by_name;  // kNobody if two families use it
-  std::vector<Cells> rows;
-  for (Cells cells; const auto line = lines.next_line();) {
-    if (is_blank_row(*line) || line->starts_with('#')) continue;
-    for (const char delimiter : kDelimiters) {
-      if (split_cells(*line, delimiter, cells) && cells.size() >= 4) break;
-    }
-    if (cells.size() < 4)
-      fail(lines.name(), ": line ", lines.lines(),
-           ": is not a family, an individual, a father and a mother");
-    if (!numbers.try_emplace({cells[0], cells[1]}, rows.size()).second)
-      fail(lines.name(), ": line ", lines.lines(), ": lists ", quote(cells[1]), " again");
-    if (!by_name.try_emplace(cells[1], rows.size()).second) by_name[cells[1]] = kNobody;
-    by_name.try_emplace(concat(cells[0], '_', cells[1]), rows.size());
-    rows.push_back(cells);
-  }
+Pedigree::Pedigree(const std::string& path, const Cohort& cohort, std::vector<std::string> persons)
+    : name_(display_name(path)), persons_(std::move(persons)) {
+  const StringMap<std::size_t> by_name = read(path);
+  persons_.resize(cohort.samples.size());
   const auto named = [&](const std::string& name) {
-    return by_name.contains(name) ? by_name[name] : kNobody;
+    const auto found = by_name.find(with_usual_spaces(name));
+    return found != by_name.end() ? found->second : kNobody;
   };
-  individuals_.resize(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (const int side : {0, 1}) {
-      const std::string& name = rows[i][2 + side];
-      if (name == "0" || name == "-9" || is_missing(name)) continue;
-      // A parent without a row of its own still makes its children siblings.
-      const auto parent =
-          numbers
-              .try_emplace({rows[i][0], name},
-                           named(name) != kNobody ? named(name) : individuals_.size())
-              .first;
-      individuals_.resize(std::max(individuals_.size(), parent->second + 1));
-      individuals_[i].parents[side] = parent->second;
-    }
-  }
-  for (std::size_t i = 0; i < individuals_.size(); ++i) generation(i, 0, lines.name());
+  for (std::size_t i = 0; i < individuals_.size(); ++i) generation(i, 0);
   for (std::size_t s = 0; s < cohort.samples.size(); ++s) {
     const std::size_t own = named(cohort.samples[s].name);
-    of_sample_.push_back(own == kNobody && !persons.empty() ? named(persons[s]) : own);
+    of_sample_.push_back(own == kNobody ? named(persons_[s]) : own);
   }
-  if (std::count(of_sample_.begin(), of_sample_.end(), kNobody) == std::ssize(of_sample_))
-    fail(lines.name(), ": names none of the samples in its second column");
+  if (std::ranges::count(of_sample_, kNobody) == std::ssize(of_sample_))
+    fail(name_, ": names none of the samples in its second column");
+  note_unmatched(cohort);
+  check_sexes(cohort);
 }
 
-int Pedigree::generation(std::size_t individual, int depth, const std::string& path) {
+/// Returns the individuals by each name that a sample may have: kNobody if two families use it.
+StringMap<std::size_t> Pedigree::read(const std::string& path) {
+  const std::vector<PedigreeRow> rows = read_pedigree(path);
+  std::map<std::pair<std::string, std::string>, std::size_t> numbers;  // by family and name
+  StringMap<std::size_t> by_name;
+  const auto add = [&](const std::string& family, const std::string& name, std::string_view sex) {
+    const std::size_t number = numbers[{family, name}] = individuals_.size();
+    if (!by_name.try_emplace(name, number).second) by_name[name] = kNobody;
+    by_name.try_emplace(concat(family, '_', name), number);
+    individuals_.push_back({name, sex});
+    return number;
+  };
+  for (const PedigreeRow& row : rows) {
+    if (numbers.contains({row.family, row.name}))
+      fail(name_, ": line ", row.line, ": lists ", quote(row.name), " again");
+    add(row.family, row.name, row.sex);
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (const int side : {0, 1}) {
+      const std::string& name = side == 0 ? rows[i].father : rows[i].mother;
+      if (name.empty()) continue;
+      const auto in_family = numbers.find({rows[i].family, name});
+      const auto anywhere = by_name.find(name);
+      const std::size_t parent = in_family != numbers.end() ? in_family->second
+                                 : anywhere != by_name.end() && anywhere->second != kNobody
+                                     ? anywhere->second
+                                     : add(rows[i].family, name, {});
+      individuals_[i].parents[side] = parent;
+      individuals_[parent].is_parent[side] = true;
+    }
+  }
+  return by_name;
+}
+
+void Pedigree::note_unmatched(const Cohort& cohort) {
+  std::vector<bool> has_sample(individuals_.size());
+  std::vector<std::string> samples;
+  std::vector<std::string> people;
+  for (std::size_t s = 0; s < of_sample_.size(); ++s) {
+    if (of_sample_[s] != kNobody) {
+      has_sample[of_sample_[s]] = true;
+    } else if (s < cohort.archive) {
+      samples.push_back(cohort.samples[s].name);
+    }
+  }
+  for (std::size_t i = 0; i < individuals_.size(); ++i) {
+    if (!has_sample[i]) people.push_back(individuals_[i].name);
+  }
+  if (!samples.empty()) {
+    warnings.push_back(concat(
+        name_,
+        ": lacks these samples, or has their names in two families, so they are not checked: ",
+        list_names(samples, people)));
+  }
+  if (!people.empty())
+    warnings.push_back(concat(name_, ": these people have no sample: ", list_names(people)));
+}
+
+void Pedigree::check_sexes(const Cohort& cohort) {
+  std::vector<std::string> unchecked;
+  for (std::size_t s = 0; s < std::min(of_sample_.size(), cohort.archive); ++s) {
+    if (of_sample_[s] == kNobody) continue;
+    const CohortSample& sample = cohort.samples[s];
+    const Individual& listed = individuals_[of_sample_[s]];
+    const auto [is_father, is_mother] = listed.is_parent;
+    // A plant may be both.
+    const std::string_view role = is_father == is_mother ? "" : is_father ? "male" : "female";
+    if (listed.sex.empty() && role.empty()) continue;
+    const std::string_view sex = sample.sex();
+    if (sex.empty() || sex == "unknown") {
+      unchecked.push_back(sample.name);
+    } else if (const bool differs = !listed.sex.empty() && listed.sex != sex;
+               differs || (!role.empty() && role != sex)) {
+      const std::string_view as_parent = is_father ? "a father" : "a mother";
+      wrong_sexes.push_back({concat("pedigree: ", sample.label, " is listed as ",
+                                    differs ? listed.sex : as_parent, ", but is ", sex),
+                             {s}});
+    }
+  }
+  if (!unchecked.empty()) {
+    warnings.push_back(concat(name_, ": X and Y have too little data to check the sex of ",
+                              list_names(unchecked)));
+  }
+}
+
+/// They share one parent, and the other may be the same too.
+bool Pedigree::may_be_siblings(std::size_t a, std::size_t b) const {
+  const auto& ours = individuals_[a].parents;
+  const auto& theirs = individuals_[b].parents;
+  return std::ranges::any_of(std::array{0, 1}, [&](int side) {
+    return ours[side] != kNobody && ours[side] == theirs[side] &&
+           (ours[1 - side] == theirs[1 - side] || ours[1 - side] == kNobody ||
+            theirs[1 - side] == kNobody);
+  });
+}
+
+int Pedigree::generation(std::size_t individual, int depth) {
   if (individual == kNobody) return -1;
-  if (depth > kMaxGenerations) fail(path, ": has an individual who is their own ancestor");
+  if (depth > kMaxGenerations) fail(name_, ": has an individual who is their own ancestor");
   Individual& own = individuals_[individual];
   if (own.generation < 0)
-    own.generation = 1 + std::max(generation(own.parents[0], depth + 1, path),
-                                  generation(own.parents[1], depth + 1, path));
+    own.generation =
+        1 + std::max(generation(own.parents[0], depth + 1), generation(own.parents[1], depth + 1));
   return own.generation;
 }
 
@@ -102,6 +172,13 @@ Pedigree::Check Pedigree::check(std::size_t first, std::size_t second,
     return {expected, a == b && result.different ? "mismatch" : "unconfirmed"};
   const bool first_degree = expected == "parent_child" || expected == "siblings";
   const bool not_first = result.degree == Degree::kUnknown || result.degree == Degree::kSecond;
+  const bool are_twins = !persons_[first].empty() && persons_[first] == persons_[second];
+  const bool as_siblings =
+      result.verdict == Verdict::kSame
+          ? are_twins
+          : result.verdict == Verdict::kRelated &&
+                (result.degree == Degree::kSiblings || result.degree == Degree::kFirst);
+  if (a != b && as_siblings && may_be_siblings(a, b)) return {expected, "ok"};
   const bool agrees = result.verdict == Verdict::kSame        ? a == b
                       : result.verdict == Verdict::kUnrelated ? value < kSecondDegreeKinship
                       : first_degree

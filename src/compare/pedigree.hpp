@@ -1,9 +1,10 @@
-// The relationships that a PLINK .fam file claims, and whether the data agree.
+// The relationships and sexes that a pedigree claims, and whether the data agree.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "compare/diagnosis.hpp"
 #include "compare/verdict.hpp"
 
 namespace snpdex::detail {
@@ -12,7 +13,7 @@ class Pedigree {
  public:
   /// Individuals are found by sample name, as FID_IID, or by the person that `persons` gives a
   /// sample.
-  Pedigree(const std::string& path, const Cohort& cohort, const std::vector<std::string>& persons);
+  Pedigree(const std::string& path, const Cohort& cohort, std::vector<std::string> persons);
 
   struct Check {
     std::string_view
@@ -20,18 +21,30 @@ class Pedigree {
     std::string_view status;  ///< ok, mismatch, unconfirmed or ".".
   };
   /// Safe on several threads.
-  Check check(std::size_t a, std::size_t b, const PairResult& result) const;
+  Check check(std::size_t first, std::size_t second, const PairResult& result) const;
+
+  std::vector<Finding> wrong_sexes;
+  std::vector<std::string> warnings;  ///< Of all that cannot be checked.
 
  private:
   static constexpr std::size_t kNobody = SIZE_MAX;
   struct Individual {
+    std::string name;
+    std::string_view sex;
+    std::array<bool, 2> is_parent{};  // a father; a mother
     std::array<std::size_t, 2> parents{kNobody, kNobody};
     int generation = -1;
   };
 
-  int generation(std::size_t individual, int depth, const std::string& path);
+  StringMap<std::size_t> read(const std::string& path);
+  void note_unmatched(const Cohort& cohort);
+  void check_sexes(const Cohort& cohort);
+  int generation(std::size_t individual, int depth);
   double kinship(std::size_t a, std::size_t b, int steps) const;
+  bool may_be_siblings(std::size_t a, std::size_t b) const;
 
+  std::string name_;
+  std::vector<std::string> persons_;
   std::vector<Individual> individuals_;
   std::vector<std::size_t> of_sample_;
 };

@@ -30,6 +30,15 @@ constexpr double kLeastYReads = 10;
 
 }  // namespace
 
+void ChromosomeCounts::add(std::uint64_t refs, std::uint64_t others) {
+  ++sites;
+  depth += static_cast<double>(refs + others);
+  if (refs + others < kDepthToSeeBoth) return;
+  const std::uint64_t minor = std::min(refs, others);
+  ++deep;
+  heterozygous += minor >= 2 && kReadsPerMinor * minor >= refs + others ? 1 : 0;
+}
+
 std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
                            const ChromosomeCounts& y, std::optional<double> x_copies) {
   if (x.sites == 0) return {};
@@ -88,12 +97,7 @@ SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
         std::uint64_t{tally.ambiguous[0]} + tally.ambiguous[1] > depth ||
         std::any_of(shared.begin(), shared.end(), covers))
       continue;
-    ChromosomeCounts& count = counts[static_cast<int>(kind)];
-    ++count.sites;
-    count.depth += static_cast<double>(depth);
-    const std::uint64_t minor = std::min(tally.count(snp.ref), depth - tally.count(snp.ref));
-    count.deep += depth >= kDepthToSeeBoth;
-    count.heterozygous += depth >= kDepthToSeeBoth && minor >= 2 && kReadsPerMinor * minor >= depth;
+    counts[static_cast<int>(kind)].add(tally.count(snp.ref), depth - tally.count(snp.ref));
   }
   const auto& [autosomes, x, y, mitochondrion] = counts;
   const auto copies = [&](const ChromosomeCounts& each) {

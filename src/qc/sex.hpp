@@ -27,6 +27,8 @@ struct ChromosomeCounts {
   double deep = 0;
   double heterozygous = 0;
 
+  void add(std::uint64_t refs, std::uint64_t others);
+
   std::optional<double> mean_depth() const {
     return sites > 0 ? std::optional(depth / sites) : std::nullopt;
   }

@@ -22,8 +22,7 @@ class SamFile final : public AlignmentFile {
       if (text.size() > kMaxHeaderLength)
         fail(name_, ": the header is larger than the limit of 128 MiB");
     }
-    header_.reset(text.empty() ? sam_hdr_init() : sam_hdr_parse(text.size(), text.c_str()));
-    if (!header_) fail(name_, ": the header is damaged or truncated");
+    take_header(text.empty() ? sam_hdr_init() : sam_hdr_parse(text.size(), text.c_str()));
   }
 
   NextRecord next(bam1_t& record) override {
@@ -69,8 +68,7 @@ class BinaryFile final : public AlignmentFile {
     const bool can_reopen = input.can_seek();
     const bool is_bgzf = input.is_bgzf();
     file_ = open_hts(std::move(input), content);
-    header_.reset(sam_hdr_read(file_.get()));
-    if (!header_) fail(name_, ": the header is damaged or truncated");
+    take_header(sam_hdr_read(file_.get()));
     if (file_->is_cram != 0) use_reference(options.reference);
     if (options.seek != nullptr) {
       seeker_.emplace(*file_, *header_, name_, *options.seek);
@@ -186,14 +184,31 @@ class BinaryFile final : public AlignmentFile {
 }  // namespace
 
 std::string AlignmentFile::tag(const char* type, int line, const char* key) const {
-  kstring_t value = KS_INITIALIZE;
-  std::string text;
-  if (line < sam_hdr_count_lines(header_.get(), type) &&
-      sam_hdr_find_tag_pos(header_.get(), type, line, key, &value) == 0) {
-    text = ks_c_str(&value);
+  if (line >= count_lines(type)) return {};
+  std::string_view rest = lines_of_type_.find(type)->second[line];
+  while (!rest.empty()) {
+    if (std::string_view field = cut(rest, '\t'); trim(cut(field, ':')) == key)
+      return std::string(field);
   }
-  ks_free(&value);
-  return text;
+  return {};
+}
+
+int AlignmentFile::count_lines(const char* type) const {
+  const auto found = lines_of_type_.find(type);
+  return found == lines_of_type_.end() ? 0 : static_cast<int>(found->second.size());
+}
+
+void AlignmentFile::take_header(sam_hdr_t* header) {
+  header_.reset(header);
+  if (!header_) fail(name_, ": the header is damaged or truncated");
+  const char* const text = sam_hdr_str(header);
+  split(text != nullptr ? text : "", '\n', [&](std::string_view line) {
+    if (line.ends_with('\r')) line.remove_suffix(1);
+    if (line.size() < 4 || line[0] != '@') return;
+    std::string& fields =
+        lines_of_type_[std::string(line.substr(1, 2))].emplace_back(line.substr(4));
+    if (line[3] == ' ') std::ranges::replace(fields, ' ', '\t');  // as from an editor
+  });
 }
 
 std::unique_ptr<AlignmentFile> open_sam(LineReader lines) {

@@ -3,6 +3,7 @@
 
 #include <htslib/sam.h>
 
+#include <map>
 #include <memory>
 #include <string>
 
@@ -42,6 +43,7 @@ class AlignmentFile {
   sam_hdr_t& header() const { return *header_; }
   /// A value of the header's n-th line of a type; empty if it has none.
   std::string tag(const char* type, int line, const char* key) const;
+  int count_lines(const char* type) const;
 
   bool is_sorted() const { return tag("HD", 0, "SO") == "coordinate"; }
 
@@ -51,8 +53,15 @@ class AlignmentFile {
   virtual NextRecord next(bam1_t& record) = 0;
 
  protected:
+  /// Throws for null.
+  void take_header(sam_hdr_t* header);
+
   std::string name_;
   Handle<sam_hdr_t, sam_hdr_destroy> header_;
+
+ private:
+  // By type. htslib gives no line at all if one is malformed.
+  std::map<std::string, std::vector<std::string>, std::less<>> lines_of_type_;
 };
 
 /// With or without a header.

@@ -81,7 +81,7 @@ std::array<std::uint32_t, 2> soft_clips(const bam1_t& record, std::vector<std::u
 
 /// An aligner's soft clips say nothing against a base, but those of these programs mark primers.
 bool has_clipped_primers(const AlignmentFile& file) {
-  for (int i = 0; i < sam_hdr_count_lines(&file.header(), "PG"); ++i) {
+  for (int i = 0; i < file.count_lines("PG"); ++i) {
     const std::string program =
         lower_case(concat(file.tag("PG", i, "ID"), ' ', file.tag("PG", i, "CL"), ' '));
     for (const char* name :

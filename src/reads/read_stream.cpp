@@ -163,8 +163,7 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
 
 std::vector<std::string> ReadStream::samples() const {
   std::vector<std::string> names;
-  for (int i = 0; alignments_ && i < sam_hdr_count_lines(&alignments_->file().header(), "RG");
-       ++i) {
+  for (int i = 0; alignments_ && i < alignments_->file().count_lines("RG"); ++i) {
     const std::string name = alignments_->file().tag("RG", i, "SM");
     if (!name.empty() && std::ranges::count(names, name) == 0) names.push_back(name);
   }

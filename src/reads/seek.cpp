@@ -60,9 +60,9 @@ std::string find_alignment_index(const std::string& path) {
   if (!is_regular_file(path)) return {};
   const std::string stem = fs::path(path).replace_extension().string();
   const bool is_cram = Input(path).content() == Content::kCram;
-  for (const std::string& name : is_cram
-                                     ? std::vector{path + ".crai", stem + ".crai"}
-                                     : std::vector{path + ".csi", path + ".bai", stem + ".bai"}) {
+  for (const std::string& name :
+       is_cram ? std::vector{path + ".crai", stem + ".crai"}
+               : std::vector{path + ".csi", path + ".bai", stem + ".csi", stem + ".bai"}) {
     if (is_regular_file(name)) return name;
   }
   return {};
@@ -108,16 +108,19 @@ Seeker::Seeker(htsFile& file, sam_hdr_t& header, const std::string& path,
 
 /// Where the index has the end of the placed reads, the file must end or have an unplaced one.
 bool Seeker::bam_index_fits(sam_hdr_t& header) {
-  const Handle<hts_itr_t, hts_itr_destroy> unplaced(
-      sam_itr_queryi(index_.get(), HTS_IDX_NOCOOR, 0, 0));
   const Handle<bam1_t, bam_destroy1> record(bam_init1());
-  if (!unplaced || !record || hts_idx_nseq(index_.get()) > sam_hdr_nref(&header)) return false;
-  if (unplaced->curr_off != 0 &&
-      bgzf_seek(file_.fp.bgzf, static_cast<std::int64_t>(unplaced->curr_off), SEEK_SET) < 0) {
-    return false;
+  if (!record || hts_idx_nseq(index_.get()) > sam_hdr_nref(&header)) return false;
+  // The pseudo-bins and the count of unplaced reads are optional, so the chunks must tell.
+  std::uint64_t end = 0;
+  for (int contig = hts_idx_nseq(index_.get()) - 1; contig >= 0 && end == 0; --contig) {
+    const Handle<hts_itr_t, hts_itr_destroy> all(
+        sam_itr_queryi(index_.get(), contig, 0, sam_hdr_tid2len(&header, contig) + 1));
+    for (int i = 0; all && i < all->n_off; ++i) end = std::max<std::uint64_t>(end, all->off[i].v);
   }
+  if (end != 0 && bgzf_seek(file_.fp.bgzf, static_cast<std::int64_t>(end), SEEK_SET) < 0)
+    return false;
   const int code = sam_read1(&file_, &header, record.get());
-  return hts_idx_get_n_no_coor(index_.get()) == 0 ? code == -1 : code >= 0 && record->core.tid < 0;
+  return code >= 0 ? record->core.tid < 0 : code == -1 && hts_idx_get_n_no_coor(index_.get()) == 0;
 }
 
 /// The last slice must end where the file does, but for a container's header and the end marker.

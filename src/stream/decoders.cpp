@@ -39,6 +39,13 @@ class TextSource final : public ByteSource {
   std::size_t at_ = 0;
 };
 
+/// RAZF, from early samtools, is one gzip member with that name in its extra field, and then an
+/// index.
+bool starts_razf(std::string_view head) {
+  return head.starts_with("\x1f\x8b\x08\x04") && head.size() > 12 &&
+         head.substr(12).starts_with("RAZF");
+}
+
 // An engine decodes one member or frame at a time. `step` advances both spans.
 
 class ZlibEngine {
@@ -151,6 +158,7 @@ class DecodingSource final : public ByteSource {
   }
 
   bool start_member() {
+    if (razf_) return false;
     if (in_.size() < kHeaderBytes) refill();  // for the look at its header
     if (Engine::kName == "gzip" && !in_.empty() && in_[0] == '\0') skip_padding();
     if (in_.empty()) {
@@ -160,6 +168,7 @@ class DecodingSource final : public ByteSource {
       return false;
     }
     bgzf_ = starts_bgzf_block({in_.data(), in_.size()});
+    razf_ = starts_razf({in_.data(), in_.size()});
     member_has_data_ = false;
     engine_.restart();
     return inside_ = true;
@@ -186,6 +195,7 @@ class DecodingSource final : public ByteSource {
   std::span<char> in_;
   bool inside_ = false;
   bool bgzf_ = false;
+  bool razf_ = false;
   bool needs_end_block_ = true;
   bool member_has_data_ = false;
 };

@@ -44,6 +44,38 @@ std::optional<std::uint64_t> parse_grouped(std::string cell) {
   return parse_number<std::uint64_t>(cell);
 }
 
+/// R writes 1e+05 where that is exact and shorter. Other programs round to a few digits, and
+/// spreadsheets then write a capital E.
+std::optional<std::uint64_t> parse_scientific(std::string_view text) {
+  const std::size_t mark = text.find_first_of("eE");
+  if (mark == std::string_view::npos || !text.substr(mark + 1).starts_with('+'))
+    return std::nullopt;
+  const auto power = parse_number<std::uint8_t>(text.substr(mark + 2));
+  std::string digits(text.substr(0, mark));
+  if (digits.size() > 1 && digits[1] != '.') return std::nullopt;
+  if (digits.size() > 1) digits.erase(1, 1);
+  if (!power || !all_digits(digits)) return std::nullopt;
+  const std::size_t length = *power + 1U;
+  const bool is_exact = digits.size() >= length
+                            ? digits.find_first_not_of('0', length) == std::string::npos
+                            : text[mark] == 'e' && digits.back() != '0' && text.size() < length;
+  digits.resize(length, '0');
+  return is_exact ? parse_number<std::uint64_t>(digits) : std::nullopt;
+}
+
+/// What follows the sign of a number, in any language's spelling.
+bool is_magnitude(std::string_view text) {
+  const std::string lowered = lower_case(with_usual_spaces(text));
+  if (lowered == "inf" || lowered == "infinity" || lowered == "nan") return true;
+  std::string_view rest = lowered;
+  if (rest.ends_with('%')) rest.remove_suffix(1);
+  const std::string_view digits = cut(rest, 'e');
+  if (rest.starts_with('+') || rest.starts_with('-')) rest.remove_prefix(1);
+  return std::ranges::any_of(digits, is_digit) &&
+         digits.find_first_not_of("0123456789.,' ") == std::string_view::npos &&
+         (rest.empty() || all_digits(rest));
+}
+
 }  // namespace
 
 bool split_cells(std::string_view line, char delimiter, Cells& cells) {
@@ -77,6 +109,7 @@ bool split_cells(std::string_view line, char delimiter, Cells& cells) {
 
 std::optional<std::uint64_t> parse_position(std::string_view text) {
   std::optional<std::uint64_t> position = parse_number<std::uint64_t>(text);
+  if (!position) position = parse_scientific(text);
   if (!position) position = parse_grouped(with_usual_spaces(text));
   return position && *position < kMaxPosition ? position : std::nullopt;
 }
@@ -103,11 +136,9 @@ std::string safe_cell(std::string_view text) {
   if (at == std::string_view::npos) return std::string(text);
   const char first = text[at];
   const bool is_sign = first == '+' || first == '-';
-  const bool harmless =
-      is_sign ? text.find_first_not_of("+-0123456789.,eE?", at) == std::string_view::npos &&
-                    (text.size() == at + 1 || parse_number<double>(text.substr(at + 1)) ||
-                     text.find_first_of("0123456789") == std::string_view::npos)
-              : first != '=' && first != '@' && first != '"';
+  const bool harmless = is_sign ? is_magnitude(text.substr(at + 1)) ||
+                                      text.find_first_not_of("+-?", at) == std::string_view::npos
+                                : first != '=' && first != '@' && first != '"';
   if (harmless) return percent_encode(text);
   return percent_encode(text.substr(0, at + 1), {&first, 1}) + percent_encode(text.substr(at + 1));
 }

@@ -26,7 +26,8 @@ inline bool is_blank_row(std::string_view line) {
 /// Spreadsheets put no-break spaces where people typed spaces. Those, and runs, become one space.
 std::string with_usual_spaces(std::string_view text);
 
-/// A whole number below 2^34. Takes the digit grouping and the ".0" that spreadsheets add.
+/// A whole number below 2^34. Takes the digit grouping and the ".0" that spreadsheets add, and
+/// R's 1e+05.
 std::optional<std::uint64_t> parse_position(std::string_view cell);
 
 /// A heading in lower case, without punctuation or a remark in brackets, as in "Position (hg19)".

@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "base/text.hpp"
+#include "stream/file_watch.hpp"
 #include "stream/input.hpp"
 
 namespace snpdex::detail {
@@ -26,11 +27,26 @@ void remove_path(const char* path) {
   if (unlink(path) != 0) rmdir(path);
 }
 
-void on_signal(int number) {
+// Only the program has one job. In a library, a file that changed may be another's concern.
+bool is_one_job = false;
+
+void remove_temporary_paths() {
   for (int pass = 0; pass < 2; ++pass) {  // files, then the folders that held them
     for (const auto& slot : temporary_paths) {
       if (const char* path = slot.load()) remove_path(path);
     }
+  }
+}
+
+void on_signal(int number) {
+  remove_temporary_paths();
+  const char* const changed =
+      number == SIGBUS || number == SIGSEGV ? FileWatch::find_changed() : nullptr;
+  if (changed != nullptr) {
+    for (const std::string_view part : {"snpdex: ", changed, "\n"}) {
+      if (write(STDERR_FILENO, part.data(), part.size()) < 0) break;
+    }
+    _exit(EXIT_FAILURE);
   }
   std::signal(number, SIG_DFL);
   std::raise(number);
@@ -94,7 +110,8 @@ void TemporaryPath::remove() {
 }
 
 void install_signal_handlers() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
+  is_one_job = true;
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGBUS, SIGSEGV}) {
     if (std::signal(number, on_signal) == SIG_IGN) std::signal(number, SIG_IGN);  // under nohup
   }
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit becomes a write error with a message
@@ -141,7 +158,13 @@ OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard 
   } else {
     target_ = resolved(path);  // so that a symbolic link stays one
     create_in(folder_of(target_));
-    if (exists) fchmod(fd(), status.st_mode & 0777);
+    // Only root can keep the owner, and only a member the group.
+    const bool keeps_group = exists && (fchown(fd(), status.st_uid, status.st_gid) == 0 ||
+                                        fchown(fd(), static_cast<uid_t>(-1), status.st_gid) == 0);
+    // Another group gets what everyone had.
+    if (exists)
+      fchmod(fd(), keeps_group ? status.st_mode & 0777
+                               : (status.st_mode & 0707) | (status.st_mode & 07) << 3);
   }
   if (!fd_) fail_errno(name_, "open for writing");
 }
@@ -194,6 +217,7 @@ std::uint64_t file_size(int fd, std::string_view name) {
 }
 
 void OutputFile::commit(Durability durability) {
+  if (is_one_job) FileWatch::check_all();
   if (target_.empty()) return;
   const bool durable = durability == Durability::kDisk;
   // A network file system reports a full disk only when a descriptor is synced or closed.

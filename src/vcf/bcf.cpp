@@ -47,6 +47,20 @@ struct BcfEncoder::Impl {
     return lost;
   }
 
+  /// htslib would do this too, but it then rebuilds its tables for each one.
+  void declare_contigs(std::string_view lines) const {
+    bool any = false;
+    for (std::string last; !lines.empty();) {
+      std::string_view text = cut_line(lines);
+      const std::string_view contig = cut(text, '\t');
+      if (contig == last) continue;
+      last = contig;
+      if (fits_vcf_header(last) && bcf_hdr_name2id(header.get(), last.c_str()) < 0)
+        any |= bcf_hdr_append(header.get(), concat("##contig=<ID=", last, '>').c_str()) == 0;
+    }
+    if (any && bcf_hdr_sync(header.get()) != 0) throw std::bad_alloc();
+  }
+
   [[noreturn]] void refuse(std::string_view text, std::string_view cause) const {
     const std::string_view contig = cut(text, '\t');
     fail(name, ": the record at ", contig, ':', cut(text, '\t'), cause, ". Write VCF instead.");
@@ -70,6 +84,7 @@ BcfEncoder::~BcfEncoder() = default;
 
 void BcfEncoder::write(std::string_view lines) {
   Impl& self = *impl_;
+  self.declare_contigs(lines);
   while (!lines.empty()) {
     const std::string_view line = cut_line(lines);
     if (self.loses_integer(line)) self.refuse(line, " has an integer beyond BCF's 32 bits");

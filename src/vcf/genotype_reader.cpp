@@ -1,6 +1,8 @@
 #include "vcf/genotype_reader.hpp"
 
+#include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace snpdex::detail {
 namespace {
@@ -18,6 +20,18 @@ void widen_values(const std::uint8_t* bytes, std::span<std::int32_t> out) {
 }
 
 }  // namespace
+
+std::vector<double> as_posteriors(std::span<const float> values) {
+  if (values.size() < 2 || std::ranges::min(values) < 0) return {};
+  std::vector<double> chances(values.begin(), values.end());
+  if (std::ranges::max(values) > 1.001) {
+    for (double& chance : chances) chance = std::pow(10, -chance / 10);
+  }
+  const double sum = std::accumulate(chances.begin(), chances.end(), 0.0);
+  if (sum == 0) return {};
+  for (double& chance : chances) chance /= sum;
+  return chances;
+}
 
 GenotypeReader::GenotypeReader(const std::string& path, int threads) {
   if (Input input(path); input.content() == Content::kBcf) {
@@ -145,6 +159,31 @@ void GenotypeReader::read_counts(const char* key, FormatCounts& out, bool strict
     return count ? static_cast<std::int32_t>(std::min<std::uint32_t>(*count, INT32_MAX))
                  : out.kMissing;
   });
+}
+
+void GenotypeReader::read_reals(const char* key, FormatReals& out) {
+  const auto checked = [&](std::optional<double> value) {
+    if (value && std::isnan(*value)) return FormatReals::kMissing;
+    if (!value || *value < 0 || std::isinf(*value)) refuse(key, " is not a number from 0 up");
+    return static_cast<float>(*value);
+  };
+  if (!bcf_) {
+    return parse_lists(key, out, [&](std::string_view item, std::string_view) {
+      return checked(parse_float(item));
+    });
+  }
+  const bcf_fmt_t* const field = bcf_->format(key);
+  if (field == nullptr || field->type != BCF_BT_FLOAT) {
+    FormatCounts whole;
+    widen(key, whole);
+    out.width = whole.width;
+    return out.values.assign(whole.values.begin(), whole.values.end());
+  }
+  out.width = field->n;
+  out.values.resize(out.width * header().samples.size());
+  std::memcpy(out.values.data(), field->p, out.values.size() * sizeof(float));
+  for (float& value : out.values)
+    value = bcf_float_is_vector_end(value) != 0 ? FormatReals::kEnd : checked(value);
 }
 
 void GenotypeReader::read_texts(const char* key, std::vector<std::string_view>& out) {

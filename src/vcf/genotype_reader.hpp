@@ -29,6 +29,10 @@ struct FormatField {
   std::vector<Value> values;
 };
 using FormatCounts = FormatField<std::int32_t>;
+using FormatReals = FormatField<float>;
+
+/// A GP as chances that sum to 1; some writers scale it as a PL. Empty if a value is missing.
+std::vector<double> as_posteriors(std::span<const float> values);
 
 /// BCF's numbers are read as they are stored: printing them first would take most of the time.
 class GenotypeReader {
@@ -50,6 +54,7 @@ class GenotypeReader {
   void read_calls(FormatCounts& out);
   /// Unless `strict`, what is not a count is taken as missing.
   void read_counts(const char* key, FormatCounts& out, bool strict = true);
+  void read_reals(const char* key, FormatReals& out);
   /// Leaves `out` empty if the record lacks the field.
   void read_texts(const char* key, std::vector<std::string_view>& out);
 

@@ -18,7 +18,7 @@ constexpr std::size_t kMaxTitleLines = 50;
 constexpr std::array<std::string_view, Key::kKeys> kHeadings = {
     "chrom chromosome chr contig chrname chromosomename chrid seqname seqnames seqid",
     "pos position bp chrpos chrposition chromosomeposition physicalposition basepairlocation "
-    "basepairposition basepair positionbp genpos coordinate mapinfo location start chromstart",
+    "basepairposition basepair positionbp genpos coordinate ps mapinfo location start chromstart",
     "ref reference refallele referenceallele refbase alleleref",
     "alt alternate alternative altallele alternateallele alternativeallele altalleles altbase "
     "allelealt variantallele",
@@ -33,10 +33,11 @@ struct AllelePair {
   std::string_view second;
   Key effect;
 };
-constexpr std::array<AllelePair, 3> kUnorderedPairs = {{
+constexpr std::array<AllelePair, 4> kUnorderedPairs = {{
     {"otherallele noneffectallele nea oa", "effectallele testedallele ea", Key::kAlt},
     {"allele0 a0", "allele1 a1", Key::kAlt},
     {"allele1 a1 allelea", "allele2 a2 alleleb", Key::kRef},
+    {"majorallele", "minorallele", Key::kAlt},
 }};
 constexpr std::string_view kEffectFrequency =
     "effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
@@ -56,13 +57,18 @@ class HeaderReader {
     layout.may_lack_positions = has(Key::kPosition);
     for (const Key key : {Key::kContig, Key::kPosition, Key::kRef, Key::kAlt, Key::kId})
       guess(key, kHeadings[key]);
-    for (const Key key : {Key::kContig, Key::kPosition}) guess_with_build(key);
+    for (const Key key : {Key::kPosition, Key::kContig}) guess_with_build(key);
+    if (std::ranges::none_of(choices, [](auto& choice) { return choice.first == Key::kContig; }))
+      follow_build_of_position();
     if (!has(Key::kRef) || !has(Key::kAlt)) guess_unordered();
+    if (!layout.unordered) layout.order_column = column_of("provisionalref");
     for (const AllelePair& pair : kUnorderedPairs)
       layout.unordered |=
           has(Key::kAlt) && is_among(pair.second, headings_[layout.columns[Key::kAlt]]);
     if (has(Key::kPosition) && headings_[layout.columns[Key::kPosition]].ends_with("start"))
       guess(Key::kEnd, kHeadings[Key::kEnd]);
+    if (has(Key::kAlt) && layout.columns[Key::kAlt] == column_of("minorallele"))
+      guess(Key::kFrequency, "maf");
     guess(Key::kFrequency, layout.unordered ? kEffectFrequency : kHeadings[Key::kFrequency]);
     if (layout.unordered && !has(Key::kFrequency)) {  // as from SAIGE
       guess(Key::kFrequency, "afallele2");
@@ -119,7 +125,29 @@ class HeaderReader {
     }
   }
 
+  std::size_t column_of(std::string_view heading) const {
+    const auto found = std::ranges::find(headings_, heading);
+    return found == headings_.end() ? kAbsent : found - headings_.begin();
+  }
+
+  /// A lift-over may move a variant to another chromosome, so "hg19_pos" goes with "hg19_chr".
+  void follow_build_of_position() {
+    split(kBuildNames, ' ', [&](std::string_view build) {
+      if (!has(Key::kPosition) ||
+          headings_[layout.columns[Key::kPosition]].find(build) == std::string::npos)
+        return;
+      split(kHeadings[Key::kContig], ' ', [&](std::string_view word) {
+        const std::size_t column =
+            std::min(column_of(concat(build, word)), column_of(concat(word, build)));
+        if (column != kAbsent) layout.columns[Key::kContig] = column;
+      });
+    });
+  }
+
   void guess_unordered() {
+    if (!has(Key::kAlt) && has(Key::kRef) && layout.columns[Key::kRef] == column_of("refallele") &&
+        column_of("otherallele") != kAbsent)
+      layout.order_column = std::exchange(layout.columns[Key::kRef], kAbsent);
     for (const AllelePair& pair : kUnorderedPairs) {
       const auto before = layout.columns;
       guess(Key::kRef, pair.first);
@@ -165,7 +193,12 @@ std::optional<TableLayout> layout_by_shape(const Cells& cells, const std::string
   };
   const auto start = parse_position(cells[1]);
   const auto end = parse_position(cells[2]);
-  const bool like_plink = parse_float(cells[2]) && all_digits(cells[3]) && !is_named(".bed");
+  // Results of association tests may start as a .bim does, with other numbers.
+  const bool is_wider =
+      std::any_of(cells.begin() + 6, cells.end(), [](auto& cell) { return !cell.empty(); }) &&
+      !is_named(".bim");
+  const bool like_plink =
+      !is_wider && parse_float(cells[2]) && all_digits(cells[3]) && !is_named(".bed");
   const bool like_bed = start && end && !is_named(".bim") && !is_named(".snp") &&
                         (!like_plink || (*end > *start && *end - *start <= cells[4].size()));
   TableLayout layout;
@@ -203,6 +236,10 @@ TableLayout find_layout(LineReader& lines, const std::vector<std::string>& choic
   for (std::size_t seen = 0; seen < kMaxTitleLines && titles.size() < kMaxHeaderLength;) {
     const auto line = lines.next_line();
     if (!line || line->size() > kMaxNameLength) break;
+    if (line->starts_with('@')) {  // a SAM header, as in Picard's haplotype map
+      append(titles, *line, '\n');
+      continue;
+    }
     seen += !line->starts_with('#');
     const auto finish = [&](TableLayout layout, char delimiter) {
       layout.delimiter = delimiter;

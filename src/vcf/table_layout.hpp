@@ -23,6 +23,9 @@ struct TableLayout {
   bool is_bed = false;
   /// The two alleles are not REF and ALT, but in any order, as in GWAS results.
   bool unordered = false;
+  /// A column that says for each row which allele is REF: as GWAS-SSF's ref_allele for unordered
+  /// alleles, or else as plink2's PROVISIONAL_REF?.
+  std::size_t order_column = kAbsent;
   Key frequency_of = kAlt;  ///< The allele that column kFrequency is for.
   /// A row without a position is one that a lift-over lost, and no error.
   bool may_lack_positions = false;

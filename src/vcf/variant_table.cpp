@@ -140,6 +140,7 @@ void VariantTable::parse(TableRow& row) const {
       row.id.begin(), row.id.end(), [](unsigned char c) { return c <= ' '; }, '_');
   record.id = row.id;
   parse_alleles(row);
+  parse_order(row);
 
   if (layout_.columns[Key::kEnd] == TableLayout::kAbsent) return;
   // BED's start counts from 0 and its end lies past REF. ANNOVAR's both count from 1.
@@ -150,6 +151,21 @@ void VariantTable::parse(TableRow& row) const {
     throw MalformedLine("a SNP's end must be its start plus one, since BED starts count from 0");
   }
   record.position += layout_.is_bed || from_zero;
+}
+
+void VariantTable::parse_order(TableRow& row) const {
+  row.unordered = layout_.unordered;
+  row.turned = false;
+  if (layout_.order_column >= row.cells.size() || row.record.alts.size() != 1) return;
+  const std::string said = lower_case(row.cells[layout_.order_column]);
+  if (!layout_.unordered) {
+    row.unordered = said != "n";
+    return;
+  }
+  row.turned =
+      row.record.alts[0] != "<INDEL>" && (said == "ea" || said == lower_case(row.record.alts[0]));
+  row.unordered = !row.turned && said != "oa" && said != lower_case(row.record.ref);
+  if (row.turned) std::swap(row.record.ref, row.record.alts[0]);
 }
 
 void VariantTable::parse_alleles(TableRow& row) const {

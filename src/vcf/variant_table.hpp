@@ -15,6 +15,8 @@ struct TableRow {
   /// or D has the ALT <INDEL>.
   VcfRecord record;
   bool has_position = true;
+  bool unordered = false;  ///< Either allele may be the reference's.
+  bool turned = false;     ///< The row says that the layout's ALT is REF, and `record` has it so.
   std::string id;
 };
 
@@ -39,6 +41,7 @@ class VariantTable {
  private:
   void parse(TableRow& row) const;
   void parse_alleles(TableRow& row) const;
+  void parse_order(TableRow& row) const;
 
   LineReader lines_;
   TableLayout layout_;

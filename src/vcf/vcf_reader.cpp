@@ -22,6 +22,11 @@ bool is_table(const LineReader& lines) {
   const std::string_view text = lines.ahead();
   const Content content = content_of(text);
   if (content == Content::kText && !starts_like_vcf(text)) return true;
+  if (content == Content::kSam) {  // Picard's haplotype map, whose SAM header may be long
+    const std::string_view rest = text.substr(text.rfind("\n@") + 1);
+    const std::size_t end = rest.find('\n');
+    return end == std::string_view::npos || end + 1 == rest.size() || rest[end + 1] == '#';
+  }
   // PLINK's .pvar has VCF's ## lines, but may lack QUAL, FILTER or INFO.
   const std::size_t at = text.find("#CHROM\tPOS\tID\tREF\tALT");
   if (at == std::string_view::npos || text.starts_with("##fileformat=VCF")) return false;

@@ -202,7 +202,7 @@ def test_swapped_alleles_are_counted(small):
         (
             "chr,pos,ref,alt\n",
             "{s.contig},{s.position:.2E},{s.ref},{s.alt}\n",
-            "line 2: the position",
+            "line 4: the position",
         ),
         ("chr,pos,ref,alt\n", "{s.contig},{s.position},{s.ref}\n", "line 2: the ALT is missing"),
         ("chr,pos,ref\n", "{s.contig},{s.position},{s.ref}\n", "Line 1 has no ALT column"),

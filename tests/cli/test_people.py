@@ -86,7 +86,7 @@ def test_an_exchange_is_diagnosed_and_an_archive_has_no_pairs_of_its_own():
     p, q = shares(person()), shares(person())
     files = [vcf(*each) for each in zip("abcdef", (p, p, q, q, q, p))]
     sheet = write("who.csv", "sample,donor_id\na,P\nb,P\nc,P\nd,Q\ne,Q\nf,Q\n")
-    [line] = snpdex("compare", *files, "--expect", sheet).err.splitlines()
+    [line] = snpdex("compare", *files, "--expect", sheet).err.splitlines()[len(files) :]
     assert "c and f are exchanged" in line
     snpdex("merge", *files[1:4], "-o", "archive.bcf")
     found = compare(files[0], "--against", "archive.bcf")

@@ -277,3 +277,28 @@ def test_on_slurm():
     )
     assert SWAP in read_text("results/report.html")
     assert len(list(Path("logs/slurm").glob("count_lane-*.log"))) == 2
+
+
+def test_a_bad_sample_costs_only_itself_and_a_finished_run_is_checked_again():
+    whole = (DATA / "reads/P2_blood_1.fq.gz").read_bytes()
+    rows = f"sample;reads_1;reads_2\na;{lane('P1_blood')}\nb;{lane('P3_blood_L1')}\nc;c.fq.gz\n"
+    write("c.fq.gz", whole[: len(whole) // 2])
+    command = configure(write("sheet.csv", rows), pedigree=str(write("f.fam", "F a 0 0\n")))
+    assert "c was left out" in run(*command, status=1).err
+    report = read_text("results/report.html")
+    assert re.search("c is left out: [^<]*c.fq.gz[^<]*truncated", report)
+    assert "not checked: &#x27;b&#x27;" in report
+    assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == ["a", "b"]
+    run(*command, status=1)
+    write("c.fq.gz", whole)
+    run(*command)
+    assert "left out" not in read_text("results/report.html")
+    assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == ["a", "b", "c"]
+
+    def complaint(sheet="sheet.csv", **settings):
+        done = run(*configure(sheet, **settings), status=1)
+        return done.out + done.err
+
+    assert "typo.fq does not exist" in complaint(write("more.csv", rows + "d;typo.fq\n"))
+    assert "gone.fam does not exist" in complaint(pedigree="gone.fam")
+    assert "Did you mean 'pedigree'" in complaint(pedigre="f.fam")

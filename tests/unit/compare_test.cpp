@@ -159,6 +159,21 @@ TEST(Ancestry, FindsTheMixtureOfTwoPopulations) {
   EXPECT_NEAR(shares.at(0), 0.75, 0.01);
 }
 
+TEST(Ancestry, SettlesWherePopulationsDifferWidely) {
+  Genotypes mixed;  // 0.75 · 0.1 + 0.25 · 0.9
+  std::string text = "##fileformat=VCFv4.2\n";
+  for (const char* name : {"A", "B"})
+    append(text, "##INFO=<ID=", name, "_AF,Number=A,Type=Float,Description=\"\">\n");
+  text += kVcfColumns;
+  for (int i = 0; i < 200; ++i) {
+    mixed.push_back(i % 5 < 3 ? 1 : 0);
+    append(text, "1\t", 1'000'000 * (i + 1), "\t.\tA\tG\t.\t.\tA_AF=0.1;B_AF=0.9\n");
+  }
+  const Cohort cohort = cohort_of({mixed}, -1);
+  const Ancestry ancestry(Folder().write("p.vcf", text), cohort);
+  EXPECT_NEAR(ancestry.estimate(cohort.samples[0]).shares.at(0), 0.75, 0.01);
+}
+
 TEST(Pedigree, GivesTheRelationshipOfEachPair) {
   const Cohort cohort = cohort_of(std::vector<Genotypes>(6, {0}), -1);
   const Pedigree pedigree(

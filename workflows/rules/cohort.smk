@@ -8,6 +8,7 @@ rule list_samples:
         sheet=result("cohort/samples.json"),
     params:
         sheet=sheet_as_json,
+        logs=sample_logs,
     threads: 1
     resources:
         mem_mb=200,

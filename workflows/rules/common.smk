@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 
+import yaml
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 from snakemake.utils import validate
@@ -37,6 +38,23 @@ try:
     SAMPLES = sheet.read_sample_sheet(SETTINGS["samples"], logger.warning)
 except (sheet.SheetError, OSError) as error:
     raise WorkflowError(str(error)) from None
+
+# Another workflow that imports this one has keys of its own, and may make its inputs.
+STANDALONE = os.path.realpath(workflow.main_snakefile) == os.path.realpath(
+    os.path.join(str(workflow.current_basedir), "..", "Snakefile")
+)
+checks = load_module(workflow.source_path("../scripts/run_checks.py"))
+with open(workflow.source_path("../schemas/config.schema.yaml"), encoding="utf-8") as schema:
+    KEYS = yaml.safe_load(schema)["properties"]
+for unknown in (str(key) for key in SETTINGS if key not in KEYS):
+    meant = checks.meant_key(unknown, KEYS)
+    if meant and (STANDALONE or meant not in config):
+        raise WorkflowError("There is no setting %r. Did you mean %r?" % (unknown, meant))
+    if STANDALONE:
+        logger.warning("There is no setting %r, so it has no effect." % unknown)
+NAMED_PATHS = list(checks.named_paths(SETTINGS, SAMPLES.values()))
+if STANDALONE and checks.missing_files(NAMED_PATHS):
+    raise WorkflowError("\n".join(checks.missing_files(NAMED_PATHS)))
 
 
 def result(path):
@@ -73,12 +91,12 @@ def annotation_index_memory(input):
 
 
 def genotype_memory(input):
-    return memory.for_genotyping(input.index, input.get("reads", []), SETTINGS["dedup"])
+    reads = input.get("reads", [])
+    return memory.for_genotyping(input.index, reads, SETTINGS["dedup"], SETTINGS["reference"])
 
 
 def cohort_memory(input):
-    first = result("samples/%s.json" % next(iter(SAMPLES)))
-    return memory.for_comparing(first, len(SAMPLES), optional_files("against"))
+    return memory.for_comparing(each_sample("samples/{}.json"), len(SAMPLES), optional_files("against"))
 
 
 def report_memory(input):
@@ -110,9 +128,26 @@ def lane_arguments(wildcards):
     return arguments
 
 
-def sample_tallies(wildcards):
-    key = wildcards.sample
+def tallies_of(key):
     return [result("tallies/%s/%s.tallies" % (key, lane)) for lane in jobs_of(key)]
+
+
+def forget_failures():
+    """Remove the empty files of failed samples, so that the next run tries them again."""
+    for key in SAMPLES:
+        called = [result("samples/%s.%s" % (key, kind)) for kind in ("vcf.gz", "json")]
+        for path in [*tallies_of(key), *called]:
+            if os.path.isfile(path) and os.path.getsize(path) == 0:
+                os.remove(path)
+
+
+def sample_logs(wildcards):
+    """For each sample, those of all its jobs."""
+    return [
+        [result("logs/count_lane/%s/%s.log" % (key, lane)) for lane in jobs_of(key)]
+        + [result("logs/call_sample/%s.log" % key)]
+        for key in SAMPLES
+    ]
 
 
 def sample_arguments(wildcards):

@@ -24,7 +24,10 @@ rule index_panel:
 
 
 rule count_lane:
-    """Count one lane, or with `dedup` all of a sample's. The reference is read only for CRAM."""
+    """Count one lane, or with `dedup` all of a sample's. The reference is read only for CRAM.
+
+    Bad reads leave empty outputs here and in call_sample, for check_samples to report.
+    """
     input:
         index=result("index/panel.snpdex"),
         reference=SETTINGS["reference"],
@@ -38,6 +41,7 @@ rule count_lane:
     params:
         snpdex=SETTINGS["snpdex"],
         reads=lane_arguments,
+        go_on=str(STANDALONE).lower(),
     threads: SETTINGS["threads"]
     resources:
         mem_mb=megabytes("genotype", genotype_memory),
@@ -50,14 +54,15 @@ rule count_lane:
         CONDA
     shell:
         "{params.snpdex:q} genotype -t {threads} -x {input.index:q} -r {input.reference:q} "
-        "--save-tallies {output.tallies:q} {params.reads:q} 2> {log:q}"
+        "--save-tallies {output.tallies:q} {params.reads:q} 2> {log:q} || "
+        "(test $? = 1 && {params.go_on} && : > {output.tallies:q})"
 
 
 rule call_sample:
     """Call one sample from the tallies of all its lanes."""
     input:
         index=result("index/panel.snpdex"),
-        tallies=sample_tallies,
+        tallies=lambda wildcards: tallies_of(wildcards.sample),
     output:
         vcf=result("samples/{sample}.vcf.gz"),
         summary=result("samples/{sample}.json"),
@@ -78,5 +83,7 @@ rule call_sample:
     conda:
         CONDA
     shell:
+        "for lane in {input.tallies:q}; do test -s \"$lane\" || "
+        "{{ : > {output.vcf:q} > {output.summary:q} > {log:q}; exit 0; }}; done; "
         "{params.snpdex:q} genotype -t {threads} -x {input.index:q} {params.sample:q} "
         "{params.tallies:q} -o {output.vcf:q} --summary {output.summary:q} 2> {log:q}"

@@ -11,6 +11,7 @@ rule write_report:
         pairs=result("multiqc/snpdex_pairs_mqc.json"),
     params:
         max_contamination=SETTINGS["max_contamination"],
+        compare_log=result("logs/compare_samples.log"),
     threads: 1
     resources:
         mem_mb=megabytes("compare", report_memory),
@@ -25,11 +26,35 @@ rule write_report:
         "../scripts/report.py"
 
 
+rule check_samples:
+    """Fail if a sample was left out, but only once the others' results are there."""
+    input:
+        sheet=result("cohort/samples.json"),
+        files=each_sample("samples/{}.vcf.gz") + each_sample("samples/{}.json"),
+        cohort=result("cohort.vcf.gz"),
+        html=result("report.html"),
+    output:
+        flag=result("all_samples.txt"),
+    threads: 1
+    resources:
+        mem_mb=200,
+        runtime=5,
+    log:
+        result("logs/check_samples.log"),
+    benchmark:
+        result("benchmarks/check_samples.tsv")
+    conda:
+        CONDA
+    script:
+        "../scripts/check_samples.py"
+
+
 rule check_swaps:
     """Fail if there is a swap or a wrong pedigree, but only once the report is there to read."""
     input:
         samples=result("samples.tsv"),
         html=result("report.html"),
+        complete=[result("all_samples.txt")] if STANDALONE else [],
     output:
         flag=result("no_swaps.txt"),
     threads: 1

@@ -2,12 +2,7 @@ $schema: "https://json-schema.org/draft/2020-12/schema"
 description: Settings of the snpdex workflow
 type: object
 required: [samples, reference, panel]
-# Other keys may belong to a workflow that imports this one, but not near misses of these.
-propertyNames:
-  anyOf:
-    - enum: [ploidy, contig_ploidy, annotations, max_contamination, fail_on_swap, memory_mb]
-    - not:
-        pattern: "^(ploid|contig.?ploid|annotation$|max.?contam|fail.?on|memory.mb|(primer|indel|trim_end)$)"
+# Other keys may belong to a workflow that imports this one. rules/common.smk refuses near misses.
 properties:
   samples: {type: string, minLength: 1}
   reference: {type: string, minLength: 1}

@@ -30,18 +30,19 @@ def for_annotation_index(reference: str) -> int:
     return round(BASE + 1200 + 0.6 * unpacked(reference, 3.6))
 
 
-def for_genotyping(index: str, reads: Iterable[str], dedup: bool) -> int:
-    """CRAM holds a contig of the reference, and `dedup` every molecule on a site."""
+def for_genotyping(index: str, reads: Iterable[str], dedup: bool, reference: str) -> int:
+    """CRAM may come to hold all of the reference, and `dedup` every molecule on a site."""
     reads = list(reads)
     aligned = sum(path.endswith((".bam", ".cram")) for path in reads)
     on_sites = min(1.0, stored(index) / 3000)
     molecules = dedup * on_sites * sum(unpacked(path, 4) for path in reads) / 10
-    return round(BASE + 1.25 * stored(index) + 500 * min(aligned, 4) + molecules)
+    genome = any(path.endswith(".cram") for path in reads) * unpacked(reference, 3.6)
+    return round(BASE + 1.25 * stored(index) + 500 * min(aligned, 4) + molecules + genome)
 
 
-def for_comparing(summary: str, samples: int, archives: Iterable[str]) -> int:
+def for_comparing(summaries: Iterable[str], samples: int, archives: Iterable[str]) -> int:
     sites = 0
-    if os.path.isfile(summary):
+    if summary := next(filter(stored, summaries), None):
         with open(summary, "rb") as file:
             sites = json.load(file)["sites"]
     archived = sum(unpacked(path, 6) for path in archives) / 2

@@ -149,6 +149,9 @@ def report_html(cohort: Cohort, problems: list[tuple[str, str]]) -> str:
 
 def main(job: Any) -> None:
     cohort = read_cohort(job.input.sheet, job.input.summaries, job.input.compared, job.input.pairs)
+    if (log := Path(job.params.compare_log)).is_file():
+        parts = (line.partition("warning: ") for line in log.read_text("utf-8").splitlines())
+        cohort.warnings = [text for start, _, text in parts if start == "snpdex: " and text]
     problems = find_problems(cohort, job.params.max_contamination)
     Path(job.output.html).write_text(report_html(cohort, problems), encoding="utf-8")
     Path(job.output.samples).write_text(multiqc.samples_table(cohort))

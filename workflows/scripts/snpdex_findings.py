@@ -20,6 +20,8 @@ class Cohort:
     pairs: list[Row] = field(default_factory=list)  # all of a few samples, or else the notable ones
     bins: Counter[tuple[str, int, int]] = field(default_factory=Counter)  # the others, by verdict
     decided: set[str] = field(default_factory=set)
+    failed: list[Row] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # of the comparison
 
 
 def percent(share: Optional[float]) -> str:
@@ -68,7 +70,10 @@ def read_pairs(path: str, cohort: Cohort) -> None:
 def read_cohort(sheet: str, summaries: Sequence[str], compared: str, pairs: str) -> Cohort:
     headings, *rows = tsv_rows(compared)
     cohort = Cohort([], headings[8:])
-    for listed, path, cells in zip(json.loads(Path(sheet).read_bytes()), summaries, rows):
+    everyone = json.loads(Path(sheet).read_bytes())
+    cohort.failed = [listed for listed in everyone if listed.get("error")]
+    done = [(listed, path) for listed, path in zip(everyone, summaries) if not listed.get("error")]
+    for (listed, path), cells in zip(done, rows):
         cohort.samples.append(
             {
                 **listed,
@@ -95,7 +100,13 @@ def find_problems(cohort: Cohort, limit: float) -> list[tuple[str, str]]:
         for label in by_label.keys() & labels:
             by_label[label]["flags"].add(kind)
 
+    for sample in cohort.failed:
+        add("Failed", f"{sample['sample']} is left out: {sample['error']}")
+    for text in cohort.warnings:
+        add("Warning", text)
     for label, sample in by_label.items():
+        for text in (*sample.get("warnings", []), *sample.get("told", [])):
+            add("Warning", f"{label}: {text}", label)
         for diagnosis in sample["diagnoses"]:
             kind, _, text = diagnosis.partition(": ")
             add("Pedigree" if kind == "pedigree" else "Likely cause", text, label)
@@ -122,7 +133,7 @@ def find_problems(cohort: Cohort, limit: float) -> list[tuple[str, str]]:
             add("Match", f"{a} and {b} are the same person, which the sheet does not say.", a, b)
     for sample in cohort.samples:
         sample["flags"].discard("Likely cause")
-    first = ("Likely cause", "Swap", "Pedigree", "Contamination", "Sex")
+    first = ("Failed", "Likely cause", "Swap", "Pedigree", "Contamination", "Sex")
     distinct = [(kind, text) for kind, text in found if ("Swap", text + ".") not in found]
     return sorted(distinct, key=lambda each: (*first, each[0]).index(each[0]))
 

@@ -97,7 +97,7 @@ void write_index(OutputFile& out, const ShardSource& shards, const Reference* re
   ContainerWriter container(out, kIndexFile);
   const WrittenVariants written =
       write_variants(container, shards, meta, out.scratch_folder(), threads);
-  if (shards.duplicates == Duplicates::kWarn) report.disagreements = written.disagreements;
+  report.disagreements = written.disagreements;
   meta.sites = written.sites.size();
   check_not_empty(out.name(), report);
   if (meta.can_genotype) {

@@ -15,6 +15,8 @@ void IngestReport::add(const IngestReport& later) {
   }
   if (miscounted == 0) first_miscounted = later.first_miscounted;
   miscounted += later.miscounted;
+  if (guessed == 0) first_guessed = later.first_guessed;
+  guessed += later.guessed;
   swapped += later.swapped;
   unread.add(later.unread);
   left_out.insert(later.left_out.begin(), later.left_out.end());
@@ -51,6 +53,10 @@ std::string IngestReport::describe(bool snps_only) const {
   }
   line(unread.count, "skipped: cannot be read", unread.first);
   line(miscounted, "values left out: their count does not fit their declaration", first_miscounted);
+  line(guessed,
+       "indels may be insertions or deletions, since either allele may be REF. Both match in "
+       "look-ups; only the first is genotyped",
+       first_guessed);
   line(swapped, "of them had REF and ALT swapped, and were put right", {});
   return text;
 }

@@ -40,6 +40,8 @@ struct IngestReport {
   std::uint64_t swapped = 0;              ///< Table rows that had REF and ALT the other way round.
   std::uint64_t miscounted = 0;           ///< Values that could not be given to an allele.
   std::string first_miscounted;
+  std::uint64_t guessed = 0;  ///< Indels of which either allele may be REF.
+  std::string first_guessed;
   UnreadLines unread;
   AlleleFit fit;
   std::set<std::string, std::less<>> left_out;  ///< Fields that the source has and the index lacks.

@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "index/format/field_numbers.hpp"
+
 namespace snpdex::detail {
 namespace {
 
@@ -17,23 +19,28 @@ void sort_ids(std::string& ids) {
   for (const std::string& id : list) merge_ids(ids, id);
 }
 
-/// The ALT's own number, if the value is one.
-std::optional<double> number_of(const StoredField& field, std::string_view value) {
+/// The least or the greatest of the ALT's own numbers.
+std::optional<double> extreme_of(const StoredField& field, std::string_view value, bool least) {
   if (field.per_allele()) cut(value, ',');
-  return parse_float(value);
+  std::optional<double> extreme;
+  const bool numeric = for_each_number(field, value, [&](double number) {
+    if (!extreme || (least ? number < *extreme : number > *extreme)) extreme = number;
+  });
+  return numeric ? extreme : std::nullopt;
 }
 
-/// Returns whether it joined them. Of texts, min and max keep the first.
+/// False if the policy does not choose between them.
 bool resolve(const StoredField& field, Duplicates policy, std::string& held,
              std::string_view later) {
   if (policy == Duplicates::kLast) held = later;
   if (policy == Duplicates::kMin || policy == Duplicates::kMax) {
-    const auto ours = number_of(field, held);
-    const auto theirs = number_of(field, later);
-    if (theirs && (!ours || (policy == Duplicates::kMin ? *theirs < *ours : *theirs > *ours)))
-      held = later;
+    const bool least = policy == Duplicates::kMin;
+    const auto ours = extreme_of(field, held, least);
+    const auto theirs = extreme_of(field, later, least);
+    if (theirs && (!ours || (least ? *theirs < *ours : *theirs > *ours))) held = later;
+    return ours || theirs;
   }
-  if (policy != Duplicates::kJoin) return false;
+  if (policy != Duplicates::kJoin) return policy != Duplicates::kWarn;
   if (field.per_allele()) cut(later, ',');
   if (concat('|', held, '|').find(concat('|', later, '|')) == std::string::npos)
     append(held, '|', later);
@@ -70,10 +77,11 @@ std::vector<VariantRecord> merge_records(std::vector<PendingRecord> records,
       if (later.empty() || later == held || record.from_index ||
           fields[f].definition.id == kSpellingField)
         continue;
-      if (!std::exchange(counted, true) && found.count++ == 0) {
+      if (!resolve(fields[f], policy, held, later) && !std::exchange(counted, true) &&
+          found.count++ == 0) {
         found.first = concat(fields[f].definition.id, " at ", contig, ':', into.allele.position);
       }
-      if (resolve(fields[f], policy, held, later) &&
+      if (policy == Duplicates::kJoin &&
           std::count(found.joined.begin(), found.joined.end(), f) == 0)
         found.joined.push_back(f);
     }

@@ -5,7 +5,7 @@
 
 namespace snpdex::detail {
 
-/// Alleles that the sources list twice with different values.
+/// Alleles that the sources list twice with different values, and no policy chose.
 struct Disagreements {
   std::uint64_t count = 0;
   std::string first;                ///< As in "CNT at 1:10".

@@ -116,12 +116,16 @@ class Picker {
     candidates_[kAutosome] =
         spread(std::move(candidates_[kAutosome]),
                options_.sites - candidates_[kX].size() - candidates_[kY].size());
+    if (candidates_[kAutosome].empty() && !warnings_.empty())
+      fail(warnings_[0], ", and no other SNP is usable");
     if (candidates_[kAutosome].empty()) {
       fail(display_name(options_.populations[0]), ": has no SNP with a minor allele frequency of ",
            options_.min_frequency, " in unique sequence of ", reference_.name(),
            ". It needs AF, AC and AN, or genotypes.");
     }
-    return write();
+    PickedPanel panel = write();
+    panel.warnings = warnings_;
+    return panel;
   }
 
  private:
@@ -139,6 +143,8 @@ class Picker {
     report.source = reader.name();
     reader.for_each([&](const VcfRecord& record) {
       const auto contig = reference_.contigs().find(record.contig);
+      if (!contig && report.counts[IngestReport::kUnknownContig]++ == 0)
+        report.first[IngestReport::kUnknownContig] = record.contig;
       if (!contig || kinds_[*contig] == kKinds || record.alts.empty() || record.position == 0 ||
           record.position > reference_.contigs()[*contig].length)
         return;
@@ -152,6 +158,12 @@ class Picker {
       consider(record, *contig);
     });
     report.check_fit(reference_.name());
+    if (const std::uint64_t lost = report.counts[IngestReport::kUnknownContig]; lost > 0) {
+      warnings_.push_back(
+          concat(reader.name(), ": ", with_commas(lost), " records are on contigs that ",
+                 reference_.name(),
+                 " lacks (first: ", quote(report.first[IngestReport::kUnknownContig]), ')'));
+    }
   }
 
   void consider(const VcfRecord& record, std::uint32_t contig) {
@@ -263,6 +275,7 @@ class Picker {
   Bitmap allowed_;
   Bitmap barred_;
   std::vector<RedundantCopy> copies_;
+  std::vector<std::string> warnings_;
   std::vector<Kind> kinds_;  // by contig; kKinds if it gets no sites
   std::array<Candidates, kKinds> candidates_;
   std::map<std::string, FieldDefinition> population_fields_;

@@ -21,6 +21,7 @@ struct PickedPanel {
   std::size_t autosomal = 0;
   std::size_t on_x = 0;
   std::size_t on_y = 0;
+  std::vector<std::string> warnings{};
 };
 
 /// Common biallelic SNPs, as far apart as their number allows, in sequence with unique seeds.

@@ -9,15 +9,14 @@ namespace {
 // A source with junk in INFO must not fill the memory with its keys.
 constexpr std::size_t kMaxLeftOut = 2000;
 
-/// A cell as an INFO value. Numbers between semicolons, as dbNSFP has for transcripts, become a
-/// list.
+/// A cell as an INFO value. Numbers or words between semicolons, as dbNSFP has for transcripts,
+/// become a list.
 void as_info_value(std::string_view cell, std::string& out) {
-  bool numbers = cell.find(';') != std::string_view::npos;
-  if (numbers)
-    split(cell, ';', [&](std::string_view item) { numbers &= item == "." || parse_float(item); });
-  out = numbers ? std::string(cell) : percent_encode(cell, ";=");
+  const bool is_list = cell.find(';') != std::string_view::npos &&
+                       cell.find_first_of(" =,") == std::string_view::npos;
+  out = percent_encode(cell, is_list ? "" : ";=");
   std::replace(out.begin(), out.end(), ';', ',');
-  if (numbers && out.find_first_not_of(".,") == std::string::npos) out.clear();
+  if (is_list && out.find_first_not_of(".,") == std::string::npos) out.clear();
 }
 
 }  // namespace
@@ -115,7 +114,7 @@ void RecordConverter::convert(TableRow& row) {
   }
   VcfRecord& line = row.record;
   find_contig(line);
-  const bool swapped = contig_ && orient(line);
+  const bool swapped = (contig_ && orient(line, row.unordered)) != row.turned;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     texts_[i] = {};
     if (columns_[i] >= row.cells.size() || is_missing(row.cells[columns_[i]])) continue;
@@ -136,7 +135,16 @@ void RecordConverter::convert(TableRow& row) {
     take_frequency(row, swapped);
   // A SNP's order is settled by the reference. An indel's alleles may both fit it.
   const bool is_snp = line.ref.size() == 1 && line.alts[0].size() == 1;
-  store(line, layout.unordered && line.alts.size() == 1 && !(contig_ && is_snp));
+  const bool either_order = row.unordered && line.alts.size() == 1 && !(contig_ && is_snp);
+  const auto fits = [&](std::string_view allele) {
+    return !contig_ || find_mismatch(*rules_.reference, *contig_, line.position, allele) ==
+                           std::string_view::npos;
+  };
+  IngestReport& report = out_->report;
+  if (either_order && !is_snp && line.alts[0] != "<INDEL>" && fits(line.ref) &&
+      fits(line.alts[0]) && report.guessed++ == 0)
+    report.first_guessed = concat(line.contig, ':', line.position);
+  store(line, either_order);
 }
 
 void RecordConverter::find_contig(VcfRecord& line) {
@@ -149,7 +157,7 @@ void RecordConverter::find_contig(VcfRecord& line) {
 }
 
 /// Puts first the allele that the reference has. Returns whether it was not.
-bool RecordConverter::orient(VcfRecord& line) {
+bool RecordConverter::orient(VcfRecord& line, bool unordered) {
   const auto fits = [&](std::string_view allele, int shift) {
     const std::uint64_t position = line.position + shift;
     return base_code(allele[0]) == rules_.reference->base(*contig_, position) &&
@@ -175,8 +183,7 @@ bool RecordConverter::orient(VcfRecord& line) {
     }
   }
   const auto alt = fitting_alt(0);
-  if (fits(line.ref, 0) || alt == line.alts.end() || !(is_snp || table_->layout().unordered))
-    return false;
+  if (fits(line.ref, 0) || alt == line.alts.end() || !(is_snp || unordered)) return false;
   std::swap(line.ref, *alt);
   ++out_->report.swapped;
   return true;

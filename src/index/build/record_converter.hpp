@@ -58,7 +58,7 @@ class RecordConverter {
 
   void find_contig(VcfRecord& line);
   bool check_ref(const VcfRecord& line, bool& can_align);
-  bool orient(VcfRecord& line);
+  bool orient(VcfRecord& line, bool unordered);
   void take_value(std::size_t field, std::string_view value, const VcfRecord& line);
   void take_frequency(const TableRow& row, bool swapped);
   void store(const VcfRecord& line, bool either_order);

@@ -133,6 +133,7 @@ Container::Container(Descriptor fd, std::string name, const FileKind& kind,
       footer.directory == 0) {
     fail_damaged(name_, "its footer does not fit it");
   }
+  watch_ = std::make_unique<FileWatch>(fd_.get(), offset_ + covered_, offset_ + all.size(), name_);
   page_checked_ = std::vector<std::atomic<bool>>(pages_in(covered_));
   check(all.substr(0, kSectionAlignment));
   sections_ =

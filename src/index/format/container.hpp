@@ -11,6 +11,7 @@
 
 #include "index/format/mapping.hpp"
 #include "index/format/wire.hpp"
+#include "stream/file_watch.hpp"
 #include "stream/input.hpp"
 #include "stream/output.hpp"
 
@@ -96,6 +97,8 @@ class Container {
   std::string_view check(std::string_view bytes) const;
   void check(std::string_view bytes, int threads) const;
   void check_all() const;
+  /// Throws if the file was written over since it was opened.
+  void check_unchanged() const { watch_->check(); }
   /// Copies mapped bytes, checked, without making their pages resident.
   void load(std::string_view bytes, char* into, int threads) const;
 
@@ -126,6 +129,7 @@ class Container {
   std::uint64_t covered_ = 0;  // the bytes under page checksums
   std::span<const SectionEntry> sections_;
   mutable std::vector<std::atomic<bool>> page_checked_;
+  std::unique_ptr<FileWatch> watch_;  // on the checksums and the footer
 };
 
 }  // namespace snpdex::detail

@@ -103,7 +103,7 @@ bool write_changes(OutputFile& out, const IndexFile& index, const ShardSource& a
   const WrittenVariants written =
       write_variants(container, changed_shards(index, places, added, removals), meta,
                      temporary_folder(), options.threads);
-  if (added.duplicates == Duplicates::kWarn) report.disagreements = written.disagreements;
+  report.disagreements = written.disagreements;
   add_unchanged(index, places, meta);
   std::vector<PlaceTable::Entry> entries;
   entries.reserve(places.size());
