@@ -168,6 +168,7 @@ AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& inpu
   LineReader lines = open_lines(input);
   const std::string name = lines.name();
   AnnotateReport report;
+  check_outputs({{output, is_table(lines) ? "tsv csv bed bim pvar snp" : kVcfNames}}, {});
   if (is_table(lines)) {
     annotate_table(plan, {std::move(lines), plan.options.columns}, output, type, report);
   } else {

@@ -54,7 +54,11 @@ void run_annotate(AnnotateArguments& arguments) {
   std::vector<std::string> all_inputs = arguments.options.indexes;
   all_inputs.push_back(arguments.options.reference);
   all_inputs.insert(all_inputs.end(), inputs.begin(), inputs.end());
-  check_outputs(outputs, all_inputs);
+  std::vector<NamedOutput> named;
+  named.reserve(outputs.size());
+  for (const std::string& output : outputs)
+    named.push_back({output, "vcf bcf gvcf tsv csv bed bim pvar snp"});
+  check_outputs(named, all_inputs);
 
   arguments.options.threads = thread_count(arguments.options.threads);
   const AnnotationPlan plan(arguments.options);

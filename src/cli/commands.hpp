@@ -21,6 +21,7 @@ Action update_command(Options& options);
 Action freeze_command(Options& options);
 Action compare_command(Options& options);
 Action merge_command(Options& options);
+Action score_command(Options& options);
 Action panel_command(Options& options);
 Action info_command(Options& options);
 

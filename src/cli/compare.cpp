@@ -132,7 +132,7 @@ int run_compare(const CompareArguments& arguments) {
   std::vector<std::string> inputs = paths;
   inputs.insert(inputs.end(),
                 {arguments.expected, arguments.pedigree, arguments.ancestry, arguments.list});
-  check_outputs({arguments.output, arguments.samples_output}, inputs);
+  check_outputs({{arguments.output, kTableNames}, {arguments.samples_output, kTableNames}}, inputs);
   for (const std::string& path : inputs) {
     if (!path.empty()) check_readable(path);
   }

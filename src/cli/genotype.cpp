@@ -73,7 +73,8 @@ void run_genotype(const GenotypeArguments& arguments) {
       arguments.output.empty() && arguments.save_tallies.empty() ? "-" : arguments.output;
   std::vector<std::string> inputs = input_paths(arguments);
   inputs.insert(inputs.end(), arguments.tallies.begin(), arguments.tallies.end());
-  check_outputs({output, arguments.summary, arguments.save_tallies}, inputs);
+  check_outputs({{output, kVcfNames}, {arguments.summary, "json"}, {arguments.save_tallies, ""}},
+                inputs);
   std::optional<VcfWriter> vcf;
   std::optional<OutputFile> summary_file;
   std::optional<OutputFile> tallies_file;

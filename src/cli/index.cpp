@@ -18,7 +18,7 @@ void run_index(IndexArguments& arguments) {
   options.threads = thread_count(options.threads);
   std::vector<std::string> inputs = options.panels;
   inputs.push_back(options.reference);
-  check_outputs({arguments.output}, inputs);
+  check_outputs({{arguments.output, ""}}, inputs);
   OutputFile out(arguments.output);
   const BuildReport report = build_index(options, out);
   out.commit();

@@ -38,7 +38,7 @@ void add_table(Json& facts, std::string_view name, std::uint64_t keys, std::uint
 }
 
 void run_info(const InfoArguments& arguments) {
-  check_outputs({arguments.output}, {arguments.index});
+  check_outputs({{arguments.output, "tsv json"}}, {arguments.index});
   const IndexFile index(arguments.index);
   const Container& file = index.file();
   const Metadata& meta = index.meta();

@@ -63,7 +63,7 @@ void run_lookup(const LookupArguments& arguments) {
   const bool from_stdin =
       arguments.queries.empty() || arguments.queries == std::vector<std::string>{"-"};
   if (arguments.queries.empty() && isatty(STDIN_FILENO) != 0) throw UsageError("no query given");
-  check_outputs({arguments.output}, {arguments.index, from_stdin ? "-" : ""});
+  check_outputs({{arguments.output, "tsv json"}}, {arguments.index, from_stdin ? "-" : ""});
   const Index index(arguments.index);
   TableWriter out(arguments.output);
   std::string text =

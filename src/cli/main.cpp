@@ -19,6 +19,7 @@ int main(int argc, char** argv) {
              {"freeze", "Compact an updatable index", freeze_command},
              {"compare", "Tell which samples are the same person or related", compare_command},
              {"merge", "Join the samples of one panel into a cohort", merge_command},
+             {"score", "Apply polygenic scores to genotypes", score_command},
              {"panel", "Choose a fingerprint panel from a population's SNPs", panel_command},
              {"info", "Describe an index", info_command}},
             argc, argv);

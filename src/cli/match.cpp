@@ -15,7 +15,7 @@ void run_match(const ReadArguments& arguments) {
     throw UsageError("no reads given. Name the files, or - for standard input.");
   const std::string output = arguments.output.empty() ? "-" : arguments.output;
   if (output == "-") scan.progress = nullptr;  // the rows may be going to the same terminal
-  check_outputs({output}, input_paths(arguments));
+  check_outputs({{output, kTableNames}}, input_paths(arguments));
   TableWriter out(output);
   const std::unique_ptr<IndexFile> index = open_index(arguments);
   const ReadRows rows(*index, scan.match.explain);

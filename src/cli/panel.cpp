@@ -17,7 +17,7 @@ void run_panel(PanelArguments& arguments) {
   std::vector<std::string> inputs = arguments.populations;
   for (const std::string& path : inputs) check_readable(path);
   inputs.insert(inputs.end(), {arguments.reference, arguments.targets});
-  check_outputs({arguments.output}, inputs);
+  check_outputs({{arguments.output, kVcfNames}}, inputs);
   VcfWriter out(arguments.output, vcf_type({}, arguments.output));
   arguments.threads = thread_count(arguments.threads);
   PickedPanel panel = pick_panel(arguments);

@@ -22,7 +22,7 @@ void run_update(UpdateOptions& options) {
   std::vector<std::string> inputs = options.add;
   inputs.insert(inputs.end(), options.remove.begin(), options.remove.end());
   inputs.push_back(options.reference);
-  check_outputs({options.output}, inputs);
+  check_outputs({{options.output, ""}}, inputs);
   options.threads = thread_count(options.threads);
   options.on_wait = [&] { note(options.output + ": waiting for another update to finish"); };
 
@@ -48,7 +48,7 @@ void run_update(UpdateOptions& options) {
 }
 
 void run_freeze(const FreezeArguments& arguments) {
-  check_outputs({arguments.output}, {arguments.index});
+  check_outputs({{arguments.output, ""}}, {arguments.index});
   if (freeze_index(arguments.index, arguments.output, thread_count(arguments.threads)) ==
       TableKind::kFks) {
     note(arguments.index + ": had FKS tables already");

@@ -80,7 +80,7 @@ struct Block {
 };
 
 /// A site passes if it does in any sample.
-void join(const Cohort& cohort, const VcfWriter& writer, Block& block) {
+void join(const Cohort& cohort, CohortWriter& writer, Block& block) {
   thread_local std::vector<std::string> texts;
   texts.resize(block.pieces.size());
   for (std::size_t i = 0; i < texts.size(); ++i) ScratchTexts::expand(block.pieces[i], texts[i]);
@@ -105,7 +105,7 @@ void join(const Cohort& cohort, const VcfWriter& writer, Block& block) {
 
 }  // namespace
 
-void merge_samples(const std::vector<std::string>& paths, VcfWriter& out, int threads) {
+void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads) {
   std::vector<std::unique_ptr<OutputFile>> scratch(threads);
   for (auto& file : scratch) file = OutputFile::scratch(out.scratch_folder());
   Cohort cohort;
@@ -113,7 +113,7 @@ void merge_samples(const std::vector<std::string>& paths, VcfWriter& out, int th
       kCellsInFlight / threads / count_samples(paths, threads), 1, kMostSitesPerBlock);
   cohort.header = read_sites(paths[0], *scratch[0], cohort.sites);
   read_files(paths, scratch, cohort);
-  out.write_header(header_text(cohort));
+  out.start(header_text(cohort));
   cohort.files.push_back(cohort.sites.columns);
 
   std::size_t done = 0;
@@ -128,7 +128,6 @@ void merge_samples(const std::vector<std::string>& paths, VcfWriter& out, int th
   stages.work = [&](Block& block, int) { join(cohort, out, block); };
   stages.write = [&](Block& block) { out.write(block.out); };
   Pipeline<Block>::run(threads, stages);
-  out.finish();
 }
 
 }  // namespace snpdex::detail

@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "vcf/vcf_writer.hpp"
+#include "cohort/cohort_writer.hpp"
 
 namespace snpdex::detail {
 
 /// Holds one file open for each thread, and a block of sites in memory. The caller commits `out`.
-void merge_samples(const std::vector<std::string>& paths, VcfWriter& out, int threads);
+void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads);
 
 }  // namespace snpdex::detail

@@ -13,22 +13,6 @@ constexpr float kMostImputedDoubt = 0.2F;
 
 }  // namespace
 
-/// snpdex's filters are one sample's, and `bcftools merge` gives a record those of all its samples.
-/// Depths that fit no genotype are still the sample's, as in a tumour.
-Trust trust_of(std::string_view filters) {
-  Trust trust = Trust::kFull;
-  split(filters, ';', [&](std::string_view id) {
-    if (id.empty() || id == "PASS" || id == "." || id == "LowGQ" || id == "NoReads" ||
-        id == "AlleleBalance" || id == "ReadEnd" || id == "RefCall" || id == "GENOTYPED")
-      return;
-    trust =
-        std::max(trust, id == "Repeat" || id == "Foreign" || id == "OtherAllele" || id == "LowDepth"
-                            ? Trust::kIfCalled
-                            : Trust::kNone);
-  });
-  return trust;
-}
-
 SampleEvidence::SampleEvidence(GenotypeReader& reader)
     : ploidies(reader.header().samples.size()), reader_(reader) {
   for (const std::string& line : reader.header().meta_lines) {

@@ -2,13 +2,10 @@
 #pragma once
 
 #include "compare/evidence.hpp"
+#include "vcf/filters.hpp"
 #include "vcf/genotype_reader.hpp"
 
 namespace snpdex::detail {
-
-/// What a FILTER or an FT leaves of a record.
-enum class Trust { kFull, kIfCalled, kNone };
-Trust trust_of(std::string_view filters);
 
 class SampleEvidence {
  public:

@@ -77,6 +77,25 @@ std::string resolved(const std::string& path) {
   return error ? path : full.string();
 }
 
+void check_extension(const NamedOutput& output) {
+  constexpr std::string_view kKnown =
+      " vcf bcf gvcf tsv csv json html bed bim fam ped pgen pvar psam bgen geno snp ind sam bam "
+      "cram fa fasta fq fastq xls xlsx parquet h5 zip zst bz2 xz ";
+  fs::path name = lower_case(output.path);
+  const bool is_compressed = name.extension() == ".gz" || name.extension() == ".bgz";
+  if (is_compressed) name.replace_extension();
+  if (!name.has_extension()) return;
+  const std::string word = concat(' ', name.extension().string().substr(1), ' ');
+  if (kKnown.find(word) == std::string_view::npos ||
+      concat(' ', output.formats, ' ').find(word) != std::string::npos)
+    return;
+  std::string_view formats = output.formats;
+  throw UsageError(
+      concat(output.path, ": this output is not written as ", name.extension().string(),
+             is_compressed ? ".gz" : "", ". Choose another name",
+             formats.empty() ? "" : ", such as one that ends in .", cut(formats, ' '), '.'));
+}
+
 }  // namespace
 
 Descriptor::Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
@@ -127,11 +146,13 @@ std::string folder_of(const std::string& path) {
   return parent.empty() ? "." : parent.string();
 }
 
-void check_outputs(const std::vector<std::string>& outputs,
+void check_outputs(const std::vector<NamedOutput>& outputs,
                    const std::vector<std::string>& inputs) {
   std::vector<std::string> taken;
-  for (const std::string& output : outputs) {
+  for (const NamedOutput& named : outputs) {
+    const std::string& output = named.path;
     if (output.empty() || output == "/dev/null") continue;
+    check_extension(named);
     const std::string full = output == "-" ? output : resolved(output);
     if (std::find(taken.begin(), taken.end(), full) != taken.end()) {
       throw UsageError(concat(output == "-" ? "standard output" : output,
@@ -217,6 +238,23 @@ std::uint64_t file_size(int fd, std::string_view name) {
 }
 
 void OutputFile::commit(Durability durability) {
+  prepare(durability);
+  take_name(durability);
+}
+
+void OutputFile::commit_together(const std::vector<OutputFile*>& files) {
+  for (OutputFile* file : files) file->prepare(Durability::kDisk);
+  // A signal in between would leave new files beside old ones.
+  sigset_t all;
+  sigset_t before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, &before);
+  const std::unique_ptr<sigset_t, void (*)(sigset_t*)> restore(
+      &before, [](sigset_t* mask) { pthread_sigmask(SIG_SETMASK, mask, nullptr); });
+  for (OutputFile* file : files) file->take_name(Durability::kDisk);
+}
+
+void OutputFile::prepare(Durability durability) {
   if (is_one_job) FileWatch::check_all();
   if (target_.empty()) return;
   const bool durable = durability == Durability::kDisk;
@@ -231,10 +269,15 @@ void OutputFile::commit(Durability durability) {
       fail_errno(name_, "create");
     }
   }
+}
+
+void OutputFile::take_name(Durability durability) {
+  if (target_.empty()) return;
+  const std::string folder = folder_of(target_);
   if (rename(temporary_.path().c_str(), target_.c_str()) != 0) fail_errno(name_, "create");
   target_.clear();
   const Descriptor parent(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (parent && durable) fsync(parent.get());
+  if (parent && durability == Durability::kDisk) fsync(parent.get());
 }
 
 }  // namespace snpdex::detail

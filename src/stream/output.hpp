@@ -50,8 +50,16 @@ void install_signal_handlers();
 std::string temporary_folder();
 std::string folder_of(const std::string& path);
 
-/// Throws UsageError if an output is one of the inputs or another output, under any name.
-void check_outputs(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs);
+struct NamedOutput {
+  std::string path;
+  std::string_view formats;  ///< The extensions that are true of it, between spaces.
+};
+inline constexpr std::string_view kVcfNames = "vcf bcf gvcf";
+inline constexpr std::string_view kTableNames = "tsv";
+
+/// Throws UsageError if an output is one of the inputs or another output, under any name, or if its
+/// name promises another format.
+void check_outputs(const std::vector<NamedOutput>& outputs, const std::vector<std::string>& inputs);
 
 template <class T>
 std::string_view bytes_of(std::span<T> items) {
@@ -86,10 +94,14 @@ class OutputFile {
   /// do not wait.
   enum class Durability { kCache, kDisk };
   void commit(Durability durability = Durability::kDisk);
+  /// No file gets its name until all are on the disk, and only renaming is left.
+  static void commit_together(const std::vector<OutputFile*>& files);
 
  private:
   OutputFile(const std::string& folder, std::string name);
   void create_in(const std::string& folder);
+  void prepare(Durability durability);
+  void take_name(Durability durability);
 
   std::string name_;
   std::string target_;  // empty unless commit() must move the file there

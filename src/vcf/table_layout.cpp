@@ -55,6 +55,7 @@ class HeaderReader {
     layout.columns.fill(kAbsent);
     for (const auto& [key, heading] : choices) choose(key, heading);
     layout.may_lack_positions = has(Key::kPosition);
+    if (!has(Key::kRef) && !has(Key::kAlt)) guess_score();
     for (const Key key : {Key::kContig, Key::kPosition, Key::kRef, Key::kAlt, Key::kId})
       guess(key, kHeadings[key]);
     for (const Key key : {Key::kPosition, Key::kContig}) guess_with_build(key);
@@ -70,7 +71,7 @@ class HeaderReader {
     if (has(Key::kAlt) && layout.columns[Key::kAlt] == column_of("minorallele"))
       guess(Key::kFrequency, "maf");
     guess(Key::kFrequency, layout.unordered ? kEffectFrequency : kHeadings[Key::kFrequency]);
-    if (layout.unordered && !has(Key::kFrequency)) {  // as from SAIGE
+    if (layout.unordered && !layout.is_score && !has(Key::kFrequency)) {  // as from SAIGE
       guess(Key::kFrequency, "afallele2");
       layout.frequency_of = Key::kAlt;
     }
@@ -123,6 +124,22 @@ class HeaderReader {
       layout.columns[key] = i;
       layout.may_lack_positions = true;
     }
+  }
+
+  /// The PGS Catalog's harmonised positions go before the authors', which may be on another build.
+  void guess_score() {
+    layout.is_score = column_of("effectallele") != kAbsent &&
+                      std::min(column_of("effectweight"), column_of("dosage1weight")) != kAbsent;
+    if (!layout.is_score) return;
+    guess(Key::kContig, "hmchr");
+    guess(Key::kPosition, "hmpos");
+    guess(Key::kRef, "effectallele");
+    guess(Key::kAlt, "otherallele referenceallele hminferotherallele");
+    if (!has(Key::kAlt)) layout.columns[Key::kAlt] = layout.columns[Key::kRef];
+    guess(Key::kFrequency, "allelefrequencyeffect");
+    layout.inferred_alt = column_of("hminferotherallele");
+    layout.unordered = true;
+    layout.frequency_of = Key::kRef;
   }
 
   std::size_t column_of(std::string_view heading) const {
@@ -221,6 +238,8 @@ std::optional<TableLayout> layout_by_shape(const Cells& cells, const std::string
 }
 
 }  // namespace
+
+std::string_view usual_headings(TableLayout::Key key) { return kHeadings[key]; }
 
 bool is_allele_cell(std::string_view cell) {
   return cell == "0" || cell == "." || (cell.starts_with('<') && cell.ends_with('>')) ||

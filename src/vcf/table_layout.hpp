@@ -21,6 +21,9 @@ struct TableLayout {
   std::string titles;     ///< The lines before the header, or before the first row.
   std::string last_line;  ///< The header, or else the first row.
   bool is_bed = false;
+  /// A scoring file: kRef is its effect allele, and kAlt may be empty, or the same column.
+  bool is_score = false;
+  std::size_t inferred_alt = kAbsent;
   /// The two alleles are not REF and ALT, but in any order, as in GWAS results.
   bool unordered = false;
   /// A column that says for each row which allele is REF: as GWAS-SSF's ref_allele for unordered
@@ -33,6 +36,9 @@ struct TableLayout {
 
 inline constexpr std::array<std::string_view, TableLayout::kKeys> kKeyNames = {
     "chromosome", "position", "REF", "ALT", "ID", "end", "frequency"};
+
+/// As bare_heading gives them, between spaces, the surest first.
+std::string_view usual_headings(TableLayout::Key key);
 
 /// Reads up to and including `last_line`. A choice, as in "pos=grch38_pos", overrules the guess.
 TableLayout find_layout(LineReader& lines, const std::vector<std::string>& choices);

@@ -43,6 +43,22 @@ const std::string& needed_cell(const TableRow& row, const TableLayout& layout,
   return row.cells[at];
 }
 
+/// A scoring file leaves cells empty, and has haplotypes among its alleles. An unknown other allele
+/// becomes the effect allele again.
+void complete_score_row(TableRow& row, const TableLayout& layout) {
+  row.cells.resize(std::max(row.cells.size(), layout.headings.size()));
+  std::string& position = row.cells[layout.columns[Key::kPosition]];
+  std::string& effect = row.cells[layout.columns[Key::kRef]];
+  std::string& other = row.cells[layout.columns[Key::kAlt]];
+  if (is_missing(other) && layout.inferred_alt != TableLayout::kAbsent)
+    other = row.cells[layout.inferred_alt];
+  if (is_missing(other)) other = effect;
+  if (position.empty() || is_missing(row.cells[layout.columns[Key::kContig]])) position = ".";
+  if (effect.find_first_not_of("ACGTacgt") != std::string::npos ||
+      other.find_first_not_of("ACGTacgt/") != std::string::npos)
+    effect = other = "-";
+}
+
 }  // namespace
 
 VariantTable::VariantTable(LineReader lines, const std::vector<std::string>& column_choices)
@@ -116,6 +132,7 @@ void VariantTable::for_each_row(const VcfBlock& block, const Visit& visit,
 
 void VariantTable::parse(TableRow& row) const {
   VcfRecord& record = row.record;
+  if (layout_.is_score) complete_score_row(row, layout_);
   const std::string& position_text = needed_cell(row, layout_, Key::kPosition);
   row.has_position = !layout_.may_lack_positions || !is_missing(position_text);
   if (!row.has_position) return;

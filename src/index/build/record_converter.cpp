@@ -114,6 +114,13 @@ void RecordConverter::convert(TableRow& row) {
   }
   VcfRecord& line = row.record;
   find_contig(line);
+  if (table_->layout().is_score && line.ref == line.alts[0]) {
+    // The other allele is the reference's, unless the effect allele is.
+    const unsigned base = contig_ ? rules_.reference->base(*contig_, line.position) : kNoBase;
+    const bool is_known = line.ref.size() == 1 && base != kNoBase && base != base_code(line.ref[0]);
+    line.alts[0] = is_known ? std::string_view("ACGT").substr(base, 1) : "<INDEL>";
+    if (!is_known) line.ref = "N";
+  }
   const bool swapped = (contig_ && orient(line, row.unordered)) != row.turned;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     texts_[i] = {};

@@ -1,0 +1,11 @@
+// Reading one file of weights.
+#pragma once
+
+#include "score/weights.hpp"
+
+namespace snpdex::detail {
+
+/// Adds the file, its scores and its rows.
+void read_weights(const std::string& path, Weights& weights);
+
+}  // namespace snpdex::detail
