@@ -33,7 +33,7 @@ std::optional<std::size_t> find_allele(std::string_view effect, std::string_view
     ref = ref.substr(0, 1);
   }
   if (is_spelled(ref, effect)) return 0;
-  return other.empty() || is_spelled(ref, other) ? std::optional(AlleleMatch::kNobodyHasIt)
+  return other.empty() || is_spelled(ref, other) ? std::optional(AlleleMatch::kUnlisted)
                                                  : std::nullopt;
 }
 

@@ -7,7 +7,7 @@
 namespace snpdex::detail {
 
 struct AlleleMatch {
-  static constexpr std::size_t kNobodyHasIt = 1 << 20;
+  static constexpr std::size_t kUnlisted = 1 << 20;
 
   RowFate fate = RowFate::kOtherAlleles;
   std::size_t allele = 0;  ///< The effect allele's number in the record.

@@ -55,6 +55,7 @@ void DosageReader::load() {
   reader_.read_calls(calls_);
   reader_.read_counts("PL", likelihoods_, false);
   reader_.read_counts("GQ", qualities_, false);
+  reader_.read_counts("DP", depths_, false);
   reader_.read_reals("DS", dosages_);
   reader_.read_reals("GP", posteriors_);
   reader_.read_texts("FT", filters_);
@@ -151,7 +152,12 @@ bool DosageReader::from_dosage(std::size_t sample, std::size_t allele, Dosages& 
 
 bool DosageReader::from_call(std::size_t sample, std::size_t allele, Dosages& out) const {
   const std::span<const std::int32_t> call = calls_.of(sample);
-  if (call.empty() || std::ranges::min(call) < 0 || qualities_.first(sample) == 0) return false;
+  // Joint callers write 0/0 for a sample without reads.
+  const std::span<const std::int32_t> costs = likelihoods_.of(sample);
+  const bool is_blind = qualities_.first(sample) == 0 ||
+                        (costs.size() > 1 && std::ranges::max(costs) == 0) ||
+                        (qualities_.first(sample) < 0 && depths_.first(sample) == 0);
+  if (call.empty() || std::ranges::min(call) < 0 || is_blind) return false;
   out.copies[sample] =
       2.0 * static_cast<double>(std::ranges::count(call, static_cast<std::int32_t>(allele))) /
       static_cast<double>(call.size());
@@ -160,6 +166,7 @@ bool DosageReader::from_call(std::size_t sample, std::size_t allele, Dosages& ou
 
 void DosageReader::count(std::size_t allele, double given, Dosages& out) {
   const std::size_t samples = reader_.header().samples.size();
+  if (allele >= alleles_ && alleles_ > 1) allele = alleles_ - 1;
   out.copies.resize(samples);
   out.unsure.clear();
   double& frequency = out.frequency = info_frequency("PANEL_AF", allele);
@@ -168,7 +175,8 @@ void DosageReader::count(std::size_t allele, double given, Dosages& out) {
   if (frequency < 0) frequency = info_frequency("AF", allele);
   const bool only_calls =
       passes_ && calls_.width == 2 && filters_.empty() &&
-      likelihoods_.width + qualities_.width + dosages_.width + posteriors_.width == 0;
+      likelihoods_.width + qualities_.width + depths_.width + dosages_.width + posteriors_.width ==
+          0;
   for (std::size_t s = 0; s < samples; ++s) {
     if (only_calls && (calls_.values[2 * s] | calls_.values[2 * s + 1]) >= 0) {
       const auto own = static_cast<std::int32_t>(allele);

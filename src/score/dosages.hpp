@@ -24,7 +24,9 @@ class DosageReader {
 
   /// Must be called once for a record, before `count`.
   void load();
-  /// `allele` is its number in the record; any beyond them is one that nobody has. The frequency is
+  /// `allele` is its number in the record; any beyond them is its last ALT, which is <NON_REF>, or
+  /// without an ALT
+  /// one that nobody has. The frequency is
   /// the record's PANEL_AF, or else that of many samples, or else `given`, or else a large AF.
   void count(std::size_t allele, double given, Dosages& out);
 
@@ -44,6 +46,7 @@ class DosageReader {
   FormatCounts calls_;
   FormatCounts likelihoods_;
   FormatCounts qualities_;
+  FormatCounts depths_;
   FormatReals dosages_;
   FormatReals posteriors_;
   std::vector<std::string_view> filters_;

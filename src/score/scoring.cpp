@@ -138,7 +138,7 @@ class ScoringPass {
     }
     if (bases.size() == 1) return match(number, bases, {});
     if (other.empty() || bases.starts_with(effect) == bases.starts_with(other)) return {};
-    return {RowFate::kMatched, bases.starts_with(effect) ? 0 : AlleleMatch::kNobodyHasIt};
+    return {RowFate::kMatched, bases.starts_with(effect) ? 0 : AlleleMatch::kUnlisted};
   }
 
   /// Returns whether the row is to be used now.

@@ -1,6 +1,7 @@
 #include "score/sums.hpp"
 
 #include <array>
+#include <cstring>
 
 namespace snpdex::detail {
 
@@ -59,16 +60,22 @@ void ScoreSums::add_for_all(std::size_t score, std::span<const double> weights,
 }
 
 void ScoreSums::flush() {
+  // Left to itself, the compiler vectorises over the terms, and gathers each sample's dosages.
+  using Pair [[gnu::vector_size(16)]] = double;
   for (std::size_t tile = 0; tile < tiles_; ++tile) {
     const double* const columns = &columns_[tile * kColumns * kTile];
     for (std::size_t score = 0; score < terms_.size(); ++score) {
-      std::array<double, kTile> more{};
+      Pair more[kTile / 2] = {};
       for (const auto [column, weight] : terms_[score]) {
-#pragma GCC unroll 16
-        for (std::size_t s = 0; s < kTile; ++s) more[s] += weight * columns[column * kTile + s];
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < kTile / 2; ++i) {
+          Pair two;
+          std::memcpy(&two, &columns[column * kTile + 2 * i], sizeof two);
+          more[i] += weight * two;
+        }
       }
       double* const sums = &sums_[(tile * terms_.size() + score) * kTile];
-      for (std::size_t s = 0; s < kTile; ++s) sums[s] += more[s];
+      for (std::size_t s = 0; s < kTile; ++s) sums[s] += more[s / 2][s % 2];
     }
   }
   for (std::vector<Term>& terms : terms_) terms.clear();

@@ -8,6 +8,7 @@ import cohort
 import divergence
 import genotyping
 import reading
+import scores
 import updates
 import variants
 from measure import ROOT, chromosomes, table, timed
@@ -82,6 +83,7 @@ PARTS = {
     "species": divergence.other_species,
     "human": genotyping.human,
     "updates": updates.updates,
+    "scores": scores.scores,
     "annotation": variants.annotation,
     "cohort": cohort.cohort,
     "workflow": cohort.workflow,

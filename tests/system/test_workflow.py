@@ -302,3 +302,15 @@ def test_a_bad_sample_costs_only_itself_and_a_finished_run_is_checked_again():
     assert "typo.fq does not exist" in complaint(write("more.csv", rows + "d;typo.fq\n"))
     assert "gone.fam does not exist" in complaint(pedigree="gone.fam")
     assert "Did you mean 'pedigree'" in complaint(pedigre="f.fam")
+
+
+def test_scores_and_files_for_studies():
+    sites = records(read_text(DATA / "panel.vcf"))[:100]
+    rows = "".join(f"{site[0]},{site[1]},{site[4]},{site[3]},1\n" for site in sites)
+    weights = write("height.csv", "chr,pos,effect_allele,other_allele,weight\n" + rows)
+    sheet = write("sheet.csv", f"sample;reads_1;reads_2\na;{lane('P1_blood')}\n")
+    run(*configure(sheet, scores=[str(weights)], keep_ambiguous=True, plink=True, eigenstrat=True))
+    _, name, total, *_ = read_text("results/scores.tsv").splitlines()[1].split("\t")
+    copies = sum(2 - int(digit) for digit in read_text("results/cohort.geno").split()[:100])
+    assert name == "height" and float(total) == pytest.approx(copies, abs=1)
+    assert "1 sample" in run("plink2", "--bfile", "results/cohort", "--make-pgen").out

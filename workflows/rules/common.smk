@@ -162,6 +162,25 @@ def sample_arguments(wildcards):
     ]
 
 
+def study_files():
+    """The outputs that only some settings ask for."""
+    asked = {"scores": "scores.tsv", "plink": "cohort.bed", "eigenstrat": "cohort.geno"}
+    return [result(name) for key, name in asked.items() if SETTINGS.get(key)]
+
+
+def score_arguments(wildcards):
+    return [
+        "--min-overlap=%s" % SETTINGS["min_overlap"],
+        *["--keep-ambiguous"] * SETTINGS["keep_ambiguous"],
+        *("--weights=%s" % path for path in optional_files("scores")),
+        *("--against=%s" % path for path in optional_files("scores_against")),
+    ]
+
+
+def score_memory(input):
+    return memory.for_scoring(input.weights, len(SAMPLES))
+
+
 def annotation(wildcards):
     return SETTINGS["annotations"][int(wildcards.source)]
 

@@ -32,6 +32,7 @@ rule check_samples:
         sheet=result("cohort/samples.json"),
         files=each_sample("samples/{}.vcf.gz") + each_sample("samples/{}.json"),
         cohort=result("cohort.vcf.gz"),
+        study=study_files(),
         html=result("report.html"),
     output:
         flag=result("all_samples.txt"),

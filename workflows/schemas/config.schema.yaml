@@ -21,6 +21,13 @@ properties:
   pedigree: {type: string}
   ancestry: {type: string}
   against: {type: [string, array], items: {type: string, minLength: 1}}
+  scores: {type: [string, array], items: {type: string, minLength: 1}}
+  scores_against: {type: [string, array], items: {type: string, minLength: 1}}
+  min_overlap: {type: number, minimum: 0, maximum: 1, default: 0.75}
+  keep_ambiguous: {type: boolean, default: false}
+  plink: {type: boolean, default: false}
+  eigenstrat: {type: boolean, default: false}
+  pseudo_haploid: {type: boolean, default: false}
   contig_ploidy:
     type: object
     default: {}

@@ -49,5 +49,10 @@ def for_comparing(summaries: Iterable[str], samples: int, archives: Iterable[str
     return round(BASE + (200 + 16 * samples) * sites / 1e6 + archived)
 
 
+def for_scoring(weights: Iterable[str], samples: int) -> int:
+    """A row of weights takes about three times its text."""
+    return round(BASE + sum(3 * unpacked(path, 4) + samples / 1e4 for path in weights))
+
+
 def for_report(samples: int) -> int:
     return BASE + samples // 20

@@ -7,6 +7,7 @@ import os
 from typing import Any, Iterable, Iterator, Mapping
 
 PATH_KEYS = ("reference", "panel", "primers", "pedigree", "ancestry", "against")
+PATH_KEYS_OF_SCORES = ("scores", "scores_against")
 
 
 def meant_key(key: str, known: Iterable[str]) -> str:
@@ -16,7 +17,7 @@ def meant_key(key: str, known: Iterable[str]) -> str:
 
 def named_paths(settings: Mapping[str, Any], samples: Iterable[Any]) -> Iterator[tuple[str, str]]:
     """Yield what names each input file, and its path."""
-    values = [(key, settings.get(key)) for key in PATH_KEYS]
+    values = [(key, settings.get(key)) for key in PATH_KEYS + PATH_KEYS_OF_SCORES]
     values += [("annotations", each["source"]) for each in settings["annotations"]]
     for key, value in values:
         for path in [value] if value and isinstance(value, str) else value or []:
