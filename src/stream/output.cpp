@@ -89,11 +89,11 @@ void check_extension(const NamedOutput& output) {
   if (kKnown.find(word) == std::string_view::npos ||
       concat(' ', output.formats, ' ').find(word) != std::string::npos)
     return;
-  std::string_view formats = output.formats;
-  throw UsageError(
-      concat(output.path, ": this output is not written as ", name.extension().string(),
-             is_compressed ? ".gz" : "", ". Choose another name",
-             formats.empty() ? "" : ", such as one that ends in .", cut(formats, ' '), '.'));
+  const std::string_view usual = output.formats.substr(0, output.formats.find(' '));
+  throw UsageError(concat(output.path, ": this output is not written as ",
+                          name.extension().string(), is_compressed ? ".gz" : "",
+                          ". Choose another name",
+                          usual.empty() ? "" : ", such as one that ends in .", usual, '.'));
 }
 
 }  // namespace
