@@ -16,8 +16,9 @@ TRANSITION = dict(zip("ACGT", "GTAC"))
 def index(tmp_path_factory):
     folder = tmp_path_factory.mktemp("errors")
     rows = (f"1 {at + 1} . {GENOME[at]} {TRANSITION[GENOME[at]]} AF=0.4" for at in SITES)
-    files = [write(folder / "r.fa", sim.fasta({"1": GENOME})), write(folder / "p", sites_vcf(*rows))]
-    snpdex("index", "-r", files[0], "-p", files[1], "-o", folder / "x")
+    reference = write(folder / "r.fa", sim.fasta({"1": GENOME}))
+    panel = write(folder / "p", sites_vcf(*rows))
+    snpdex("index", "-r", reference, "-p", panel, "-o", folder / "x")
     return folder / "x"
 
 

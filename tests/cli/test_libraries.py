@@ -14,7 +14,7 @@ OWN = "-r {1}/ref.fa.gz -p {1}/panel.vcf"
 CASES = [
     ("artic-illumina", VIRUS, f"{HAPLOID} {MATES}", 0.95, None),
     ("artic-illumina", VIRUS, "--ploidy 1 {1}/trimmed.fq.gz", 0.95, None),
-    ("artic-nanopore", VIRUS, HAPLOID +  " {1}/reads.fq.gz", 0.7, "--sensitive"),
+    ("artic-nanopore", VIRUS, HAPLOID + " {1}/reads.fq.gz", 0.7, "--sensitive"),
     ("artic-nanopore", VIRUS + " --sensitive", HAPLOID + " {1}/reads.fq.gz", 0.9, None),
     (
         "artic-nanopore",

@@ -16,7 +16,8 @@ def vcf(*rows, name="c.vcf", meta="", samples=None):
     samples = samples or [f"s{i}" for i in range(len(cells[0]) - 5)]
     lines = [["1", c[0], f"rs{c[0]}", c[1], c[2], ".", ".", *c[3:]] for c in cells]
     lines.insert(0, [sim.VCF_COLUMNS, "FORMAT", *samples])
-    return write(name, f"##fileformat=VCFv4.2\n{meta}" + "".join("\t".join(x) + "\n" for x in lines))
+    body = "".join("\t".join(line) + "\n" for line in lines)
+    return write(name, f"##fileformat=VCFv4.2\n{meta}{body}")
 
 
 def weights(*rows, header=HEADER, meta="", name="w.txt"):
@@ -123,7 +124,7 @@ def test_another_build_and_bad_weights_are_errors():
 
 def test_percentiles_are_on_the_variants_that_both_have():
     mine = vcf("1 A G . GT 0/1", "2 A G . GT 1/1", "3 A G . GT 1/1")
-    others = "1 A G . GT 0/0 0/1 1/1 0/0", "2 A G . GT 0/0 0/1 1/1 0/1", "4 A G . GT 1/1 0/0 0/0 0/0"
+    others = "1 A G . GT 0/0 0/1 1/1 0/0", "2 A G . GT 0/0 0/1 1/1 0/1", "4 A G . GT 1 0 0 0"
     file = weights("1 1 G A 1", "1 2 G A 1", "1 3 G A 50", "1 4 G A 50")
     [row] = score(mine, "-w", file, "--min-overlap", 0.5, "--against", vcf(*others, name="o.vcf"))
     assert (row["sum"], row["percentile"]) == ("3", "75.0")
