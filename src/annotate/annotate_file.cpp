@@ -145,6 +145,7 @@ void annotate_table(const AnnotationPlan& plan, VariantTable table, const std::s
                     VcfType type, AnnotateReport& report) {
   if (is_bcf(type))
     throw UsageError(concat(table.name(), ": is a table, and cannot be written as BCF"));
+  check_outputs({{output, "tsv csv bed bim pvar snp"}}, {});
   const VcfHeader no_header;
   Run run(plan, no_header, table.name(), report);
   const RowAnnotator annotator(plan, table.layout());
@@ -168,11 +169,12 @@ AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& inpu
   LineReader lines = open_lines(input);
   const std::string name = lines.name();
   AnnotateReport report;
-  check_outputs({{output, is_table(lines) ? "tsv csv bed bim pvar snp" : kVcfNames}}, {});
   if (is_table(lines)) {
     annotate_table(plan, {std::move(lines), plan.options.columns}, output, type, report);
   } else {
-    annotate_vcf(plan, VcfReader(std::move(lines)), output, type, report);
+    VcfReader reader(std::move(lines));
+    check_outputs({{output, kVcfNames}}, {});
+    annotate_vcf(plan, std::move(reader), output, type, report);
   }
 
   const AnnotateCounts& counts = report.counts;

@@ -16,6 +16,9 @@ constexpr std::size_t kMinSites = 100;
 constexpr std::size_t kMaxMixtureSites = 3000;
 constexpr double kRarestInPopulation = 0.005;
 constexpr int kRounds = 150;
+// Where only variants are listed, a site says less, so this many times the sites and rounds are
+// used.
+constexpr int kEffortGivenAlt = 5;
 // Where populations differ little, expectation-maximisation creeps. It takes this many steps at
 // once, and half as many each time that it overshoots.
 constexpr double kStepsAtOnce = 8;
@@ -89,6 +92,7 @@ Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
   const std::size_t count = populations_.size();
   // A file that lists only variants shows a site only given that the sample has an ALT there.
   const bool given_alt = lacks_reference_calls(sample);
+  const int effort = given_alt ? kEffortGivenAlt : 1;
   std::vector<Alleles> seen;
   for (std::size_t i = 0; i < sites_.size(); ++i) {
     const Evidence evidence = sample.evidence[sites_[i]];
@@ -110,10 +114,11 @@ Ancestry::Estimate Ancestry::estimate(const CohortSample& sample) const {
   std::vector<double> shares(count, 1.0 / static_cast<double>(count));
   std::vector<double> last_moves(count);
   double steps = kStepsAtOnce;
-  for (int round = 0; round < kRounds; ++round) {
+  const std::size_t step = seen.size() / (kMaxMixtureSites * effort) + 1;
+  for (int round = 0; round < kRounds * effort; ++round) {
     std::vector<double> gains(count);
     double total = 0;
-    for (std::size_t i = 0; i < seen.size(); i += seen.size() / kMaxMixtureSites + 1) {
+    for (std::size_t i = 0; i < seen.size(); i += step) {
       const double mixed =
           std::inner_product(shares.begin(), shares.end(), seen[i].frequencies, 0.0);
       const double by_alt = seen[i].alt / mixed;

@@ -17,6 +17,9 @@ constexpr double kMostDoubtOfCall = 1e-3;
 // A PL from which no frequency leaves that much doubt.
 constexpr std::int32_t kSurePl = 60;
 
+// The chance that a read which was placed in a repeat is of another copy all the same.
+constexpr double kMisplaced = 0.05;
+
 /// Reads that fit no genotype are the sample's, but their PL is not to be believed.
 bool leaves_evidence(std::string_view filters) {
   return trust_of(filters) == Trust::kFull &&
@@ -51,6 +54,7 @@ bool for_each_genotype(std::size_t count, std::size_t alleles, Visit&& visit) {
 
 void DosageReader::load() {
   alleles_ = reader_.site().alts.size() + 1;
+  reads_.reset();
   passes_ = leaves_evidence(reader_.site().filter);
   reader_.read_calls(calls_);
   reader_.read_counts("PL", likelihoods_, false);
@@ -133,6 +137,24 @@ bool DosageReader::from_likelihoods(std::size_t sample, std::size_t allele, doub
          from_chances(sample, chances_, allele, out);
 }
 
+/// In a repeat, the reads of one allele may be the only ones that can be placed. So however many
+/// they are, they show no more than one read does.
+bool DosageReader::from_repeat(std::size_t sample, std::size_t allele, double frequency,
+                               Dosages& out) {
+  if ((filters_.empty() ? reader_.site().filter : filters_[sample]) != "Repeat" || alleles_ != 2 ||
+      frequency < 0 || calls_.of(sample).size() != 2)
+    return false;
+  if (!reads_) reader_.read_counts("AD", reads_.emplace(), false);
+  const std::span<const std::int32_t> reads = reads_->of(sample);
+  if (reads.size() != 2) return false;
+  const double alt = allele == 1 ? frequency : 1 - frequency;
+  std::array<double, 3> chances = {(1 - alt) * (1 - alt), 2 * alt * (1 - alt), alt * alt};
+  constexpr std::array kAltShares = {kMisplaced, 0.5, 1 - kMisplaced};
+  for (std::size_t g = 0; g < chances.size(); ++g)
+    chances[g] *= (reads[0] > 0 ? 1 - kAltShares[g] : 1) * (reads[1] > 0 ? kAltShares[g] : 1);
+  return from_chances(sample, chances, allele, out);
+}
+
 /// A dosage gives no chances. The surest that fit it are taken.
 bool DosageReader::from_dosage(std::size_t sample, std::size_t allele, Dosages& out) const {
   const std::span<const float> alts = dosages_.of(sample);
@@ -191,6 +213,7 @@ void DosageReader::count(std::size_t allele, double given, Dosages& out) {
           from_call(s, allele, out))
         continue;
     }
+    if (from_repeat(s, allele, frequency, out)) continue;
     const auto p = static_cast<float>(frequency < 0 ? 0.5 : frequency);
     out.copies[s] = 2 * std::max(frequency, 0.0);
     out.unsure.push_back({static_cast<std::uint32_t>(s), 2 * p * (1 - p), p * p, frequency < 0});

@@ -37,6 +37,7 @@ class DosageReader {
   bool from_chances(std::size_t sample, std::span<double> chances, std::size_t allele,
                     Dosages& out) const;
   bool from_likelihoods(std::size_t sample, std::size_t allele, double frequency, Dosages& out);
+  bool from_repeat(std::size_t sample, std::size_t allele, double frequency, Dosages& out);
   bool from_dosage(std::size_t sample, std::size_t allele, Dosages& out) const;
   bool from_call(std::size_t sample, std::size_t allele, Dosages& out) const;
 
@@ -47,6 +48,7 @@ class DosageReader {
   FormatCounts likelihoods_;
   FormatCounts qualities_;
   FormatCounts depths_;
+  std::optional<FormatCounts> reads_;  // AD, read when it is first needed
   FormatReals dosages_;
   FormatReals posteriors_;
   std::vector<std::string_view> filters_;

@@ -139,7 +139,7 @@ class WeightsReader {
                           !columns_.has_positions(), out_.scores.size(), columns_.scores.size()});
     std::string_view stem = base_name(lines_.name());
     for (const std::string_view ending : {".gz", ".zst", ".txt", ".tsv", ".csv"}) {
-      if (stem.ends_with(ending)) stem.remove_suffix(ending.size());
+      if (lower_case(stem).ends_with(ending)) stem.remove_suffix(ending.size());
     }
     for (const std::size_t column : columns_.scores) {
       out_.scores.push_back(columns_.has_named_scores ? cells_[column]
@@ -212,7 +212,12 @@ class WeightsReader {
       refuse("the position ", quote(text), " is not a whole number. Did a spreadsheet round it?");
     if (contig != last_contig_) {
       last_contig_ = contig;
-      contig_ = out_.contigs.add(scoring_contig(contig));
+      if (!std::ranges::all_of(contig, [](char c) { return c > ' ' && c <= '~'; }))
+        refuse(quote(contig), " is not a chromosome name");
+      // A column of numbers with an empty cell becomes 22.0 in pandas.
+      const std::optional<double> code = parse_float(contig);
+      contig_ = out_.contigs.add(
+          scoring_contig(code && *code == std::round(*code) ? fixed(*code, 0) : last_contig_));
     }
     row.locus = WeightRow::locus_of(contig_, *position);
   }

@@ -152,7 +152,6 @@ void check_outputs(const std::vector<NamedOutput>& outputs,
   for (const NamedOutput& named : outputs) {
     const std::string& output = named.path;
     if (output.empty() || output == "/dev/null") continue;
-    check_extension(named);
     const std::string full = output == "-" ? output : resolved(output);
     if (std::find(taken.begin(), taken.end(), full) != taken.end()) {
       throw UsageError(concat(output == "-" ? "standard output" : output,
@@ -166,6 +165,7 @@ void check_outputs(const std::vector<NamedOutput>& outputs,
                                 ": the output would overwrite this input. Choose another name."));
       }
     }
+    check_extension(named);
   }
 }
 

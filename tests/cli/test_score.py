@@ -92,6 +92,7 @@ def test_models(columns, cells, expected):
         ("PANEL_AF=0.5 GT:PL 0/0:0,3,99", 0.5, 0.25, "imputed"),
         ("PANEL_AF=0.1 GT:PL 0/0:0,0,0", 0.2, 0.18, "imputed"),
         ("PANEL_AF=0.1 GT:PL:FT ./.:99,0,99:Repeat", 0.2, 0.18, "imputed"),
+        ("PANEL_AF=0.5 GT:AD:FT ./.:0,9:Repeat", 1.45, 0.2975, "imputed"),
         (". GT:DS 0/1:1.25", 1.25, 0.1875, "imputed"),
         (". GP 0.2,0.3,0.5", 1.3, 0.61, "imputed"),
         (". GT 1", 2, 0, "called"),

@@ -141,37 +141,24 @@ TEST(Frequencies, AreDroppedIfTheyDoNotFitAndEstimatedInALargeCohort) {
   EXPECT_FLOAT_EQ(large.sites[1].frequency, 0.5);
 }
 
-TEST(Ancestry, FindsTheMixtureOfTwoPopulations) {
-  // The mixed sample has the ALT on 30% of its chromosomes: 0.75 · 0.2 + 0.25 · 0.6.
-  Genotypes mixed;
-  std::string text = "##fileformat=VCFv4.2\n";
-  for (const char* name : {"A", "B"})
-    append(text, "##INFO=<ID=", name, "_AF,Number=A,Type=Float,Description=\"\">\n");
-  text += kVcfColumns;
-  for (int i = 0; i < 200; ++i) {
-    mixed.push_back(i % 5 < 3 ? 1 : 0);
-    append(text, "1\t", 1'000'000 * (i + 1), "\t.\tA\tG\t.\t.\tA_AF=0.2;B_AF=0.6\n");
+TEST(Ancestry, FindsTheMixtureOfTwoPopulationsNearOrFarApart) {
+  // The mixed sample has the ALT on 30% of its chromosomes: 0.75 of A's share and 0.25 of B's.
+  for (const char* frequencies : {"A_AF=0.2;B_AF=0.6", "A_AF=0.1;B_AF=0.9"}) {
+    Genotypes mixed;
+    std::string text = "##fileformat=VCFv4.2\n";
+    for (const char* name : {"A", "B"})
+      append(text, "##INFO=<ID=", name, "_AF,Number=A,Type=Float,Description=\"\">\n");
+    text += kVcfColumns;
+    for (int i = 0; i < 200; ++i) {
+      mixed.push_back(i % 5 < 3 ? 1 : 0);
+      append(text, "1\t", 1'000'000 * (i + 1), "\t.\tA\tG\t.\t.\t", frequencies, '\n');
+    }
+    const Cohort cohort = cohort_of({mixed}, -1);
+    const auto [likeliest, shares] =
+        Ancestry(Folder().write("p.vcf", text), cohort).estimate(cohort.samples[0]);
+    EXPECT_EQ(likeliest, 0U);
+    EXPECT_NEAR(shares.at(0), 0.75, 0.01);
   }
-  const Cohort cohort = cohort_of({mixed}, -1);
-  const auto [likeliest, shares] =
-      Ancestry(Folder().write("p.vcf", text), cohort).estimate(cohort.samples[0]);
-  EXPECT_EQ(likeliest, 0U);
-  EXPECT_NEAR(shares.at(0), 0.75, 0.01);
-}
-
-TEST(Ancestry, SettlesWherePopulationsDifferWidely) {
-  Genotypes mixed;  // 0.75 · 0.1 + 0.25 · 0.9
-  std::string text = "##fileformat=VCFv4.2\n";
-  for (const char* name : {"A", "B"})
-    append(text, "##INFO=<ID=", name, "_AF,Number=A,Type=Float,Description=\"\">\n");
-  text += kVcfColumns;
-  for (int i = 0; i < 200; ++i) {
-    mixed.push_back(i % 5 < 3 ? 1 : 0);
-    append(text, "1\t", 1'000'000 * (i + 1), "\t.\tA\tG\t.\t.\tA_AF=0.1;B_AF=0.9\n");
-  }
-  const Cohort cohort = cohort_of({mixed}, -1);
-  const Ancestry ancestry(Folder().write("p.vcf", text), cohort);
-  EXPECT_NEAR(ancestry.estimate(cohort.samples[0]).shares.at(0), 0.75, 0.01);
 }
 
 TEST(Pedigree, GivesTheRelationshipOfEachPair) {

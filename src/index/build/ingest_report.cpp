@@ -55,7 +55,7 @@ std::string IngestReport::describe(bool snps_only) const {
   line(miscounted, "values left out: their count does not fit their declaration", first_miscounted);
   line(guessed,
        "indels may be insertions or deletions, since either allele may be REF. Both match in "
-       "look-ups; only the first is genotyped",
+       "look-ups; only one is genotyped",
        first_guessed);
   line(swapped, "of them had REF and ALT swapped, and were put right", {});
   return text;

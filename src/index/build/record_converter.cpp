@@ -190,7 +190,9 @@ bool RecordConverter::orient(VcfRecord& line, bool unordered) {
     }
   }
   const auto alt = fitting_alt(0);
-  if (fits(line.ref, 0) || alt == line.alts.end() || !(is_snp || unordered)) return false;
+  // Where both of an indel's alleles fit, a scoring file's other allele is more often REF.
+  const bool stays = fits(line.ref, 0) && (is_snp || !table_->layout().is_score);
+  if (stays || alt == line.alts.end() || !(is_snp || unordered)) return false;
   std::swap(line.ref, *alt);
   ++out_->report.swapped;
   return true;
