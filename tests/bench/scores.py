@@ -5,6 +5,7 @@ import random
 import subprocess
 from pathlib import Path
 
+from genotyping import PROGRAM
 from measure import make, side_by_side, table
 
 SAMPLES, VARIANTS, SCORES = 10_000, 20_000, 100
@@ -30,7 +31,7 @@ def scores() -> None:
     make("scored.bcf", f"{dummy} --export bcf --out scored >&2")
     write_weights("scored.bcf", "weights.tsv")
     commands = {
-        "snpdex": "snpdex score -t 1 scored.bcf -w weights.tsv --keep-ambiguous -o sums.tsv",
+        "snpdex": f"{PROGRAM} score -t 1 scored.bcf -w weights.tsv --keep-ambiguous -o sums.tsv",
         "plink2": "plink2 --threads 1 --bcf scored.bcf --score weights.tsv header-read "
         f"cols=+scoresums --score-col-nums 3-{SCORES + 2} --out sums >&2",
     }
