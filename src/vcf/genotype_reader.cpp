@@ -1,6 +1,7 @@
 #include "vcf/genotype_reader.hpp"
 
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <numeric>
 
