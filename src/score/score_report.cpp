@@ -88,7 +88,7 @@ std::string ScoreReport::sample_rows(std::size_t sample) const {
            significant(std::sqrt(std::max(variance, 0.0)), 4), '\t', score.used - imputed - missing,
            '\t', imputed, '\t', score.rows - score.used + missing);
     if (!score.theirs.empty()) {
-      const auto [low, high] = std::ranges::equal_range(score.theirs, sum);
+      const auto [low, high] = std::equal_range(score.theirs.begin(), score.theirs.end(), sum);
       const auto ranks =
           static_cast<double>((low - score.theirs.begin()) + (high - score.theirs.begin()));
       append(text, '\t', fixed(50 * ranks / static_cast<double>(score.theirs.size()), 1), '\t',
