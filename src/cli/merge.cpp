@@ -29,6 +29,7 @@ void run_merge(const MergeArguments& arguments) {
   if (!matrix.empty() && (arguments.write_index || !arguments.output_type.empty()))
     throw UsageError("--write-index and --output-type are for VCF and BCF");
   std::vector<NamedOutput> outputs;
+  outputs.reserve(matrix.size());
   for (const std::string& path : matrix) outputs.push_back({path, "bed bim fam geno snp ind"});
   if (matrix.empty()) outputs.push_back({arguments.output, kVcfNames});
   check_outputs(outputs, inputs);
