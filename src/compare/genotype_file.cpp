@@ -22,6 +22,7 @@ class GenotypeCollector {
     const VcfHeader& header = reader.header();
     file.name = reader.name();
     file.samples = header.samples;
+    file.ploidies.resize(header.samples.size());
     file.sex_chromosomes.resize(header.samples.size());
     for (const Contig& contig : header.contigs) {
       if (!file.declared.find_exact(contig.name)) file.declared.add(contig);
@@ -50,12 +51,12 @@ class GenotypeCollector {
     file_.evidence.resize(file_.evidence.size() + file_.samples.size());
     const std::span<Evidence> row = std::span(file_.evidence).last(file_.samples.size());
     samples_.read(about, row);
+    samples_.note_ploidies(file_.ploidies);
     file_.sites.back().has_evidence = !std::ranges::all_of(row, &Evidence::empty);
     ++file_.use.records[file_.sites.back().has_evidence ? SiteUse::kUsed : SiteUse::kNoGenotype];
   }
 
   void finish() {
-    file_.ploidies = samples_.ploidies;
     if (from_panel_ || 2 * file_.samples.size() >= kMinChromosomesForFrequency ||
         !are_own_frequencies())
       return;
@@ -130,10 +131,8 @@ class GenotypeCollector {
       return site.position >= region.first && site.position <= region.last;
     };
     if ((kind_ != Chromosome::kX && !on_y) || std::ranges::any_of(shared_, covers)) return;
-    const std::vector<int> ploidies = samples_.ploidies;
     row_.resize(file_.samples.size());
     samples_.read(about, row_);
-    samples_.ploidies = ploidies;
     for (std::size_t s = 0; s < row_.size(); ++s) {
       if (samples_.is_trusted(s))
         file_.sex_chromosomes[s][on_y ? 1 : 0].add(row_[s].ref_reads(), row_[s].alt);

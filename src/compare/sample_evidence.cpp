@@ -13,8 +13,7 @@ constexpr float kMostImputedDoubt = 0.2F;
 
 }  // namespace
 
-SampleEvidence::SampleEvidence(GenotypeReader& reader)
-    : ploidies(reader.header().samples.size()), reader_(reader) {
+SampleEvidence::SampleEvidence(GenotypeReader& reader) : reader_(reader) {
   for (const std::string& line : reader.header().meta_lines) {
     if (line.starts_with("##FORMAT=") && meta_value(line, "ID") == "AD")
       depths_have_ref_ = meta_value(line, "Number") != "A";
@@ -30,12 +29,17 @@ void SampleEvidence::read(const Record& record, std::span<Evidence> row) {
   const bool by_depths = depths_have_ref_ && depths_.width == 2 && record.trust == Trust::kFull &&
                          !record.is_block && record.other_alleles == 0;
   for (std::size_t s = 0; s < row.size(); ++s) {
-    if (ploidies[s] == 0 && called_alts(s) >= 0)
-      ploidies[s] = static_cast<int>(calls_.of(s).size());
     const std::int32_t* const reads = by_depths ? &depths_.values[2 * s] : nullptr;
     const bool is_usual =
         by_depths && (reads[0] | reads[1]) > 0 && (filters_.empty() || filters_[s] == "PASS");
     row[s] = is_usual ? Evidence::from_depths(reads[0], reads[1]) : judge(s);
+  }
+}
+
+void SampleEvidence::note_ploidies(std::span<int> ploidies) const {
+  for (std::size_t s = 0; s < ploidies.size(); ++s) {
+    if (ploidies[s] == 0 && called_alts(s) >= 0)
+      ploidies[s] = static_cast<int>(calls_.of(s).size());
   }
 }
 

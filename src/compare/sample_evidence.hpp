@@ -25,7 +25,8 @@ class SampleEvidence {
     return filters_.empty() || trust_of(filters_[sample]) == Trust::kFull;
   }
 
-  std::vector<int> ploidies;  ///< By sample: that of its first GT, or 0.
+  /// After `read`: gives each sample whose ploidy is still 0 that of its GT, if it has one.
+  void note_ploidies(std::span<int> ploidies) const;
 
  private:
   bool is_other(std::size_t allele) const {
