@@ -149,6 +149,20 @@ inline constexpr int kRescueProbes = 4;
 inline constexpr int kRescueProbeLength = 8;
 inline constexpr int kMaxRescueDifferences = 4;
 
+// ---- Spliced reads ----
+
+/// Bases. The longest human intron has 1.2 million.
+inline constexpr std::uint64_t kMaxIntron = 2'500'000;
+/// Junctions that a segment may cross on each side of a seed, and the paths through them that are
+/// tried. Few exons are shorter than 50 bases.
+inline constexpr int kMaxSplicesASide = 3;
+inline constexpr int kMaxSplicePaths = 24;
+/// Cost of a locus outside all exons, where it ties with one in an exon. An intron has a fiftieth
+/// of an exon's reads for each base, and other sequence far fewer. Cell Ranger prefers exons too.
+inline constexpr int kOutsideExonsCost = 25;
+/// Bases by which a read's indels may shift the next exon, and leave it recognised.
+inline constexpr int kSpliceDrift = 6;
+
 // ---- Accepting a read ----
 
 /// Cost by which a locus must beat every other: one base of fair quality.

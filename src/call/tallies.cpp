@@ -1,8 +1,7 @@
 #include "call/tallies.hpp"
 
-#include <tuple>
-
 #include "base/checksum.hpp"
+#include "match/fragment_bases.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -18,20 +17,6 @@ constexpr std::string_view kPartialSection = "partial";
 [[noreturn]] void fail_too_deep() {
   fail("a site has more than ", with_commas(SiteTally::kMaxDepth),
        " reads of one base, which is the limit. Use a subsample of the reads.");
-}
-
-/// Two looks at one molecule. If they disagree, the better stays, less the other's quality.
-void merge(Observation& into, const Observation& other) {
-  if (into.status != other.status && !(into.is_counted() && other.is_counted())) {
-    if (into.status > other.status) into = other;
-  } else if (into.base == other.base) {
-    into.quality = std::max(into.quality, other.quality);
-    into.status = std::max(into.status, other.status);
-  } else {
-    const auto difference = static_cast<std::uint8_t>(std::abs(into.quality - other.quality));
-    if (other.quality > into.quality) into = other;
-    into.quality = difference;
-  }
 }
 
 void add_fragment(std::uint64_t& packed, int quality) {
@@ -82,30 +67,10 @@ std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> o
     }
   }
   std::uint64_t counted = 0;
-  const auto fragment = [&](const Observation& o) { return o.read - batch[o.read].is_mate; };
-  for (auto begin = observations.begin(); begin != observations.end();) {
-    const std::uint32_t current = fragment(*begin);
-    const auto end = std::find_if(begin + 1, observations.end(),
-                                  [&](const Observation& o) { return fragment(o) != current; });
-    if (end - begin > 1) {
-      std::sort(begin, end, [](const Observation& a, const Observation& b) {
-        return std::tie(a.site, a.base, a.quality, a.status, a.differences) <
-               std::tie(b.site, b.base, b.quality, b.status, b.differences);
-      });
-    }
-    while (begin != end) {
-      Observation merged = *begin;
-      bool at_read_end = is_at_read_end(merged.offset, batch[merged.read].length);
-      while (++begin != end && begin->site == merged.site) {
-        at_read_end &= is_at_read_end(begin->offset, batch[begin->read].length);
-        merge(merged, *begin);
-      }
-      if (merged.quality < kMinQuality) continue;
-      counted += merged.is_counted() ? 1 : 0;
-      molecules != nullptr ? molecules->add(batch, merged, at_read_end)
-                           : count(merged, at_read_end);
-    }
-  }
+  for_each_fragment_base(batch, observations, [&](const Observation& merged, bool at_read_end) {
+    counted += merged.is_counted() ? 1 : 0;
+    molecules != nullptr ? molecules->add(batch, merged, at_read_end) : count(merged, at_read_end);
+  });
   return counted;
 }
 

@@ -22,6 +22,8 @@ Action freeze_command(Options& options);
 Action compare_command(Options& options);
 Action merge_command(Options& options);
 Action score_command(Options& options);
+Action cells_command(Options& options);
+Action demux_command(Options& options);
 Action panel_command(Options& options);
 Action info_command(Options& options);
 

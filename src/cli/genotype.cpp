@@ -53,12 +53,8 @@ void add_saved(const GenotypeArguments& arguments, Tallies& tallies) {
 
 void run_genotype(const GenotypeArguments& arguments) {
   Progress progress;
-  ScanOptions scan = scan_options(arguments, progress);
   std::vector<std::string> warnings;
-  scan.warn = [&warnings, print = scan.warn](const std::string& message) {
-    warnings.push_back(message);
-    print(message);
-  };
+  const ScanOptions scan = scan_options(arguments, progress, &warnings);
   if (scan.lanes.empty() && arguments.tallies.empty()) {
     throw UsageError("no reads given. Name the files, or - for standard input.");
   }
@@ -101,7 +97,7 @@ void run_genotype(const GenotypeArguments& arguments) {
       !tallies.sample.empty() ? percent_encode(tallies.sample)
       : scan.lanes.empty()    ? name_from_path(arguments.tallies[0], false)
                               : name_from_path(scan.lanes[0].first, !scan.lanes[0].second.empty());
-  for (const std::string& warning : library_warnings(tallies.profile, index->meta().sensitive))
+  for (const std::string& warning : library_warnings(tallies.profile, index->meta()))
     scan.warn(warning);
   if (const std::string few = few_matches_warning(*index, tallies.reads, tallies.matched_reads);
       !few.empty())

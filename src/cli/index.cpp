@@ -17,7 +17,7 @@ void run_index(IndexArguments& arguments) {
   BuildOptions& options = arguments.build;
   options.threads = thread_count(options.threads);
   std::vector<std::string> inputs = options.panels;
-  inputs.push_back(options.reference);
+  inputs.insert(inputs.end(), {options.reference, options.genes});
   check_outputs({{arguments.output, ""}}, inputs);
   OutputFile out(arguments.output);
   const BuildReport report = build_index(options, out);
@@ -40,6 +40,7 @@ Action index_command(Options& o) {
   o.topic("For genotyping");
   o.flag("--indels", build.indels,
          "Genotype the panel's indels and multi-base changes, up to 50 bases");
+  o.file("--genes", build.genes, "Gene models in GTF or GFF3, for the spliced reads of RNA");
   o.flag("--sensitive", build.sensitive,
          "Add short seeds, for divergent genomes and very short reads");
   o.flag("--keep-alt-contigs", build.keep_alt_contigs,
@@ -58,6 +59,7 @@ Action index_command(Options& o) {
       .commas();
   o.examples(
       "snpdex index -r genome.fa.gz -p panel.vcf.gz -o panel.snpdex\n"
+      "snpdex index -r genome.fa.gz -p panel.vcf.gz --genes gencode.gtf.gz -o rna.snpdex\n"
       "snpdex index --variants-only -p clinvar.vcf.gz --fields CLNSIG -o clinvar.snpdex\n"
       "snpdex index --variants-only -p gnomad.chr*.vcf.bgz --fields AF,FILTER -o gnomad.snpdex");
   return action(a, run_index);

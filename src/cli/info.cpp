@@ -61,6 +61,7 @@ void run_info(const InfoArguments& arguments) {
   if (meta.can_genotype) {
     facts["indels"] = meta.has_indels;
     facts["sensitive"] = meta.sensitive;
+    facts["genes"] = meta.genes.empty() ? Json() : Json(meta.genes);
     facts["k"] = kSeedLength;
     facts["max_places"] = kMaxLoci;
     add_table(facts, "seed", index.seed_count(), index.unchecked_seeds().slots());

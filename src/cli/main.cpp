@@ -20,6 +20,8 @@ int main(int argc, char** argv) {
              {"compare", "Tell which samples are the same person or related", compare_command},
              {"merge", "Join the samples of one panel into a cohort", merge_command},
              {"score", "Apply polygenic scores to genotypes", score_command},
+             {"cells", "Count the molecules of single cells at each site", cells_command},
+             {"demux", "Tell the donor of each cell in a pool", demux_command},
              {"panel", "Choose a fingerprint panel from a population's SNPs", panel_command},
              {"info", "Describe an index", info_command}},
             argc, argv);

@@ -25,8 +25,7 @@ void run_match(const ReadArguments& arguments) {
                                         .write = [&](ScanJob& job) { out.write(job.text); }});
   out.commit();
   progress.clear();
-  for (const std::string& warning : library_warnings(totals.profile, index->meta().sensitive))
-    warn(warning);
+  for (const std::string& warning : library_warnings(totals.profile, index->meta())) warn(warning);
   if (const std::string few = few_matches_warning(*index, totals.reads, totals.matched_reads);
       !few.empty())
     warn(few);

@@ -37,7 +37,8 @@ void declare_read_options(Options& o, ReadArguments& a) {
            "Do not count this many bases at each end of a read [0]");
 }
 
-ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
+ScanOptions scan_options(const ReadArguments& arguments, Progress& progress,
+                         std::vector<std::string>* warnings) {
   if (arguments.index.empty() && (arguments.panel.empty() || arguments.reference.empty())) {
     throw UsageError("give an index with -x, or a reference and a panel with -r and -p");
   }
@@ -57,7 +58,8 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress) {
   options.progress = [&](std::uint64_t reads, std::uint64_t matched) {
     progress.update(reads, matched);
   };
-  options.warn = [&](const std::string& message) {
+  options.warn = [&progress, warnings](const std::string& message) {
+    if (warnings != nullptr) warnings->push_back(message);
     progress.clear();
     warn(message);
   };

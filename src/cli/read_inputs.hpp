@@ -1,4 +1,4 @@
-// The index and the reads of `genotype` and `match`.
+// The index and the reads of `genotype`, `match` and `cells`.
 #pragma once
 
 #include "cli/commands.hpp"
@@ -19,8 +19,10 @@ struct ReadArguments {
 };
 
 void declare_read_options(Options& options, ReadArguments& arguments);
-/// Checks how the options fit together. `progress` must outlive the result.
-detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progress);
+/// Checks how the options fit together. The last two must outlive the result, whose warnings are
+/// also added to `warnings`.
+detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progress,
+                                 std::vector<std::string>* warnings = nullptr);
 std::vector<std::string> input_paths(const ReadArguments& arguments);
 /// Opens the index, or builds one from -r and -p.
 std::unique_ptr<detail::IndexFile> open_index(const ReadArguments& arguments);

@@ -81,8 +81,7 @@ void ReadRows::append_locus(std::string& out, const std::optional<Alignment>& al
     return;
   }
   const AlignedBlock& first = alignment->ungapped_blocks().front();
-  const auto [contig, position] =
-      axis_.position(alignment->diagonal.start + first.begin + first.shift);
+  const auto [contig, position] = axis_.position(alignment->coordinate(first.begin + first.shift));
   append(out, '\t', contigs_[contig].name, ':', position, alignment->diagonal.reverse ? ":-" : ":+",
          '\t', -alignment->cost);
 }

@@ -43,7 +43,9 @@ void run_update(UpdateOptions& options) {
     note(concat(with_commas(report.changes->inserted), " keys inserted, ",
                 with_commas(report.changes->erased), " erased"));
   } else {
-    note("the tables were rebuilt, which is quicker for a change of this size");
+    note(concat("the tables were rebuilt, ", report.meta.genes.empty()
+                                                 ? "which is quicker for a change of this size"
+                                                 : "as they always are with gene models"));
   }
 }
 

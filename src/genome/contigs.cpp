@@ -175,6 +175,15 @@ void BuildConflicts::check_contig(std::string_view name) const {
                           : ". They are for different genome builds.");
 }
 
+std::string contig_lines(const ContigSet& contigs) {
+  std::string text;
+  for (const Contig& contig : contigs.all()) {
+    if (fits_vcf_header(contig.name))
+      append(text, "##contig=<ID=", contig.name, ",length=", contig.length, ">\n");
+  }
+  return text;
+}
+
 BuildConflicts compare_builds(const std::vector<Contig>& contigs, std::string_view ours,
                               const ContigSet& others, std::string_view theirs) {
   BuildConflicts conflicts;

@@ -67,6 +67,9 @@ class ContigSet {
   StringMap<std::uint32_t> canonical_;
 };
 
+/// For a VCF header. A contig whose name does not fit there can have no sites.
+std::string contig_lines(const ContigSet& contigs);
+
 /// Contigs that two files give different lengths. One matters only once a record lies on it.
 struct BuildConflicts {
   StringMap<std::string> messages;  ///< By canonical name.

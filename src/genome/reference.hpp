@@ -14,6 +14,15 @@
 
 namespace snpdex::detail {
 
+/// Coordinates from `begin` to before `end`.
+struct Stretch {
+  std::uint64_t begin;
+  std::uint64_t end;
+
+  bool holds(std::uint64_t i) const { return i >= begin && i < end; }
+  auto operator<=>(const Stretch&) const = default;
+};
+
 /// Contigs laid end to end on one axis of coordinates. Each starts on a multiple of 64 with unknown
 /// bases on both sides, so that no k-mer or read spans two. Index files depend on this layout.
 class GenomeAxis {

@@ -65,22 +65,20 @@ struct Track {
 class Aligner {
  public:
   Aligner(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
-          Diagonal diagonal, const FlankWord* words, Alignment& out)
+          Diagonal diagonal, const SplicedFlank& flank, Alignment& out)
       : index_(index),
         read_(read),
         segment_(segment),
         length_(segment.length),
         drop_off_(index.is_sensitive() ? kSensitiveDropOff : kDropOff),
-        words_(words),
-        first_bit_(static_cast<int>((diagonal.start - kMaxShift) % 64)),
+        flank_(flank),
         bases_(bases),
         out_(out) {
     out_.diagonal = diagonal;
   }
 
   void run(int anchor, std::vector<SiteBase>& found) {
-    const int start = flank_offset(0, 0);
-    const FlankWindow<3> flank(words_ + start / 64, start % 64);
+    const FlankWindow<3> flank = flank_.window();
     const SegmentBits differences = bases_.differences(flank);
     AlignedBlock middle{0, length_, 0};
     std::array<AlignedBlock, kMaxSideBlocks> side;
@@ -112,11 +110,9 @@ class Aligner {
 
   /// Made on first use, since most segments fit their diagonal from end to end.
   const Track& track() {
-    if (!track_) track_.emplace(Track{bases_, {words_, static_cast<unsigned>(first_bit_)}});
+    if (!track_) track_.emplace(Track{bases_, flank_.wide_window()});
     return *track_;
   }
-
-  int flank_offset(int i, int shift) const { return first_bit_ + kMaxShift + i + shift; }
 
   int penalty(const Track& track, int i, int shift) const {
     const bool is_site = track.flank.sites.test(i + shift + kMaxShift);
@@ -125,7 +121,7 @@ class Aligner {
       shift = -shift;
     }
     if (is_site) {
-      const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
+      const std::uint32_t site = flank_.site_number(i + shift);
       if (site < index_.sites().size() &&
           (unpack_snp(index_.sites()[site]).alts >> bases_.base(i) & 1) != 0) {
         return kKnownAltCost;
@@ -291,7 +287,7 @@ class Aligner {
     for (SiteBase& base : std::span(found).subspan(out_.first_base))
       base.observation.differences = differences_of(out_.inner_cost, end - begin);
     out_.cost = out_.inner_cost + clip_cost(begin) + clip_cost(length_ - end);
-    out_.unique_sequence = in_unique_sequence(words_ + (first_bit_ + kMaxShift) / 64);
+    out_.unique_sequence = in_unique_sequence(flank_.own_words());
   }
 
   /// A read with an indel's ALT may be clipped there, or have its gap over the site. So that it is
@@ -305,9 +301,9 @@ class Aligner {
       (track().sites(shift) &
        SegmentBits::range(b == 0 ? 0 : blocks[b].begin, std::min(end, length_)))
           .for_each([&](int i) {
-            const std::uint32_t site = index_.flanks().site_number(words_, flank_offset(i, shift));
+            const std::uint32_t site = flank_.site_number(i + shift);
             const auto has_it = [&](const SiteBase& base) { return base.observation.site == site; };
-            if (!index_.has_indel(site) ||
+            if (!index_.has_indel(site) || !out_.splices.is_sure(i + shift) ||
                 std::any_of(found.begin() + out_.first_base, found.end(), has_it))
               return;
             const int offset = segment_.flip(i, out_.diagonal.reverse);
@@ -316,6 +312,7 @@ class Aligner {
                               static_cast<std::uint8_t>(std::max(i - blocks.front().begin, 0)),
                               static_cast<std::uint8_t>(std::max(blocks.back().end - 1 - i, 0))},
                              offset});
+            flank_.note_exon(i + shift, found.back().observation);
             ++out_.base_count;
           });
     }
@@ -329,7 +326,9 @@ class Aligner {
                                                    end < length_ ? end - kEdgeMargin : end) &
                                 SegmentBits::range(block.begin, block.end);
     (out_.sites & bases_.known & trusted).for_each([&](int i) {
-      if (in_doubtful_tail(out_.mismatches, i, begin, end)) return;
+      if (in_doubtful_tail(out_.mismatches, i, begin, end) ||
+          !out_.splices.is_sure(i + block.shift))
+        return;
       const int offset = segment_.flip(i, reverse);
       int quality = read_.quality(segment_.offset + offset);
       if ((block.begin > begin && i < block.begin + kEdgeMargin) ||
@@ -337,14 +336,14 @@ class Aligner {
         quality = std::min(quality, kQualityNearGap);
       }
       found.push_back(
-          {{index_.flanks().site_number(words_, flank_offset(i, block.shift)), segment_.read,
+          {{flank_.site_number(i + block.shift), segment_.read,
             static_cast<std::uint8_t>(bases_.base(i)), static_cast<std::uint8_t>(quality), reverse,
             !differences.test(i), BaseStatus::kCertain, segment_.offset + offset,
             static_cast<std::uint8_t>(i - begin), static_cast<std::uint8_t>(end - 1 - i)},
            offset});
+      flank_.note_exon(i + block.shift, found.back().observation);
       if (read_.length > kMaxShortRead)
-        realign_site(index_, read_, out_.diagonal.start + i + block.shift,
-                     found.back().observation);
+        realign_site(index_, read_, flank_.coordinate(i + block.shift), found.back().observation);
     });
   }
 
@@ -353,8 +352,7 @@ class Aligner {
   const Segment& segment_;
   int length_;
   int drop_off_;
-  const FlankWord* words_;
-  int first_bit_;
+  const SplicedFlank& flank_;
   const Planes& bases_;
   std::optional<Track> track_;
   Alignment& out_;
@@ -367,6 +365,8 @@ std::string cigar(const Alignment& alignment, int length) {
   const auto add = [&](int count, char operation) {
     if (count > 0) append(text, count, operation);
   };
+  const std::span<const Splices::Exon> exons = alignment.splices.exons();
+  const Splices::Exon* exon = exons.data();
   const AlignedBlock* last = nullptr;
   for (const AlignedBlock& block : alignment.ungapped_blocks()) {
     if (last == nullptr) {
@@ -374,7 +374,14 @@ std::string cigar(const Alignment& alignment, int length) {
     } else {
       add(std::abs(block.shift - last->shift), block.shift > last->shift ? 'D' : 'I');
     }
-    add(block.length(), 'M');
+    int done = block.begin;
+    for (const Splices::Exon* end = &exons.back();
+         exon != end && exon->end - block.shift < block.end; ++exon) {
+      add(exon->end - block.shift - done, 'M');
+      done = std::max(done, exon->end - block.shift);
+      if (last != nullptr || done > block.begin) add(exon[1].jump - exon->jump, 'N');
+    }
+    add(block.end - done, 'M');
     last = &block;
   }
   add(length - alignment.ungapped_blocks().back().end, 'S');
@@ -383,11 +390,13 @@ std::string cigar(const Alignment& alignment, int length) {
 
 bool align(const SeedIndex& index, const Read& read, const Segment& segment, const Planes& bases,
            Diagonal diagonal, int anchor, Simd simd, Alignment& out, std::vector<SiteBase>& found) {
-  const FlankWord* words = index.flanks().find(diagonal.start - kMaxShift, 5);
-  if (words == nullptr) return false;
-  run_compiled_for(
-      simd, [&] { Aligner(index, read, segment, bases, diagonal, words, out).run(anchor, found); });
-  return true;
+  return run_compiled_for(simd, [&] {
+    const SplicedFlank flank(index, bases, segment.length, diagonal, anchor,
+                             read.length > kMaxShortRead, out.splices);
+    if (flank.is_stored())
+      Aligner(index, read, segment, bases, diagonal, flank, out).run(anchor, found);
+    return flank.is_stored();
+  });
 }
 
 }  // namespace snpdex::detail

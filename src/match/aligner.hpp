@@ -5,11 +5,12 @@
 #include <vector>
 
 #include "index/format/seed_index.hpp"
-#include "match/segment.hpp"
+#include "match/splicer.hpp"
 
 namespace snpdex::detail {
 
-/// An ungapped stretch, counted along the genome. Base i lies at the diagonal's start + i + shift.
+/// An ungapped stretch, counted along the genome. Base i lies at the offset i + shift of the
+/// diagonal.
 struct AlignedBlock {
   int begin;
   int end;
@@ -30,6 +31,7 @@ struct Alignment {
   Diagonal diagonal;
   std::array<AlignedBlock, kMaxBlocks> blocks;
   int block_count = 0;
+  Splices splices;
   // The rest count along the segment, so that alignments to both strands can be compared.
   int begin = 0;
   int end = 0;
@@ -45,11 +47,23 @@ struct Alignment {
   std::span<const AlignedBlock> ungapped_blocks() const {
     return std::span(blocks).first(block_count);
   }
+  std::uint64_t coordinate(int offset) const { return diagonal.start + splices.place(offset); }
+  /// Calls `visit(diagonal, begin, end)` with the part of each block that lies in each exon.
+  template <class Visit>
+  void for_each_diagonal(Visit&& visit) const {
+    for (const AlignedBlock& block : ungapped_blocks()) {
+      for (const Splices::Exon& exon : splices.exons()) {
+        const int from = std::max(block.begin, exon.begin - block.shift);
+        const int to = std::min(block.end, exon.end - block.shift);
+        if (from <= to)
+          visit(Diagonal{diagonal.start + block.shift + exon.jump, diagonal.reverse}, from, to);
+      }
+    }
+  }
   bool follows(Diagonal other) const {
-    return std::any_of(blocks.begin(), blocks.begin() + block_count,
-                       [&](const AlignedBlock& block) {
-                         return other == Diagonal{diagonal.start + block.shift, diagonal.reverse};
-                       });
+    bool found = false;
+    for_each_diagonal([&](Diagonal each, int, int) { found |= each == other; });
+    return found;
   }
 };
 
@@ -59,13 +73,13 @@ inline unsigned aligned_alleles(const SeedIndex& index, const Segment& segment,
   const int i = segment.flip(offset, alignment.diagonal.reverse);
   for (const AlignedBlock& block : alignment.ungapped_blocks()) {
     if (i < block.begin || i >= block.end) continue;
-    const unsigned alleles = index.base_at(alignment.diagonal.start + i + block.shift).alleles;
+    const unsigned alleles = index.base_at(alignment.coordinate(i + block.shift)).alleles;
     return alignment.diagonal.reverse ? reverse_bits(alleles) >> 60 : alleles;
   }
   return 0;
 }
 
-/// As in SAM, along the genome, with soft clips.
+/// As in SAM, along the genome, with soft clips and introns.
 std::string cigar(const Alignment& alignment, int length);
 
 /// About the least that an alignment along a diagonal with these mismatches can cost, at a small

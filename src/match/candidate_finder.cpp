@@ -96,7 +96,7 @@ bool CandidateFinder::rescue_mate(const Fragment& fragment, std::vector<Observat
     gather_anchors(open);
     std::vector<Anchor>& anchors = seeds_[open].anchors;
     std::erase_if(anchors, [&](const Anchor& anchor) {
-      return !agrees(segments_[mate], from, segments_[open], anchor.diagonal);
+      return !agrees(fragment.junctions, segments_[mate], from, segments_[open], anchor.diagonal);
     });
     request_flanks(open);
     const auto has_site = [&](const Anchor& anchor) { return near_site(anchor.diagonal.start); };
@@ -117,6 +117,9 @@ bool CandidateFinder::rescue_mate(const Fragment& fragment, std::vector<Observat
 
 /// Whether a segment that starts about here could cover a site.
 bool CandidateFinder::near_site(std::uint64_t start) const {
+  if (loci_.fragment.junctions != nullptr &&
+      loci_.fragment.junctions->any_within({start, start + kSegmentLength}))
+    return true;
   const FlankWord* words = index_.flanks().find(start - kIndelSlack, 4);
   return words != nullptr && FlankWindow<3>(words, (start - kIndelSlack) % 64).sites.any();
 }
@@ -157,6 +160,15 @@ Candidate* CandidateFinder::add_candidate(std::size_t i, Diagonal diagonal, int 
   return &candidate;
 }
 
+FlankWindow<3> CandidateFinder::spliced_window(const Segment& segment, const Planes& bases,
+                                               const Anchor& anchor, const FlankWord* words) const {
+  const auto [start, length] = anchor.seeds.first(segment, anchor.diagonal.reverse);
+  Splices splices;
+  const SplicedFlank flank(index_, bases, segment.length, anchor.diagonal, start + length / 2,
+                           loci_.fragment.reads[segment.read].length > kMaxShortRead, splices);
+  return flank.is_stored() ? flank.window() : FlankWindow<3>(words, anchor.diagonal.start % 64);
+}
+
 /// Sorts the anchors by what they would cost, and drops those that could not come close to the
 /// best.
 void CandidateFinder::rank_anchors(std::size_t i, bool keep_poor) {
@@ -180,8 +192,10 @@ void CandidateFinder::rank_anchors(std::size_t i, bool keep_poor) {
     const FlankWord* words = index_.flanks().find(anchor.diagonal.start, 4);
     anchor.bound = INT32_MAX;
     if (words == nullptr) continue;
-    const FlankWindow<3> flank(words, anchor.diagonal.start % 64);
     const Planes& bases = anchor.diagonal.reverse ? seeds_[i].reversed : segment.bases;
+    const FlankWindow<3> flank = loci_.fragment.junctions == nullptr
+                                     ? FlankWindow<3>(words, anchor.diagonal.start % 64)
+                                     : spliced_window(segment, bases, anchor, words);
     const SegmentBits mismatches = bases.differences(flank) & ~flank.sites;
     anchor.bound = cost_bound(loci_.fragment.reads[segment.read], segment, mismatches,
                               anchor.diagonal.reverse, limit);
@@ -223,19 +237,18 @@ int CandidateFinder::count_support(std::size_t i, const Candidate& candidate,
   const bool reverse = candidate.diagonal.reverse;
   SegmentBits usual{};
   SegmentBits short_ones{};
-  for (const AlignedBlock& block : candidate.ungapped_blocks()) {
-    const Diagonal diagonal{candidate.diagonal.start + block.shift, reverse};
+  candidate.for_each_diagonal([&](Diagonal diagonal, int begin, int end) {
     const auto anchor = std::find_if(anchors.begin(), anchors.end(),
                                      [&](const Anchor& each) { return each.diagonal == diagonal; });
-    if (anchor == anchors.end()) continue;
+    if (anchor == anchors.end()) return;
     const SeedStarts on_block =
         anchor->seeds & SeedStarts::between(
-                            segment, reverse, [&](int length) { return block.begin - length / 2; },
-                            [&](int length) { return block.end - length / 2; });
+                            segment, reverse, [&](int length) { return begin - length / 2; },
+                            [&](int length) { return end - length / 2; });
     anchor->unaligned = anchor->unaligned & ~on_block;
     usual = usual | on_block.usual;
     short_ones = short_ones | on_block.short_ones;
-  }
+  });
   // A short seed is there for reads whose only exact stretch may be the one over the site.
   return disjoint_seeds(short_ones | supporting_seeds(usual, seeds_[i].partly_listed,
                                                       candidate.sites, candidate.begin,

@@ -34,6 +34,8 @@ class CandidateFinder {
   void gather_anchors(std::size_t i);
   bool could_matter() const;
   bool near_site(std::uint64_t start) const;
+  FlankWindow<3> spliced_window(const Segment& segment, const Planes& bases, const Anchor& anchor,
+                                const FlankWord* words) const;
   void rank_anchors(std::size_t i, bool keep_poor = false);
   void align_anchors(std::size_t i);
   int count_support(std::size_t i, const Candidate& candidate, std::span<Anchor> anchors) const;

@@ -11,7 +11,8 @@ struct Fragment {
   std::span<const Read> reads;  ///< Of the whole batch.
   std::span<const Segment> segments;
   std::span<const SeedHit> hits;
-  std::span<Fate> fates;  ///< By read. Those of reads that are turned down advance.
+  std::span<Fate> fates;                 ///< By read. Those of reads that are turned down advance.
+  const Junctions* junctions = nullptr;  ///< Null without gene models.
 };
 
 /// Where segment `two` of the same read starts if `one` lies on `from`.
@@ -20,18 +21,27 @@ inline std::int64_t expected_start(const Segment& one, Diagonal from, const Segm
   return static_cast<std::int64_t>(from.start) + (from.reverse ? -step : step);
 }
 
+/// Whether introns could lie between the two, so that their distance says nothing.
+inline bool in_one_gene(const Junctions* junctions, const Segment& one, Diagonal from,
+                        const Segment& two, Diagonal other) {
+  return junctions != nullptr && junctions->in_one_gene(one.stretch(from), two.stretch(other));
+}
+
 /// Whether segment `two` can lie on `other` if `one` lies on `from`.
-inline bool agrees(const Segment& one, Diagonal from, const Segment& two, Diagonal other) {
+inline bool agrees(const Junctions* junctions, const Segment& one, Diagonal from,
+                   const Segment& two, Diagonal other) {
   const bool is_mate = one.read != two.read;
   const auto centre =
       is_mate ? static_cast<std::int64_t>(from.start) : expected_start(one, from, two);
   const std::uint64_t reach = is_mate ? kMaxMateDistance : kMaxDrift;
   // The wrong strand counts as far away, since a branch on it could not be predicted.
   const std::uint64_t strand = std::uint64_t{(other.reverse != from.reverse) != is_mate} << 62;
-  return other.start - centre + reach + strand <= 2 * reach;
+  return other.start - centre + reach + strand <= 2 * reach ||
+         (junctions != nullptr && strand == 0 && in_one_gene(junctions, one, from, two, other));
 }
 
-inline int pairing_cost(const Segment& one, Diagonal from, const Segment& two, Diagonal other) {
+inline int pairing_cost(const Junctions* junctions, const Segment& one, Diagonal from,
+                        const Segment& two, Diagonal other) {
   if (one.read == two.read) return 0;
   // Where a read's first base lies: one end of the fragment.
   const auto origin = [](const Segment& segment, Diagonal diagonal) {
@@ -39,7 +49,10 @@ inline int pairing_cost(const Segment& one, Diagonal from, const Segment& two, D
     return diagonal.reverse ? start + segment.length + segment.offset : start - segment.offset;
   };
   const std::int64_t length = (origin(two, other) - origin(one, from)) * (from.reverse ? -1 : 1);
-  return length < kSeedLength ? kFacingAwayCost : length > kLongFragment ? kLongFragmentCost : 0;
+  const int cost = length < kSeedLength     ? kFacingAwayCost
+                   : length > kLongFragment ? kLongFragmentCost
+                                            : 0;
+  return cost > 0 && in_one_gene(junctions, one, from, two, other) ? 0 : cost;
 }
 
 struct Candidate : Alignment {
@@ -85,10 +98,11 @@ struct FragmentLoci {
     const Candidate* best = nullptr;
     int best_cost = INT32_MAX;
     for (const Candidate& candidate : segments[j].candidates) {
-      if (!agrees(fragment.segments[i], from, fragment.segments[j], candidate.diagonal) ||
+      if (!agrees(fragment.junctions, fragment.segments[i], from, fragment.segments[j],
+                  candidate.diagonal) ||
           !candidate.good_enough)
         continue;
-      const int cost = candidate.cost + pairing_cost(fragment.segments[i], from,
+      const int cost = candidate.cost + pairing_cost(fragment.junctions, fragment.segments[i], from,
                                                      fragment.segments[j], candidate.diagonal);
       if (cost < best_cost) std::tie(best, best_cost) = std::pair(&candidate, cost);
     }

@@ -25,9 +25,9 @@ void mark_equivalent_alignments(const SeedIndex& index, const Read& read, const 
   // Moves the gap by lengthening the block with this shift, for as long as its bases are alleles.
   const auto slide = [&](int shift, int from, int step, int room) {
     for (int i = from; room-- > 0 && bases.known.test(i); i += step) {
-      const StoredBase stored = index.base_at(alignment.diagonal.start + i + shift);
+      const StoredBase stored = index.base_at(alignment.coordinate(i + shift));
       if (!stored.allows(bases.base(i))) return;
-      if (bases.base(i) != stored.ref) mark(stored.site, i);
+      if (bases.base(i) != stored.ref && alignment.splices.is_sure(i + shift)) mark(stored.site, i);
     }
   };
 

@@ -34,6 +34,8 @@ std::int64_t cut_piece(const Read& read, const Observation& seen, int before, in
                        std::vector<PieceBase>& piece) {
   const auto length = static_cast<std::int64_t>(read.length);
   const std::int64_t at = seen.reverse ? length - 1 - seen.offset : seen.offset;
+  if (seen.exon_before < UINT8_MAX) before = std::min<int>(before, seen.exon_before);
+  if (seen.exon_after < UINT8_MAX) after = std::min(after, seen.exon_after + 1);
   const std::int64_t begin = std::max<std::int64_t>(at - before, 0);
   piece.clear();
   for (std::int64_t i = begin; i < std::min(at + after, length); ++i) {

@@ -116,13 +116,14 @@ class Judge {
     loci_.for_each_neighbour(i, [&](std::size_t j, std::uint32_t bit) {
       const Candidate* by_ours = partner(i, ours, j);
       const Candidate* by_theirs = partner(i, theirs, j);
-      const int our_pairing = by_ours != nullptr ? pairing_cost(segments_[i], ours.diagonal,
-                                                                segments_[j], by_ours->diagonal)
-                                                 : 0;
+      const int our_pairing = by_ours != nullptr
+                                  ? pairing_cost(loci_.fragment.junctions, segments_[i],
+                                                 ours.diagonal, segments_[j], by_ours->diagonal)
+                                  : 0;
       const int their_pairing =
-          by_theirs != nullptr
-              ? pairing_cost(segments_[i], theirs.diagonal, segments_[j], by_theirs->diagonal)
-              : 0;
+          by_theirs != nullptr ? pairing_cost(loci_.fragment.junctions, segments_[i],
+                                              theirs.diagonal, segments_[j], by_theirs->diagonal)
+                               : 0;
       // Sequence that was not stored is no evidence that the neighbour is not there.
       const auto alone = [&](const Candidate& found, int pairing, const Candidate& other) {
         if (found.support_seeds == 0 && (other.searched & bit) == 0) return 0;
@@ -140,9 +141,18 @@ class Judge {
     return total;
   }
 
-  /// What sites add to that. It is dearer to work out, so it only breaks ties.
+  /// With gene models, what speaks for a locus before the read is seen.
+  int expression(std::size_t i, const Candidate& candidate) const {
+    const Junctions* const genes = loci_.fragment.junctions;
+    return genes != nullptr && genes->touches_exon(segments_[i].stretch(candidate.diagonal))
+               ? kOutsideExonsCost
+               : 0;
+  }
+
+  /// What sites and gene models add to that. They only break ties.
   int tie_break(std::size_t i, const Candidate& ours, const Candidate& theirs) const {
-    int total = margin_at_sites(index_, reads_[segments_[i].read], segments_[i], ours, theirs);
+    int total = margin_at_sites(index_, reads_[segments_[i].read], segments_[i], ours, theirs) +
+                expression(i, ours) - expression(i, theirs);
     loci_.for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
       const Candidate* by_ours = partner(i, ours, j);
       const Candidate* by_theirs = partner(i, theirs, j);
@@ -165,7 +175,8 @@ class Judge {
     if (is_unique_match(i, candidate, 1)) {
       return true;
     }
-    int support = kMismatchCost * candidate.support_seeds - candidate.inner_cost;
+    int support =
+        kMismatchCost * candidate.support_seeds - candidate.inner_cost + expression(i, candidate);
     bool has_unique_neighbour = false;
     loci_.for_each_neighbour(i, [&](std::size_t j, std::uint32_t) {
       const Candidate* other = partner(i, candidate, j);

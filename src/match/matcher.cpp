@@ -28,6 +28,21 @@ Fate fate_of(const Observation& observation) {
   return observation.status == BaseStatus::kAmbiguous ? Fate::kAmbiguous : Fate::kSiteDeleted;
 }
 
+/// As SplicedFlank, where no junction is near.
+struct StoredFlank {
+  const Flanks& flanks;
+  const FlankWord* words;
+  std::uint64_t start;
+
+  FlankWindow<3> window() const { return {words, static_cast<unsigned>(start % 64)}; }
+  const FlankWord* own_words() const { return words; }
+  std::uint64_t coordinate(int offset) const { return start + offset; }
+  std::uint32_t site_number(int offset) const {
+    return flanks.site_number(words, static_cast<int>(start % 64) + offset);
+  }
+  static void note_exon(int, Observation&) {}
+};
+
 }  // namespace
 
 KeyFilter make_seed_filter(const SeedTable& table) {
@@ -39,6 +54,7 @@ KeyFilter make_seed_filter(const SeedTable& table) {
 
 Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOptions& options)
     : index_(index),
+      junctions_(index.junctions().empty() ? nullptr : &index.junctions()),
       filter_(filter),
       options_(options),
       kernels_(text_kernels(options.simd)),
@@ -48,6 +64,7 @@ Matcher::Matcher(const SeedIndex& index, const KeyFilter& filter, const MatchOpt
 
 void Matcher::match(ReadBatch& batch, MatchResult& result) {
   batch.prepare(kernels_);
+  if (options_.clip_cdna) batch.clip_cdna_ends();
   reads_ = batch.reads();
   result.observations.clear();
   result.fates.assign(reads_.size(), Fate::kTooShort);
@@ -201,7 +218,8 @@ void Matcher::rescue_mates() {
       return false;
     }
     const auto had = static_cast<std::uint32_t>(placed_.size());
-    if (!finder_.rescue_mate({reads_, {&first, 2}, hits_, fates_}, placed_)) return false;
+    if (!finder_.rescue_mate({reads_, {&first, 2}, hits_, fates_, junctions_}, placed_))
+      return false;
     segment.state = Segment::kPlaced;
     segment.first_observation = had;
     segment.observations = static_cast<std::uint32_t>(placed_.size()) - had;
@@ -271,12 +289,29 @@ void Matcher::place_active() {
 }
 
 void Matcher::try_ungapped(const Attempt& attempt) {
+  const Segment& segment = segments_[attempt.segment];
+  const Diagonal diagonal = attempt.diagonal;
+  const Planes bases =
+      diagonal.reverse ? segment.bases.reverse_complement(segment.length) : segment.bases;
+  if (junctions_ == nullptr || !junctions_->any_within(segment.stretch(diagonal))) [[likely]]
+    return try_ungapped(attempt, bases, StoredFlank{index_.flanks(), attempt.words, diagonal.start},
+                        nullptr);
+  const SeedHit* hit = &hits_[segment.last_hit];
+  while (hit->value.count() != 1) hit = &hits_[hit->previous];
+  Splices splices;
+  const SplicedFlank flank(index_, bases, segment.length, diagonal,
+                           segment.seed_start(*hit, diagonal.reverse) + hit->length / 2, false,
+                           splices);
+  if (flank.is_stored()) try_ungapped(attempt, bases, flank, &splices);
+}
+
+template <class Flank>
+void Matcher::try_ungapped(const Attempt& attempt, const Planes& bases, const Flank& stored,
+                           const Splices* splices) {
   Segment& segment = segments_[attempt.segment];
   const Read& read = reads_[segment.read];
   const bool reverse = attempt.diagonal.reverse;
-  const int shift = static_cast<int>(attempt.diagonal.start % 64);
-  const FlankWindow<3> flank(attempt.words, shift);
-  const Planes bases = reverse ? segment.bases.reverse_complement(segment.length) : segment.bases;
+  const FlankWindow<3> flank = stored.window();
   const SegmentBits differences = bases.differences(flank);
   if (differences.count() > kMaxUngappedDifferences) return;
   const SegmentBits sites = flank.sites & bases.known;
@@ -295,7 +330,7 @@ void Matcher::try_ungapped(const Attempt& attempt) {
     }
     return supporting_seeds(starts, partly_listed, sites, 0, segment.length);
   };
-  if (!accepts_ungapped(cost, sites.any(), attempt.words, supporting)) return;
+  if (!accepts_ungapped(cost, sites.any(), stored.own_words(), supporting)) return;
 
   segment.state = Segment::kPlaced;
   segment.locus = attempt.diagonal;
@@ -304,17 +339,18 @@ void Matcher::try_ungapped(const Attempt& attempt) {
     const int offset = segment.flip(i, reverse);
     if (!segment.owns(offset)) return;
     const bool doubtful = cost > 0 && in_doubtful_tail(mismatches, i, 0, segment.length);
-    if (doubtful && !index_.has_indel(index_.flanks().site_number(attempt.words, shift + i)))
+    if ((doubtful && !index_.has_indel(stored.site_number(i))) ||
+        (splices != nullptr && !splices->is_sure(i)))
       return advance(fates_[segment.read], Fate::kSiteAtEdge);
     placed_.push_back(
-        {index_.flanks().site_number(attempt.words, shift + i), segment.read,
-         static_cast<std::uint8_t>(bases.base(i)),
+        {stored.site_number(i), segment.read, static_cast<std::uint8_t>(bases.base(i)),
          static_cast<std::uint8_t>(read.quality(segment.offset + offset)), reverse,
          !differences.test(i), doubtful ? BaseStatus::kNearIndel : BaseStatus::kCertain,
          segment.offset + offset, static_cast<std::uint8_t>(i),
          static_cast<std::uint8_t>(segment.length - 1 - i), differences_of(cost, segment.length)});
+    stored.note_exon(i, placed_.back());
     if (cost > 0 && read.length > kMaxShortRead)
-      realign_site(index_, read, attempt.diagonal.start + i, placed_.back());
+      realign_site(index_, read, stored.coordinate(i), placed_.back());
     ++segment.observations;
   });
 }
@@ -350,7 +386,7 @@ void Matcher::collect(MatchResult& result) {
     }
     if (options_.explain) explain(fragment, result);
     if (open && !is_off_target_pair(fragment)) {
-      if (const FragmentLoci* loci = finder_.find({reads_, fragment, hits_, fates_}))
+      if (const FragmentLoci* loci = finder_.find({reads_, fragment, hits_, fates_, junctions_}))
         judge_loci(index_, *loci, options_.simd, result.observations);
     } else if (observations > 0) {
       for (const Segment& segment : fragment) {
@@ -393,7 +429,7 @@ void Matcher::collect(MatchResult& result) {
   std::vector<Segment> reopened(fragment.begin(), fragment.end());
   for (Segment& segment : reopened) segment.state = Segment::kOpen;
   const std::vector<BestLoci> loci =
-      best_loci(index_, finder_.find_all({reads_, reopened, hits_, fates_}));
+      best_loci(index_, finder_.find_all({reads_, reopened, hits_, fates_, junctions_}));
   for (std::size_t i = 0; i < loci.size(); ++i) {
     ReadLoci& read = result.loci[fragment[i].read];
     const auto& [found, held] = std::tie(loci[i][0], read.best[0]);

@@ -32,6 +32,7 @@ struct MatchOptions {
   Simd simd = simd_level();
   bool shortcuts = true;  ///< Off: every seed is looked up, and every fragment is resolved.
   bool explain = false;
+  bool clip_cdna = false;
   const Trimmer* trimmer = nullptr;
   const IndelSites* indels = nullptr;
 };
@@ -64,12 +65,16 @@ class Matcher {
   void drop_absent();
   void place_active();
   void try_ungapped(const Attempt& attempt);
+  template <class Flank>
+  void try_ungapped(const Attempt& attempt, const Planes& bases, const Flank& stored,
+                    const Splices* splices);
   bool is_off_target_pair(std::span<const Segment> fragment) const;
   void collect(MatchResult& result);
   void profile(const Segment& segment, int level, ReadProfile& out);
   void explain(std::span<const Segment> fragment, MatchResult& result);
 
   const SeedIndex& index_;
+  const Junctions* junctions_;  // null without gene models
   const KeyFilter& filter_;
   MatchOptions options_;
   TextKernels kernels_;

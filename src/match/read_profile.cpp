@@ -54,7 +54,7 @@ void count_gaps(const SeedIndex& index, const Segment& segment, const Alignment&
   const std::span<const AlignedBlock> blocks = alignment.ungapped_blocks();
   for (std::size_t b = 1; b < blocks.size(); ++b) {
     const AlignedBlock& before = blocks[b - 1];
-    const std::uint64_t at = alignment.diagonal.start + before.end + before.shift;
+    const std::uint64_t at = alignment.coordinate(before.end + before.shift);
     const unsigned base = blocks[b].shift > before.shift
                               ? index.base_at(at).ref
                               : bases.base(segment.flip(before.end, reverse)) ^ (reverse ? 3 : 0);
@@ -97,6 +97,7 @@ void ErrorCounts::add(const SeedIndex& index, const Read& read, const Segment& s
   ++by_differences[differences_of(alignment.inner_cost, alignment.end - alignment.begin)];
   if (read.length > kSegmentLength) return;
   ++short_reads;
+  spliced += alignment.splices.count > 1;
   clipped[0] += alignment.begin >= kLeastClip;
   clipped[1] += segment.length - alignment.end >= kLeastClip;
 }

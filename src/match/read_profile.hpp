@@ -33,6 +33,7 @@ struct ErrorCounts {
   std::array<std::uint64_t, kMostDifferences + 1> by_differences;  ///< Segments.
   std::uint64_t short_reads;
   std::array<std::uint64_t, 2> clipped;  ///< Of those, at the start and at the end.
+  std::uint64_t spliced;                 ///< Of those: across a junction of the gene models.
 
   /// Bases within `trimmed` of the read's ends are left out.
   void add(const SeedIndex& index, const Read& read, const Segment& segment,

@@ -69,6 +69,7 @@ class Scanner {
     stages.work = [&](ScanJob& job, int thread) {
       job.filled = group.fill(job.ticket, job.batch);
       if (!job.filled) return;
+      job.lane = lanes_done_ + job.ticket.lane;
       job.result.profile = {};
       job.result.profile.raise_to(least_level_);
       matcher(thread).match(job.batch, job.result);
@@ -85,6 +86,7 @@ class Scanner {
     };
     stages.worth_reading = handlers_.batches_to_go;
     Pipeline<ScanJob>::run(options_.threads, stages);
+    lanes_done_ += lanes.size();
   }
 
   Matcher& matcher(int thread) {
@@ -126,6 +128,7 @@ class Scanner {
   SeekTargets targets_;
   std::vector<std::unique_ptr<Matcher>> matchers_;
   std::vector<LaneStart> starts_;
+  std::size_t lanes_done_ = 0;
   ScanTotals totals_;
 };
 

@@ -28,6 +28,7 @@ struct ScanOptions {
 
 struct ScanJob {
   LaneGroup::Ticket ticket;
+  std::size_t lane = 0;  ///< Counts the calls of `on_lane`.
   bool filled = false;
   ReadBatch batch;
   MatchResult result;

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "genome/reference.hpp"
 #include "index/format/flanks.hpp"
 #include "keys/seeds.hpp"
 #include "reads/read_stream.hpp"
@@ -91,6 +92,8 @@ struct Segment {
     // Without a branch, since a strand cannot be predicted.
     return hit.offset + ((length - hit.length - 2 * hit.offset) & -static_cast<int>(reverse));
   }
+  /// The coordinates that it covers on a diagonal.
+  Stretch stretch(Diagonal on) const { return {on.start, on.start + length}; }
   /// Converts between offsets in the segment and offsets along the genome.
   int flip(int i, bool reverse) const {
     return i + ((length - 1 - 2 * i) & -static_cast<int>(reverse));
@@ -127,6 +130,11 @@ struct Observation {
   std::uint8_t after = 0;
   std::uint8_t differences = 0;  ///< Of the segment, as from differences_of.
   std::uint8_t slide = 0;        ///< At an indel site, as in IndelLocus.
+
+  /// Bases of the read on each side that are known not to lie past a splice junction. The most
+  /// stands for all.
+  std::uint8_t exon_before = UINT8_MAX;
+  std::uint8_t exon_after = UINT8_MAX;
 
   bool is_counted() const { return status <= BaseStatus::kRefOrAlt; }
   bool operator==(const Observation&) const = default;

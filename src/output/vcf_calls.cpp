@@ -15,10 +15,7 @@ std::string header_text(const Metadata& meta, const std::string& sample) {
   }
   append(text, "##source=snpdex ", kVersion, "\n##reference=", percent_encode(meta.reference),
          '\n');
-  for (const Contig& contig : meta.contigs.all()) {
-    if (!fits_vcf_header(contig.name)) continue;  // it has no sites, or `index` would have refused
-    append(text, "##contig=<ID=", contig.name, ",length=", contig.length, ">\n");
-  }
+  text += contig_lines(meta.contigs);
   append(
       text,
       "##INFO=<ID=PANEL_AF,Number=A,Type=Float,Description=\"Allele frequency in the panel\">\n"

@@ -127,7 +127,9 @@ ReadFigures::ReadFigures(const ErrorCounts& counts) {
   for (std::size_t i = 0; i < counts.runs.size(); ++i)
     spanned += static_cast<double>((i + 1) * counts.runs[i]);
   gaps = std::accumulate(counts.gaps.begin(), counts.gaps.end(), 0.0) / std::max(spanned, 1.0);
-  spliced = static_cast<double>(std::ranges::min(counts.clipped)) /
+  // Gene models explain most junctions, but the rest, and mispriming, still change read ends.
+  spliced = (static_cast<double>(std::ranges::min(counts.clipped)) +
+             static_cast<double>(counts.spliced) / 2) /
             std::max(static_cast<double>(counts.short_reads), 1.0);
 }
 

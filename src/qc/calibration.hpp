@@ -14,7 +14,8 @@ struct ReadFigures {
   double mismatches = 0;
   double gaps = 0;  ///< For each base.
   /// Of short reads: those clipped at the start, or those at the end if fewer. Adapters clip only
-  /// the end, and splicing both alike.
+  /// the end, and splicing both alike. With gene models, spliced reads count as if they were
+  /// clipped.
   double spliced = 0;
 };
 

@@ -16,6 +16,10 @@ constexpr double kMinDeviations = 5;
 // Shares of the reads whose loss is worth a word: to differences, and for being short.
 constexpr double kMostLost = 0.05;
 constexpr double kMostSeedless = 0.02;
+// Share of short reads clipped at each end. DNA has under 2%, and spliced RNA 5% or more.
+constexpr double kLeastSpliced = 0.035;
+// Even the RNA of nuclei has one spliced read in 50.
+constexpr std::uint64_t kSplicedInRnaOneIn = 300;
 // More contamination than handling gives. Two people pooled give up to 0.5, and more people too.
 constexpr double kLeastPooled = 0.2;
 
@@ -57,7 +61,8 @@ double end_damage(const ErrorCounts& counts, int distance) {
   return is_sure && damage >= kMinDamage ? damage : 0;
 }
 
-std::vector<std::string> library_warnings(const ReadProfile& profile, bool sensitive) {
+std::vector<std::string> library_warnings(const ReadProfile& profile, const Metadata& index) {
+  const bool sensitive = index.sensitive;
   const auto reads = static_cast<double>(profile.reads);
   if (const auto converted = static_cast<double>(profile.converted);
       reads >= kMinEvents && 2 * converted > reads) {
@@ -81,6 +86,19 @@ std::vector<std::string> library_warnings(const ReadProfile& profile, bool sensi
   } else if (!sensitive && seedless >= kMinEvents && seedless > kMostSeedless * reads) {
     all.push_back(
         concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy));
+  }
+  if (index.genes.empty() && figures.spliced > kLeastSpliced &&
+      figures.spliced * static_cast<double>(counts.short_reads) >= kMinEvents) {
+    all.push_back(
+        concat("the reads look spliced, as in RNA-seq: ", percent(2 * figures.spliced),
+               " leave the reference part of the way. Sites beside junctions lose their reads, and "
+               "pseudogenes may get their parents'. Build the index with --genes."));
+  }
+  if (!index.genes.empty() && kSplicedInRnaOneIn * (counts.spliced + 2) < counts.short_reads) {
+    all.push_back(concat(
+        "next to none of the reads are spliced, as in DNA. With --genes, an exon gets the reads "
+        "that ",
+        "fit a copy of it as well, which in DNA can give wrong calls. Use an index without it."));
   }
   if (const double damage = end_damage(counts, 0); damage > 0) {
     int reach = 1;

@@ -10,7 +10,7 @@ namespace snpdex::detail {
 /// changes there would explain. 0 unless that is sure.
 double end_damage(const ErrorCounts& counts, int distance);
 
-std::vector<std::string> library_warnings(const ReadProfile& profile, bool sensitive);
+std::vector<std::string> library_warnings(const ReadProfile& profile, const Metadata& index);
 /// Empty unless much of the sample is from others.
 std::string mixture_warning(const ReadModel& model, int ploidy);
 

@@ -27,6 +27,7 @@ struct SeekTargets;
 struct AlignmentOptions {
   std::string reference;  ///< For CRAM, and for bases written as '='.
   bool keep_duplicates = false;
+  std::string keep_duplicates_with;  ///< A tag, or empty. Duplicates that have it are kept too.
   bool keep_qc_failed = false;
   std::vector<std::string> tags;      ///< Text tags for ReadBatch::tag, such as CB.
   const SeekTargets* seek = nullptr;  ///< Read only the records near these sites.

@@ -107,6 +107,7 @@ class PairingReader final : public AlignmentReader {
       : name_(file->name()),
         reference_path_(options.reference),
         tag_keys_(options.tags),
+        kept_tag_(options.keep_duplicates_with),
         file_(std::move(file)) {
     skipped_flags_ |= options.keep_duplicates ? 0 : BAM_FDUP;
     skipped_flags_ |= options.keep_qc_failed ? 0 : BAM_FQCFAIL;
@@ -187,12 +188,18 @@ class PairingReader final : public AlignmentReader {
     reference_->restore_bases(*record_);
   }
 
+  bool is_skipped() const {
+    const unsigned reasons = record_->core.flag & skipped_flags_;
+    return reasons != 0 && (reasons != BAM_FDUP || kept_tag_.empty() ||
+                            bam_aux_get(record_.get(), kept_tag_.c_str()) == nullptr);
+  }
+
   NextRecord read_record() {
     do {
       if (const NextRecord status = file_->next(*record_); status != NextRecord::kFound)
         return status;
       ++records_;
-    } while ((record_->core.flag & skipped_flags_) != 0);
+    } while (is_skipped());
     if (static_cast<std::size_t>(record_->core.l_qseq) > kMaxReadLength) {
       fail(name_, ": record ", records_, ": longer than the limit of 16 Mi bases");
     }
@@ -229,6 +236,7 @@ class PairingReader final : public AlignmentReader {
   std::string name_;
   std::string reference_path_;
   std::vector<std::string> tag_keys_;
+  std::string kept_tag_;
   std::string tags_;
   std::unique_ptr<AlignmentFile> file_;
   std::optional<AlignmentReference> reference_;

@@ -1,6 +1,7 @@
 #include "reads/read_stream.hpp"
 
 #include "base/text.hpp"
+#include "reads/cdna_clipping.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -38,11 +39,18 @@ int pairs_at_start(const ReadBlock& block, bool loose) {
   return pairs;
 }
 
+[[noreturn]] void refuse_mates(const ReadBlock& first, std::size_t i, const ReadBlock& second,
+                               std::size_t j) {
+  second.refuse(j, concat("read ", quote(read_name(second.title(j))), " is not the mate of ",
+                          quote(read_name(first.title(i))), " in ", first.file,
+                          ". The mates are out of step."));
+}
+
 }  // namespace
 
 std::pair<const ReadBlock&, std::size_t> ReadBatch::locate(std::size_t i) const {
   if (pairing_ == Pairing::kTwoFiles) return {blocks_[i % 2], i / 2};
-  return {blocks_[0], i};
+  return {blocks_[pairing_ == Pairing::kBarcoded ? 1 : 0], i};
 }
 
 std::string_view ReadBatch::title(std::size_t i) const {
@@ -60,7 +68,7 @@ std::string_view ReadBatch::tag(std::size_t i, std::string_view key) const {
 }
 
 std::string ReadBatch::quality_notice() const {
-  const ReadBlock& block = blocks_[0];
+  const ReadBlock& block = locate(0).first;
   if (block.scale.guessed_64) {
     return concat(
         block.file,
@@ -72,6 +80,11 @@ std::string ReadBatch::quality_notice() const {
 }
 
 bool ReadBatch::is_mate(std::size_t i) const {
+  if (pairing_ == Pairing::kBarcoded) {
+    if (!same_fragment(blocks_[0].title(i), blocks_[1].title(i), true))
+      refuse_mates(blocks_[0], i, blocks_[1], i);
+    return false;
+  }
   if (pairing_ == Pairing::kNone || i == 0) return false;
   if (pairing_ == Pairing::kMarked) return marked_[i].is_mate;
   if (reads_[i - 1].is_mate) return false;
@@ -80,10 +93,7 @@ bool ReadBatch::is_mate(std::size_t i) const {
   const bool required = pairing_ == Pairing::kTwoFiles || pairing_ == Pairing::kInterleaved;
   const bool same = same_fragment(first_block.title(first_record), block.title(record),
                                   pairing_ != Pairing::kByName);
-  if (required && !same) {
-    block.refuse(record, concat("read ", quote(name(i)), " is not the mate of ", quote(name(i - 1)),
-                                " in ", first_block.file, ". The mates are out of step."));
-  }
+  if (required && !same) refuse_mates(first_block, first_record, block, record);
   return same;
 }
 
@@ -111,6 +121,8 @@ void ReadBatch::prepare(const TextKernels& kernels) {
     blocks_[0].refuse(reads_.size() - 1, "the last read has no mate");
   }
 }
+
+void ReadBatch::clip_cdna_ends() { std::ranges::for_each(reads_, clip_cdna); }
 
 void ReadBatch::check_bases(std::size_t i, std::size_t start, std::size_t length) const {
   for (const char c : std::string_view(reads_[i].bases, reads_[i].length).substr(start, length)) {
@@ -141,7 +153,7 @@ ReadStream::ReadStream(const std::string& first, const std::string& second,
     Input mates(second);  // before the first read: one program may be opening both as pipes
     open_fastx(first_, OpenedReads(std::move(input)));
     open_fastx(second_, OpenedReads(std::move(mates)));
-    pairing_ = ReadBatch::Pairing::kTwoFiles;
+    pairing_ = options.barcodes_first ? Pairing::kBarcoded : Pairing::kTwoFiles;
     return;
   }
   const bool is_bgzf_file = input.can_seek() && input.is_bgzf();

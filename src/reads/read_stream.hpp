@@ -29,12 +29,16 @@ class ReadBatch {
  public:
   /// Pairs the reads and checks their names and qualities. Any thread may do this.
   void prepare(const TextKernels& kernels);
+  /// After that: see cdna_clipping.hpp.
+  void clip_cdna_ends();
 
   const std::vector<Read>& reads() const { return reads_; }
   std::string_view title(std::size_t i) const;
   std::string_view name(std::size_t i) const { return read_name(title(i)); }
   /// A text tag of AlignmentOptions::tags, or one in a FASTQ title. Empty if the read lacks it.
   std::string_view tag(std::size_t i, std::string_view key) const;
+  /// With ReadOptions::barcodes_first: the bases of a read's mate in the first file.
+  std::string_view barcode_read(std::size_t i) const { return blocks_[0].bases(i); }
   /// By read, for SAM, BAM and CRAM. Otherwise empty.
   std::span<const AlignedRead> alignments() const { return marked_; }
   /// Throws unless the read's odd characters are letters or gap marks, which read as N.
@@ -44,7 +48,7 @@ class ReadBatch {
 
  private:
   friend class ReadStream;
-  enum class Pairing { kNone, kTwoFiles, kInterleaved, kByName, kByLooseName, kMarked };
+  enum class Pairing { kNone, kTwoFiles, kInterleaved, kByName, kByLooseName, kMarked, kBarcoded };
 
   std::pair<const ReadBlock&, std::size_t> locate(std::size_t i) const;
   bool is_mate(std::size_t i) const;
@@ -58,6 +62,8 @@ class ReadBatch {
 struct ReadOptions : AlignmentOptions {
   /// Interleaved pairs are recognised by their names; this makes a read without its mate an error.
   bool interleaved = false;
+  /// The first of two files has barcodes, and only the second has reads to match.
+  bool barcodes_first = false;
   int quality_offset = 0;  ///< Of FASTQ: 33 or 64, or 0 to tell from the reads.
 };
 

@@ -128,6 +128,12 @@ void TemporaryPath::remove() {
   path_.clear();
 }
 
+OutputFolder::OutputFolder(const std::string& path) {
+  std::error_code error;
+  if (std::filesystem::create_directories(path, error)) made_.assign(path);
+  if (error) fail(path, ": cannot make the folder: ", error.message());
+}
+
 void install_signal_handlers() {
   is_one_job = true;
   for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGBUS, SIGSEGV}) {

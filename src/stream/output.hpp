@@ -43,6 +43,15 @@ class TemporaryPath {
   std::string path_;
 };
 
+/// Makes a folder unless it is there. One that it made goes again if it is left empty.
+class OutputFolder {
+ public:
+  explicit OutputFolder(const std::string& path);
+
+ private:
+  TemporaryPath made_;
+};
+
 /// Makes SIGINT, SIGTERM, SIGHUP and SIGPIPE remove temporary paths first. For programs only.
 void install_signal_handlers();
 

@@ -23,6 +23,8 @@ class VcfWriter {
 
   std::string scratch_folder() const { return file_.scratch_folder(); }
 
+  OutputFile& file() { return file_; }
+
   void write_header(std::string header);
   /// The part of the work that any thread can do: whole lines in, bytes for `write` out.
   void encode(std::string& lines) const;
@@ -56,10 +58,12 @@ class TableWriter {
   /// `write` in two steps, of which any thread can do the first.
   void encode(std::string& text) const { writer_.encode(text); }
   void write_encoded(std::string_view bytes) { writer_.write(bytes); }
-  void commit() {
+  /// As VcfWriter::finish, and gives the file for OutputFile::commit_together.
+  OutputFile* finish() {
     writer_.finish();
-    writer_.commit();
+    return &writer_.file();
   }
+  void commit() { finish()->commit(OutputFile::Durability::kCache); }
 
  private:
   VcfWriter writer_;

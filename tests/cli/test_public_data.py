@@ -132,3 +132,11 @@ def test_annotation(public, query, source, fields, count):
     ours, theirs = both_answers(query, source, snpdex("annotate", "-x", "x", query).out, fields)
     assert ours == theirs
     assert sum(row.split("\t")[4] != "." for row in ours) == count
+
+
+def test_the_donors_of_real_cells(public):
+    folder = public / "cells/four-donors"
+    truth = dict(row[:2] for row in records(read_text(folder / "truth.tsv")))
+    rows = records(snpdex("demux", folder / "counts", "--donors", folder / "donors.vcf.gz").out)[1:]
+    named = [truth[cell] == donor for cell, donor, *_ in rows if donor != "unassigned"]
+    assert sum(named) >= 937 and len(named) - sum(named) <= 9

@@ -89,7 +89,7 @@ def test_the_manual_has_every_option_and_completion_works(package):
     )
     assert page.err == ""
     commands = re.findall(r"(?m)^  (\w+)  ", snpdex("--help").out)
-    assert len(commands) == 12
+    assert len(commands) == 14
     for command in commands:
         for option in re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", snpdex(command, "--help").out):
             assert option in page.out, command

@@ -314,3 +314,23 @@ def test_scores_and_files_for_studies():
     copies = sum(2 - int(digit) for digit in read_text("results/cohort.geno").split()[:100])
     assert name == "height" and float(total) == pytest.approx(copies, abs=1)
     assert "1 sample" in run("plink2", "--bfile", "results/cohort", "--make-pgen").out
+
+
+def test_a_pool_without_a_sample_sheet():
+    barcodes = {"P1": "ACGTACGTACGT", "P2": "TTTTGGGGCCCC"}
+    for name, barcode in barcodes.items():
+        titles = read_text(DATA / f"reads/{name}_blood_1.fq.gz").splitlines()[::4]
+        write(f"{name}.fq", "".join(f"{title}\n{barcode}\n+\n{'F' * 12}\n" for title in titles))
+    pool = {
+        "barcodes": str(write("barcodes.tsv", "\n".join(barcodes.values()))),
+        "reads_1": ["P1.fq", "P2.fq"],
+        "reads_2": [str(DATA / f"reads/{name}_blood_1.fq.gz") for name in barcodes],
+        "layout": "C12",
+        "donors": str(DATA / "truth.vcf"),
+    }
+    genes = write("genes.gtf", 'chr1\t.\texon\t1\t900\t.\t+\t.\ttranscript_id "T";\n')
+    command = configure(pools={"run1": pool}, genes=str(genes))
+    write("config.json", re.sub('"samples": "[^"]*",', "", read_text("config.json")))
+    assert "--genes=genes.gtf" in run(*command, "--printshellcmds").err
+    rows = records(read_text("results/pools/run1/donor_ids.tsv"))[1:]
+    assert [row[1][:2] for row in rows] == ["P1", "un"]

@@ -35,7 +35,7 @@ def load_module(path):
 sheet = load_module(workflow.source_path("../scripts/sample_sheet.py"))
 memory = load_module(workflow.source_path("../scripts/job_memory.py"))
 try:
-    SAMPLES = sheet.read_sample_sheet(SETTINGS["samples"], logger.warning)
+    SAMPLES = sheet.read_sample_sheet(SETTINGS["samples"], logger.warning) if "samples" in SETTINGS else {}
 except (sheet.SheetError, OSError) as error:
     raise WorkflowError(str(error)) from None
 
@@ -166,6 +166,44 @@ def study_files():
     """The outputs that only some settings ask for."""
     asked = {"scores": "scores.tsv", "plink": "cohort.bed", "eigenstrat": "cohort.geno"}
     return [result(name) for key, name in asked.items() if SETTINGS.get(key)]
+
+
+def cohort_files():
+    flags = ["all_samples.txt"] * STANDALONE + ["no_swaps.txt"] * SETTINGS["fail_on_swap"]
+    return [*map(result, ["cohort.vcf.gz", "report.html", *flags]), *study_files()]
+
+
+def pool_of(wildcards):
+    return SETTINGS["pools"][wildcards.pool]
+
+
+def pool_files(wildcards, *keys):
+    return [path for key in keys for path in as_list(pool_of(wildcards).get(key, []))]
+
+
+def pool_options(wildcards, *keys):
+    pool = pool_of(wildcards)
+    return ["--%s=%s" % (key.replace("_", "-"), pool[key]) for key in keys if key in pool]
+
+
+def pool_read_arguments(wildcards):
+    arguments = pool_options(wildcards, "layout", "cell_tag", "umi_tag", "min_count", "min_maf")
+    for key, flag in (("reads_1", ["-1"]), ("reads_2", ["-2"])):
+        for path in pool_files(wildcards, key):
+            arguments += [*flag * ("reads_2" in pool_of(wildcards)), os.path.join(".", path)]
+    return arguments
+
+
+def pool_donor_arguments(wildcards):
+    return pool_options(wildcards, "donors", "number")
+
+
+def cells_memory(input):
+    return memory.for_cells(input.index, input.reads, SETTINGS["reference"])
+
+
+def demux_memory(input):
+    return memory.for_demux(input.counts)
 
 
 def score_arguments(wildcards):

@@ -3,11 +3,12 @@ rule index_panel:
     input:
         reference=SETTINGS["reference"],
         panel=SETTINGS["panel"],
+        genes=optional_files("genes"),
     output:
         index=result("index/panel.snpdex"),
     params:
         snpdex=SETTINGS["snpdex"],
-        options=switches("indels", "sensitive"),
+        options=switches("indels", "sensitive") + file_options("genes"),
     threads: SETTINGS["threads"]
     resources:
         mem_mb=megabytes("index", index_memory),

@@ -1,7 +1,8 @@
 $schema: "https://json-schema.org/draft/2020-12/schema"
 description: Settings of the snpdex workflow
 type: object
-required: [samples, reference, panel]
+required: [reference, panel]
+anyOf: [{required: [samples]}, {required: [pools], properties: {pools: {minProperties: 1}}}]
 # Other keys may belong to a workflow that imports this one. rules/common.smk refuses near misses.
 properties:
   samples: {type: string, minLength: 1}
@@ -13,6 +14,28 @@ properties:
   ploidy: {type: integer, minimum: 1, maximum: 16, default: 2}
   indels: {type: boolean, default: false}
   sensitive: {type: boolean, default: false}
+  genes: {type: string}
+  pools:
+    type: object
+    default: {}
+    additionalProperties: false
+    patternProperties:
+      "^[A-Za-z0-9_.-]+$":
+        type: object
+        required: [barcodes, reads_1]
+        anyOf: [{required: [donors]}, {required: [number]}]
+        additionalProperties: false
+        properties:
+          barcodes: {type: string, minLength: 1}
+          reads_1: {type: [string, array], items: {type: string, minLength: 1}}
+          reads_2: {type: [string, array], items: {type: string, minLength: 1}}
+          layout: {type: string}
+          cell_tag: {type: string}
+          umi_tag: {type: string}
+          min_count: {type: integer, minimum: 1}
+          min_maf: {type: number, minimum: 0, maximum: 0.5}
+          donors: {type: string, minLength: 1}
+          number: {type: integer, minimum: 1}
   primers: {type: string}
   dedup: {type: boolean, default: false}
   trim_ends: {type: integer, minimum: 0, default: 0}

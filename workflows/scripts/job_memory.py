@@ -40,6 +40,16 @@ def for_genotyping(index: str, reads: Iterable[str], dedup: bool, reference: str
     return round(BASE + 1.25 * stored(index) + 500 * min(aligned, 4) + molecules + genome)
 
 
+def for_cells(index: str, reads: Iterable[str], reference: str) -> int:
+    """A molecule at a site takes about a tenth of its reads' compressed bytes."""
+    reads = list(reads)
+    return for_genotyping(index, reads, False, reference) + round(sum(map(stored, reads)) / 5)
+
+
+def for_demux(counts: str) -> int:
+    return round(BASE + 500 + 6 * stored(os.path.join(counts, "cellSNP.tag.DP.mtx")))
+
+
 def for_comparing(summaries: Iterable[str], samples: int, archives: Iterable[str]) -> int:
     sites = 0
     if summary := next(filter(stored, summaries), None):

@@ -6,8 +6,9 @@ import difflib
 import os
 from typing import Any, Iterable, Iterator, Mapping
 
-PATH_KEYS = ("reference", "panel", "primers", "pedigree", "ancestry", "against")
+PATH_KEYS = ("reference", "panel", "genes", "primers", "pedigree", "ancestry", "against")
 PATH_KEYS_OF_SCORES = ("scores", "scores_against")
+PATH_KEYS_OF_POOLS = ("barcodes", "reads_1", "reads_2", "donors")
 
 
 def meant_key(key: str, known: Iterable[str]) -> str:
@@ -19,6 +20,8 @@ def named_paths(settings: Mapping[str, Any], samples: Iterable[Any]) -> Iterator
     """Yield what names each input file, and its path."""
     values = [(key, settings.get(key)) for key in PATH_KEYS + PATH_KEYS_OF_SCORES]
     values += [("annotations", each["source"]) for each in settings["annotations"]]
+    for pool in settings["pools"].values():
+        values += [("pools", pool.get(key)) for key in PATH_KEYS_OF_POOLS]
     for key, value in values:
         for path in [value] if value and isinstance(value, str) else value or []:
             yield f"the setting '{key}'", path

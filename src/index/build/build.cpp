@@ -26,13 +26,14 @@ ContigSet initial_contigs(const Reference* reference, const std::vector<VariantS
 }
 
 void write_seed_sections(ContainerWriter& out, const Reference& reference,
-                         const WrittenVariants& written, int threads, BuildReport& report) {
+                         const WrittenVariants& written, const GeneModels& genes, int threads,
+                         BuildReport& report) {
   Metadata& meta = report.meta;
   const std::vector<std::uint64_t> coordinates = site_coordinates(reference.axis(), written.sites);
   if (meta.sets_copies_aside) meta.copies = find_redundant_copies(reference);
   set_copies_aside(meta.copies, coordinates);
-  PanelSeeds seeds =
-      build_seeds(reference, {written.sites, coordinates, meta.sensitive}, {meta.copies, threads});
+  PanelSeeds seeds = build_seeds(reference, {written.sites, coordinates, meta.sensitive}, genes,
+                                 {meta.copies, threads});
   for (const std::size_t site : written.indel_sites) seeds.site_flags[site] |= kHasIndel;
   out.section(section::kSites, bytes_of(std::span(written.sites)));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
@@ -45,6 +46,7 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
   };
   write_flanks(out, page, reference.axis(), coordinates);
   write_seed_table(out, meta, seeds.bins);
+  write_gene_models(out, genes);
   describe_sites(written.sites, seeds.site_flags, report);
 }
 
@@ -73,8 +75,8 @@ void describe_sites(std::span<const std::uint64_t> sites, std::span<const std::u
   Metadata& meta = report.meta;
   report.repeat_sites = std::count_if(flags.begin(), flags.end(),
                                       [](std::uint8_t each) { return (each & kInRepeat) != 0; });
-  meta.tally_digest =
-      checksum(bytes_of(sites), meta.reference_digest + meta.indel_digest + meta.sensitive);
+  meta.tally_digest = checksum(bytes_of(sites), meta.reference_digest + meta.indel_digest +
+                                                    meta.genes_digest + meta.sensitive);
   for (const RedundantCopy& copy : meta.copies) {
     if (copy.set_aside)
       meta.tally_digest = checksum(concat(copy.begin, '-', copy.end), meta.tally_digest);
@@ -91,10 +93,16 @@ void check_not_empty(const std::string& name, const BuildReport& report) {
        meta.can_genotype ? "SNP site." : "variant.", why);
 }
 
+void write_gene_models(ContainerWriter& out, const GeneModels& genes) {
+  if (genes.exons.empty()) return;
+  out.section(section::kExons, bytes_of(std::span(genes.exons)));
+  out.section(section::kIntrons, bytes_of(std::span(genes.introns)));
+}
+
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 int threads, BuildReport& report) {
+                 const GeneModels& genes, int threads, BuildReport& report) {
   Metadata& meta = report.meta;
-  ContainerWriter container(out, kIndexFile);
+  ContainerWriter container(out, meta.file_kind());
   const WrittenVariants written =
       write_variants(container, shards, meta, out.scratch_folder(), threads);
   report.disagreements = written.disagreements;
@@ -102,7 +110,7 @@ void write_index(OutputFile& out, const ShardSource& shards, const Reference* re
   check_not_empty(out.name(), report);
   if (meta.can_genotype) {
     check_sites(*reference, written.sites);
-    write_seed_sections(container, *reference, written, threads, report);
+    write_seed_sections(container, *reference, written, genes, threads, report);
   }
   container.section(section::kMetadata, meta.serialize());
   container.finish();
@@ -120,8 +128,12 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   if (options.reference.empty() && !options.variants_only) {
     throw UsageError("an index for genotyping needs a reference (-r); or give --variants-only");
   }
+  if (options.variants_only && !options.genes.empty())
+    throw UsageError("--genes is for genotyping, and does not go with --variants-only");
   // These are quick to refuse, and the reference takes its time to load.
   std::vector<VariantSource> sources = open_sources(options.panels, options);
+  std::optional<LineReader> gene_lines;
+  if (!options.genes.empty()) gene_lines.emplace(open_gene_models(options.genes));
   ConvertRules rules;
   rules.for_genotyping = !options.variants_only;
   rules.lenient = options.lenient;
@@ -135,6 +147,13 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
     meta.reference = base_name(reference->name());
     meta.reference_digest = reference->digest();
   }
+  GeneModels genes;
+  if (gene_lines) {
+    genes = read_gene_models(*gene_lines, *reference, report.notes);
+    meta.genes = base_name(gene_lines->name());
+    meta.genes_digest =
+        checksum(bytes_of(std::span(genes.introns)), checksum(bytes_of(std::span(genes.exons))));
+  }
   rules.reference = reference.get();
   meta.table = options.table;
   meta.can_genotype = !options.variants_only;
@@ -147,10 +166,10 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   meta.fields = rules.fields;
   const Ingest ingest(sources, rules, meta, out.scratch_folder(), options.threads);
   report.sources = ingest.reports;
-  report.notes = ingest.notes;
+  report.notes.insert(report.notes.end(), ingest.notes.begin(), ingest.notes.end());
   const ShardSource shards{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
                            options.duplicates};
-  write_index(out, shards, reference.get(), options.threads, report);
+  write_index(out, shards, reference.get(), genes, options.threads, report);
   return report;
 }
 

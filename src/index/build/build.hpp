@@ -14,6 +14,7 @@ namespace snpdex::detail {
 struct BuildOptions : SourceOptions {
   std::string reference;  ///< May be empty if `variants_only`.
   std::vector<std::string> panels;
+  std::string genes;                 ///< A GTF or GFF3 file, or empty.
   std::vector<std::string> fields;   ///< INFO keys or column names, or "all".
   std::vector<std::string> numbers;  ///< As in "CAF=R".
   TableKind table = TableKind::kFks;
@@ -31,7 +32,7 @@ struct KeyChanges {
 
 struct BuildReport {
   std::vector<IngestReport> sources;
-  std::vector<std::string> notes;  ///< What was inferred of the fields.
+  std::vector<std::string> notes;  ///< What was inferred of the fields, and read of the genes.
   Disagreements disagreements;     ///< If the user chose no rule for them.
   Metadata meta;
   std::uint64_t repeat_sites = 0;
@@ -52,7 +53,8 @@ std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, Bu
 
 /// Writes all sections from `report.meta` and the records in `shards`, and completes the report.
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 int threads, BuildReport& report);
+                 const GeneModels& genes, int threads, BuildReport& report);
+void write_gene_models(ContainerWriter& out, const GeneModels& genes);
 
 /// Throws if `report.meta` has nothing to look up.
 void check_not_empty(const std::string& name, const BuildReport& report);

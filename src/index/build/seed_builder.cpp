@@ -5,6 +5,7 @@
 #endif
 
 #include "base/pipeline.hpp"
+#include "index/build/junction_seeds.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -14,20 +15,27 @@ constexpr std::size_t kLead = 32;
 
 class SeedBuilder {
  public:
-  SeedBuilder(const Reference& reference, const AltSeeds& panel, const SeedOptions& options)
+  SeedBuilder(const Reference& reference, const AltSeeds& panel, const GeneModels& genes,
+              const SeedOptions& options)
       : reference_(reference),
         length_(reference.axis().length()),
         panel_(panel),
+        genes_(genes),
+        junctions_(genes, length_),
         options_(options),
         bins_(SeedBin::kCount) {}
 
   PanelSeeds build() {
     for (std::size_t site = 0; site < panel_.sites.size(); ++site)
       panel_.for_each(reference_, site, [&](const Occurrence& seed) { add(seed); });
+    for (const Stretch& intron : genes_.introns)
+      for_each_junction_seed(reference_, junctions_, panel_, intron,
+                             [&](const Occurrence& seed) { add(seed); });
     {
       Bitmap zone(length_);  // the k-mers whose other loci are looked for
       for (const std::uint64_t coordinate : panel_.coordinates)
         zone.set(kmers_near(coordinate, kMateReach));
+      for (const Stretch& exon : genes_.exons) zone.set(kmers_of(exon));
       scan(SeedKind::kLong, zone);
       if (panel_.with_short_seeds) {
         near_sites_ = Bitmap(length_);
@@ -47,6 +55,11 @@ class SeedBuilder {
       if ((flags & kFewUnique) != 0) needs_mates_.set(kmers_near(coordinate, kSegmentLength));
       out_.pages.set(site_pages(coordinate, flags));
     }
+    for (const Stretch& exon : genes_.exons) {
+      seeded_.set(kmers_of(exon));
+      out_.pages.set({locus_pages(seed_locus(kmers_of(exon).begin, false)).begin,
+                      locus_pages(seed_locus(exon.end, false)).end});
+    }
     out_.bins.resize(bins_.size());
     parallel_for(options_.threads, bins_.size(), [&](std::size_t bin) { select(bin); });
     return std::move(out_);
@@ -57,7 +70,15 @@ class SeedBuilder {
   }
   bool needs_mates(std::uint64_t coordinate) const { return needs_mates_.test(coordinate); }
 
+  bool near_junction(std::uint64_t coordinate) const {
+    return junctions_.any_within(
+        {coordinate - kContextLength, coordinate + kSeedLength + kContextLength});
+  }
+
  private:
+  /// A read of any exon may reach a site in the next, so all exons are seeded.
+  static Stretch kmers_of(Stretch exon) { return {exon.begin - kSeedLength + 1, exon.end}; }
+
   void add(const Occurrence& seed) { bins_[SeedBin::of(seed.hash())].push_back(seed); }
 
   /// A superset of the seeds that could enter the table. Empty if that is most of the genome's.
@@ -95,6 +116,12 @@ class SeedBuilder {
     Bitmap shared(length_);
     parallel_for(options_.threads, bins_.size(), [&](std::size_t b) {
       std::sort(bins_[b].begin(), bins_[b].end());
+      // Junctions that share an end spell some of the same seeds, and some of the genome's.
+      const auto same = [](const Occurrence& one, const Occurrence& other) {
+        return one.hash() == other.hash() && one.locus() == other.locus();
+      };
+      if (!genes_.introns.empty())
+        bins_[b].erase(std::unique(bins_[b].begin(), bins_[b].end(), same), bins_[b].end());
       std::vector<std::uint64_t> starts;
       for_each_key(bins_[b], [&](std::span<const Occurrence> seeds) {
         for (const Occurrence& seed : seeds) {
@@ -148,6 +175,8 @@ class SeedBuilder {
   const Reference& reference_;
   std::uint64_t length_;
   const AltSeeds& panel_;
+  const GeneModels& genes_;
+  Junctions junctions_;
   const SeedOptions& options_;
   std::vector<std::vector<Occurrence>> bins_;
   Bitmap seeded_;       // k-mers that are in the table for a site's sake
@@ -158,9 +187,9 @@ class SeedBuilder {
 
 }  // namespace
 
-PanelSeeds build_seeds(const Reference& reference, const AltSeeds& panel,
+PanelSeeds build_seeds(const Reference& reference, const AltSeeds& panel, const GeneModels& genes,
                        const SeedOptions& options) {
-  return SeedBuilder(reference, panel, options).build();
+  return SeedBuilder(reference, panel, genes, options).build();
 }
 
 }  // namespace snpdex::detail

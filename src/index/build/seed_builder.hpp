@@ -1,6 +1,7 @@
 // Choosing the seeds of a whole panel.
 #pragma once
 
+#include "genome/gene_models.hpp"
 #include "index/build/bitmap.hpp"
 #include "index/build/genome_scan.hpp"
 #include "index/build/seed_table_writer.hpp"
@@ -15,7 +16,7 @@ struct PanelSeeds {
 };
 
 /// The result does not depend on the number of threads.
-PanelSeeds build_seeds(const Reference& reference, const AltSeeds& panel,
+PanelSeeds build_seeds(const Reference& reference, const AltSeeds& panel, const GeneModels& genes,
                        const SeedOptions& options);
 
 }  // namespace snpdex::detail

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "genome/reference.hpp"
 #include "index/format/seed_packing.hpp"
 #include "keys/pack.hpp"
 #include "snpdex/keys/snp.hpp"
@@ -72,14 +73,6 @@ void for_each_short_seed(const BaseWord& first, const BaseWord& second, std::uin
                      seed_locus(coordinate + i, short_seed_is_reverse(low)), needs_alt));
   }
 }
-
-/// Coordinates from `begin` to before `end`.
-struct Stretch {
-  std::uint64_t begin;
-  std::uint64_t end;
-
-  bool holds(std::uint64_t i) const { return i >= begin && i < end; }
-};
 
 /// The starts of the k-mers that lie within `reach` of a coordinate.
 constexpr Stretch kmers_near(std::uint64_t coordinate, int reach, int length = kSeedLength) {
@@ -198,21 +191,25 @@ constexpr SeedValue high_copy_value(std::uint64_t seeded) {
 /// What the table says for one key, given all its occurrences: nothing if none is seeded. Appends
 /// its list, if it has one. `zones.is_seeded(occurrence)` says whether one is in the table for a
 /// site's sake, and `zones.needs_mates(coordinate)` whether it is near a site with few unique
-/// seeds.
+/// seeds. `zones.near_junction(coordinate)` says whether a spliced read may have another context.
 template <class Genome, class Zones>
 std::optional<SeedValue> select_loci(const Genome& genome, const Zones& zones,
                                      std::span<const Occurrence> seeds,
                                      std::vector<std::uint64_t>& lists) {
   std::array<bool, kMaxComparedLoci> seeded;
   std::uint64_t seeded_count = 0;
-  for (std::size_t i = 0; i < seeds.size(); ++i)
+  bool spliced = false;
+  for (std::size_t i = 0; i < seeds.size(); ++i) {
     seeded_count += (seeded[i % seeded.size()] = zones.is_seeded(seeds[i])) ? 1 : 0;
+    spliced |=
+        seeds.size() > 1 && seeds.size() <= kMaxLoci && zones.near_junction(seeds[i].coordinate());
+  }
   if (seeded_count == 0) return std::nullopt;
   std::array<std::uint64_t, kMaxLoci + 1> kept;
   unsigned count = seeds.size() > kMaxComparedLoci ? kMaxLoci + 1 : 0;
   for (std::size_t i = 0; i < seeds.size() && count <= kMaxLoci; ++i) {
     // Short seeds serve reads that hold no whole context, so they list every locus.
-    bool alike = seeded[i] || seeds[i].is_short();
+    bool alike = seeded[i] || seeds[i].is_short() || spliced;
     bool near_copy = false;
     for (std::size_t other = 0; other < seeds.size() && !seeds[i].is_short(); ++other) {
       if (other == i || !seeded[other]) continue;

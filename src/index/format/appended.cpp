@@ -77,7 +77,8 @@ bool is_on_disk(int fd) { return fsync(fd) == 0 || errno == EINVAL; }
 IndexParts find_parts(int fd, const std::string& name) {
   const std::uint64_t size = file_size(fd, name);
   if (size < 2 * kSectionAlignment ||
-      read_raw<std::uint32_t>(fd, kIndexMagic.size(), name) != kIndexFile.version)
+      read_raw<std::uint32_t>(fd, kIndexMagic.size(), name) - kFirstAppendable >
+          kIndexFile.version - kFirstAppendable)
     return {{0, size}, {}, size};
   const std::uint64_t end = committed_end(fd, name);
   const auto link = end > sizeof(Link) ? read_raw<Link>(fd, end - sizeof(Link), name) : Link{};

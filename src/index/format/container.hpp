@@ -20,9 +20,11 @@ namespace snpdex::detail {
 struct FileKind {
   std::string_view magic;
   Content content;
-  std::uint32_t version;  ///< The one written, and the newest that can be read.
+  std::uint32_t version;  ///< The one written, or the newest that can be read.
 };
-inline constexpr FileKind kIndexFile{kIndexMagic, Content::kIndex, 2};
+inline constexpr FileKind kIndexFile{kIndexMagic, Content::kIndex, 3};
+/// Updates are appended to an index of this format or a later one.
+inline constexpr std::uint32_t kFirstAppendable = 2;
 inline constexpr FileKind kTalliesFile{kTalliesMagic, Content::kTallies, 1};
 
 inline constexpr std::size_t kChecksumPage = 16384;
@@ -63,7 +65,7 @@ class ContainerWriter {
   void flush();
 
   OutputFile& out_;
-  const FileKind& kind_;
+  FileKind kind_;
   std::string pending_;
   std::uint64_t size_ = 0;
   std::vector<std::uint64_t> checksums_;

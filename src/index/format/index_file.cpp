@@ -66,6 +66,20 @@ std::span<const std::uint8_t> IndexFile::site_flags() const {
   return file_.array<std::uint8_t>(section::kSiteFlags);
 }
 
+GeneModels IndexFile::gene_models() const {
+  if (meta_.genes.empty()) return {};
+  const std::uint64_t end = GenomeAxis(meta_.contigs).length() - GenomeAxis::kEndPadding;
+  const auto stretches = [&](std::string_view section) {
+    const std::span<const Stretch> all = file_.array<Stretch>(section);
+    const auto is_odd = [&](Stretch each) {
+      return each.begin < GenomeAxis::kEndPadding || each.begin >= each.end || each.end > end;
+    };
+    if (std::ranges::any_of(all, is_odd)) fail_damaged(name(), "a gene is out of range");
+    return std::vector(all.begin(), all.end());
+  };
+  return {stretches(section::kExons), stretches(section::kIntrons)};
+}
+
 std::uint64_t IndexFile::seed_count() const {
   const StoredSeeds stored(*this);
   std::uint64_t count = unchecked_seeds().size();

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "genome/gene_models.hpp"
 #include "index/format/appended.hpp"
 #include "index/format/metadata.hpp"
 #include "index/format/seed_changes.hpp"
@@ -39,6 +40,8 @@ class IndexFile {
   /// Checks only its own page.
   std::uint64_t site(std::uint32_t number) const;
   std::span<const std::uint8_t> site_flags() const;
+  /// Empty without --genes.
+  GeneModels gene_models() const;
   std::uint64_t seed_count() const;
   /// The mapped table. Only its trailer is checked.
   SeedTable unchecked_seeds() const;

@@ -46,6 +46,9 @@ std::string Metadata::serialize() const {
     for (const std::uint64_t coordinate : {copy.begin, copy.end}) put_varint(out, coordinate);
     for (const bool flag : {copy.pseudoautosomal, copy.set_aside}) put_varint(out, flag);
   }
+  if (genes.empty()) return out;
+  put_string(out, genes);
+  put_varint(out, genes_digest);
   return out;
 }
 
@@ -81,6 +84,9 @@ Metadata Metadata::parse(std::string_view bytes, std::string_view file) {
   meta.indel_digest = in.varint();
   for (std::uint64_t left = in.varint(); left > 0; --left)
     meta.copies.push_back({in.varint(), in.varint(), in.varint() != 0, in.varint() != 0});
+  if (in.empty()) return meta;
+  meta.genes = in.string();
+  meta.genes_digest = in.varint();
   return meta;
 }
 

@@ -7,6 +7,7 @@
 
 #include "genome/contigs.hpp"
 #include "genome/redundant_copies.hpp"
+#include "index/format/container.hpp"
 #include "index/format/stored_table.hpp"
 #include "vcf/vcf_header.hpp"
 
@@ -25,15 +26,17 @@ inline constexpr std::string_view kFlankPages = "flank_pages";
 inline constexpr std::string_view kFlanks = "flanks";
 inline constexpr std::string_view kSeedLists = "seed_lists";
 inline constexpr std::string_view kSeeds = "seeds";
+inline constexpr std::string_view kExons = "exons";
+inline constexpr std::string_view kIntrons = "introns";
 // Only among an update's changes:
 inline constexpr std::string_view kChangedPlaces = "changed_places";
 inline constexpr std::string_view kChangedSites = "changed_sites";
 inline constexpr std::string_view kChangedSeeds = "changed_seeds";
 inline constexpr std::string_view kChangedGroups = "changed_groups";
-inline constexpr std::array kAll = {kMetadata,      kVariants,     kShards,       kIdPlaces,
-                                    kIdRows,        kIdBuckets,    kSites,        kSiteFlags,
-                                    kFlankPages,    kFlanks,       kSeedLists,    kSeeds,
-                                    kChangedPlaces, kChangedSites, kChangedSeeds, kChangedGroups};
+inline constexpr std::array kAll = {
+    kMetadata, kVariants,  kShards,        kIdPlaces,     kIdRows,       kIdBuckets,
+    kSites,    kSiteFlags, kFlankPages,    kFlanks,       kSeedLists,    kSeeds,
+    kExons,    kIntrons,   kChangedPlaces, kChangedSites, kChangedSeeds, kChangedGroups};
 }  // namespace section
 
 /// A genotyping index keeps "POS:REF:ALT" here where the panel did not write an allele as it is
@@ -75,6 +78,13 @@ struct Metadata {
   std::vector<RedundantCopy> copies;  ///< If `sets_copies_aside`.
   std::uint64_t indel_digest = 0;     ///< A sum over the genotyped indels, part of `tally_digest`.
 
+  std::string genes;               ///< The name of the file of gene models, or empty.
+  std::uint64_t genes_digest = 0;  ///< Part of `tally_digest`.
+
+  /// The oldest format that can hold the index, so that older programs can open it.
+  FileKind file_kind() const {
+    return {kIndexFile.magic, kIndexFile.content, genes.empty() ? 2U : 3U};
+  }
   std::optional<std::size_t> find_field(std::string_view id) const;
   std::string serialize() const;
   static Metadata parse(std::string_view bytes, std::string_view file);

@@ -13,7 +13,10 @@ std::array<std::string_view, 4> seed_sections(const Container& file) {
 }  // namespace
 
 SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
-    : file_(index.file()), sensitive_(index.meta().sensitive), sites_(index.sites()) {
+    : file_(index.file()),
+      sensitive_(index.meta().sensitive),
+      junctions_(index.gene_models(), GenomeAxis(index.meta().contigs).length()),
+      sites_(index.sites()) {
   if (index.meta().has_indels) indel_flags_ = index.site_flags();
   std::array parts = mapped_ = seed_sections(file_);
   const auto padded = [](std::size_t size) { return size + -size % kSectionAlignment; };

@@ -1,6 +1,7 @@
 // The sections that reads are matched against: all checked, and with the changes made.
 #pragma once
 
+#include "genome/junctions.hpp"
 #include "index/format/index_file.hpp"
 #include "index/format/seed_lists.hpp"
 #include "snpdex/keys/snp.hpp"
@@ -40,6 +41,7 @@ class SeedIndex {
     if (site >= sites_.size()) return {ref, 1U << ref};
     return {ref, 1U << ref | unpack_snp(sites_[site]).alts, site};
   }
+  const Junctions& junctions() const { return junctions_; }
   bool is_sensitive() const { return sensitive_; }
   bool has_indels() const { return !indel_flags_.empty(); }
   bool has_indel(std::uint32_t site) const {
@@ -65,6 +67,7 @@ class SeedIndex {
  private:
   const Container& file_;
   bool sensitive_;
+  Junctions junctions_;
   std::span<const std::uint8_t> indel_flags_;
   std::array<std::string_view, 4> mapped_;
   FlatArray<char> memory_;

@@ -99,7 +99,7 @@ bool write_changes(OutputFile& out, const IndexFile& index, const ShardSource& a
                    const UpdateOptions& options, BuildReport& report) {
   Metadata& meta = report.meta;
   const std::vector<std::uint64_t> places = all_changed_places(index.variants(), added, removals);
-  ContainerWriter container(out, kIndexFile);
+  ContainerWriter container(out, meta.file_kind());
   const WrittenVariants written =
       write_variants(container, changed_shards(index, places, added, removals), meta,
                      temporary_folder(), options.threads);

@@ -2,6 +2,7 @@
 
 #include "base/containers.hpp"
 #include "base/pipeline.hpp"
+#include "index/build/build.hpp"
 #include "index/build/flank_writer.hpp"
 #include "index/build/genome_scan.hpp"
 #include "index/build/seed_table_writer.hpp"
@@ -58,7 +59,7 @@ ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
 void fold_index(const IndexFile& index, TableKind table, OutputFile& out, int threads) {
   index.check_all();  // damage must not be copied under fresh checksums
   index.file().release(index.file().bytes());
-  ContainerWriter container(out, kIndexFile);
+  ContainerWriter container(out, index.meta().file_kind());
   Metadata meta = index.meta();
   meta.table = table;
   const Removals none;
@@ -74,6 +75,7 @@ void fold_index(const IndexFile& index, TableKind table, OutputFile& out, int th
     index.file().release(index.file().bytes());
     std::vector<SeedBin> bins = gather_seeds(index, stored, threads);
     write_seed_table(container, meta, bins);
+    write_gene_models(container, index.gene_models());
   }
   container.section(section::kMetadata, meta.serialize());
   container.finish();

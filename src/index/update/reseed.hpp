@@ -21,6 +21,7 @@ struct Panel {
   /// For select_loci.
   bool is_seeded(const Occurrence& seed) const;
   bool needs_mates(std::uint64_t coordinate) const;
+  static bool near_junction(std::uint64_t) { return false; }  // an index with genes is not reseeded
   /// Whether all k-mers of a word have their other loci looked for.
   bool surveys(std::uint64_t word) const;
 };

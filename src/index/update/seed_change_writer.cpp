@@ -53,8 +53,11 @@ class SeedChangeWriter {
       changed.push_back(now != kNoSite ? after_.coordinates[now] : before_.coordinates[old]);
       note_changed_page(changed.back() >> kPageBits);
     });
-    const SeedEdits edits = with_earlier(reseeder_.run(changed, counts));
-    choose_pages(edits);
+    // With genes, only removals come this way. They leave spare seeds, since those across junctions
+    // cannot be chosen again from the flanks.
+    const bool reseeds = index_.meta().genes.empty();
+    const SeedEdits edits = with_earlier(reseeds ? reseeder_.run(changed, counts) : SeedEdits{});
+    reseeds ? choose_pages(edits) : pages_.set({0, axis_.length() >> kPageBits});
     write_seeds(out, edits);
     write_sites(out);
     write_groups(out);

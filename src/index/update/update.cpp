@@ -55,7 +55,8 @@ bool is_worth_rebuilding(const IndexFile& index, std::uint64_t changes, bool has
   constexpr std::uint64_t kFewChanges = 1000;
   const Metadata& meta = index.meta();
   if (meta.can_genotype && !has_reference) return false;
-  return meta.table == TableKind::kFks || index.file().version() < kIndexFile.version ||
+  return meta.table == TableKind::kFks || !meta.genes.empty() ||
+         index.file().version() < kFirstAppendable ||
          changes >
              std::max(kFewChanges, meta.alleles / (meta.can_genotype ? kSiteCost : kAlleleCost));
 }
@@ -65,7 +66,7 @@ bool can_append(const IndexFile& updated, double most_appended) {
   // Every job that opens the index works through them, in a few milliseconds for each 10,000.
   constexpr std::size_t kMostChangedSeeds = 250'000;
   const Container& base = updated.file();
-  if (updated.meta().table == TableKind::kFks || base.version() < kIndexFile.version ||
+  if (updated.meta().table == TableKind::kFks || base.version() < kFirstAppendable ||
       static_cast<double>(updated.size() - base.size()) >
           most_appended * static_cast<double>(base.size())) {
     return false;
@@ -132,7 +133,7 @@ BuildReport update_index(const UpdateOptions& options) {
   old.check_all();  // damage must not be copied under fresh checksums
   old.file().release(old.file().bytes());
   write_index(out, remaining_shards(old.variants(), removals, &added), reference.get(),
-              options.threads, report);
+              old.gene_models(), options.threads, report);
   lock.check_unchanged();
   out.commit();
   return report;

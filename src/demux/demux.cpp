@@ -1,0 +1,169 @@
+#include "demux/demux.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "base/parameters.hpp"
+#include "base/text.hpp"
+#include "demux/clustering.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+constexpr std::size_t kSitesAtOnce = 4096;
+
+/// The known donors' mean, with one more person of the usual frequency. Without donors to learn, a
+/// site that none of the known ones has a genotype at is of no use.
+std::vector<float> guess_frequencies(std::size_t sites, const KnownDonors& known, bool learns) {
+  std::vector<float> guesses(sites);
+  for (std::size_t site = 0; site < sites; ++site) {
+    float people = 1;
+    auto sum = static_cast<float>(kUnknownFrequency);
+    for (std::size_t donor = 0; donor < known.names.size(); ++donor) {
+      const auto [none, one, two] = known.at(site, donor);
+      if (none + one + two > 0) ++people, sum += (one / 2 + two) / (none + one + two);
+    }
+    guesses[site] = people > 1 || learns ? sum / people : -sum;
+  }
+  return guesses;
+}
+
+std::string scientific(double number) {
+  char digits[32];
+  return {
+      digits,
+      std::to_chars(digits, digits + sizeof digits, number, std::chars_format::scientific, 2).ptr};
+}
+
+void append_learnt(std::string& text, std::array<std::uint32_t, 3> costs, float frequency,
+                   std::array<std::uint64_t, 2> molecules) {
+  const std::uint32_t least = std::ranges::min(costs);
+  const ByDosage prior =
+      hardy_weinberg(std::clamp<float>(frequency, kMinFrequency, 1 - kMinFrequency));
+  std::array<std::pair<double, int>, 3> ranked;
+  for (int g = 0; g < 3; ++g) {
+    costs[g] = (costs[g] - least) * 10 / CellSite::kCostsPerDecade;
+    ranked[g] = {costs[g] - 10 * std::log10(prior[g]), g};
+  }
+  std::sort(ranked.begin(), ranked.end());
+  if (std::ranges::max(costs) == 0)
+    return append(text, "\t./.:", molecules[0], ',', molecules[1], ':', molecules[0] + molecules[1],
+                  ":.:.");
+  append(text, '\t', ranked[0].second / 2, '/', std::min(ranked[0].second, 1), ':', molecules[0],
+         ',', molecules[1], ':', molecules[0] + molecules[1], ':',
+         static_cast<int>(std::min<double>(ranked[1].first - ranked[0].first, kMaxGenotypeQuality)),
+         ':', costs[0], ',', costs[1], ',', costs[2]);
+}
+
+}  // namespace
+
+Demux::Demux(const CellCounts& counts, KnownDonors known, int donors, int threads)
+    : counts_(counts),
+      known_(std::move(known)),
+      pool_(counts, guess_frequencies(counts.sites.size(), known_,
+                                      donors > static_cast<int>(known_.names.size()))) {
+  const auto listed = static_cast<int>(known_.names.size());
+  solve(std::max(donors, listed), threads);
+  if (donors == 0 || donors >= listed) return;
+  std::vector<int> kept(listed);
+  std::iota(kept.begin(), kept.end(), 0);
+  std::stable_sort(kept.begin(), kept.end(),
+                   [&](int a, int b) { return singlets_of(a) > singlets_of(b); });
+  kept.resize(donors);
+  std::sort(kept.begin(), kept.end());
+  std::vector<std::uint32_t> sites(counts.sites.size());
+  std::iota(sites.begin(), sites.end(), 0);
+  known_ = known_.part(sites, kept);
+  solve(donors, threads);
+}
+
+void Demux::solve(int donors, int threads) {
+  names_ = known_.names;
+  const auto listed = static_cast<int>(names_.size());
+  for (int number = 0; static_cast<int>(names_.size()) < donors; ++number) {
+    if (std::ranges::count(names_, concat("donor", number)) == 0)
+      names_.push_back(concat("donor", number));
+  }
+  const bool learns = donors > listed;
+  Clusters clusters = learns ? cluster_cells(pool_, known_, donors, threads)
+                             : Clusters{Labels(pool_.cells(), kNoDonor)};
+  has_more_donors_ = clusters.joined_two_people;
+  calls_ = assign_cells(pool_, genotypes_.emplace(pool_, known_, donors, learns),
+                        std::move(clusters.labels), listed, threads);
+}
+
+std::size_t Demux::singlets_of(int donor) const {
+  return std::ranges::count_if(calls_, [&](const CellCall& call) {
+    return call.kind == CellCall::kSinglet && call.donor == donor;
+  });
+}
+
+std::vector<std::pair<int, int>> Demux::split_donors() const {
+  // In log likelihood. A donor without cells gains nothing from being joined to any.
+  constexpr double kLeastGain = 10;
+  std::vector<std::pair<int, int>> pairs;
+  for (auto second = static_cast<int>(known_.names.size()); second < genotypes_->donors();
+       ++second) {
+    for (int first = 0; first < second; ++first) {
+      if (genotypes_->gain_of_joining(first, second) > kLeastGain)
+        pairs.emplace_back(first, second);
+    }
+  }
+  return pairs;
+}
+
+std::string Demux::table() const {
+  std::string text =
+      "cell\tdonor_id\tprob_max\tprob_doublet\tn_vars\tbest_singlet\tbest_doublet\tdoublet_"
+      "logLikRatio\n";
+  for (std::size_t cell = 0; cell < calls_.size(); ++cell) {
+    const CellCall& call = calls_[cell];
+    const auto name = [&](std::size_t donor) {
+      return donor < names_.size() ? names_[donor] : "unlisted";
+    };
+    append(text, counts_.cells[cell], '\t',
+           call.kind == CellCall::kSinglet   ? name(call.donor)
+           : call.kind == CellCall::kDoublet ? "doublet"
+                                             : "unassigned",
+           '\t', scientific(call.singlet), '\t', scientific(call.doublet), '\t', call.sites, '\t',
+           name(call.kind == CellCall::kStranger ? names_.size() : call.donor), '\t',
+           name(std::min(call.donor, call.partner)), ',', name(std::max(call.donor, call.partner)),
+           '\t', fixed(call.doublet_gain, 3), '\n');
+  }
+  return text;
+}
+
+void Demux::write_genotypes(VcfWriter& out) const {
+  std::string text =
+      concat("##fileformat=VCFv4.2\n##source=snpdex demux\n", counts_.contig_lines,
+             "##FORMAT=<ID=GT,Number=1,Type=String,Description=\"Genotype\">\n"
+             "##FORMAT=<ID=AD,Number=R,Type=Integer,Description=\"Molecules of each allele in the "
+             "donor's singlets, ambient ones too\">\n"
+             "##FORMAT=<ID=DP,Number=1,Type=Integer,Description=\"Their sum\">\n"
+             "##FORMAT=<ID=GQ,Number=1,Type=Integer,Description=\"Genotype quality\">\n"
+             "##FORMAT=<ID=PL,Number=G,Type=Integer,Description=\"Phred-scaled likelihoods, "
+             "allowing for ambient RNA\">\n"
+             "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT");
+  for (const std::string& name : names_) append(text, '\t', name);
+  out.write_header(std::exchange(text, {}) + '\n');
+  auto count = counts_.counts.begin();
+  for (std::size_t i = 0; i < counts_.sites.size(); ++i) {
+    std::vector<std::array<std::uint64_t, 2>> molecules(names_.size());
+    for (; count != counts_.counts.end() && count->site == i; ++count) {
+      if (calls_[count->cell].kind != CellCall::kSinglet) continue;
+      molecules[calls_[count->cell].donor][0] += count->ref;
+      molecules[calls_[count->cell].donor][1] += count->alt;
+    }
+    const CountedSite& site = counts_.sites[i];
+    append(text, site.contig, '\t', site.position, "\t.\t", site.ref, '\t', site.alt,
+           "\t.\tPASS\t.\tGT:AD:DP:GQ:PL");
+    for (int donor = 0; donor < genotypes_->donors(); ++donor)
+      append_learnt(text, genotypes_->costs(i, donor), pool_.frequency(i), molecules[donor]);
+    text += '\n';
+    if ((i + 1) % kSitesAtOnce != 0 && i + 1 < counts_.sites.size()) continue;
+    out.encode(text);
+    out.write(std::exchange(text, {}));
+  }
+}
+
+}  // namespace snpdex::detail
