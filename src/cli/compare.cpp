@@ -23,12 +23,20 @@ struct CompareArguments {
   std::string pedigree;
   std::string ancestry;
   bool fail_on_swap = false;
+  bool skip_unrelated = false;
   int threads = 0;
 };
 
 struct Checks {
   std::optional<Identities> identities;
   std::optional<Pedigree> pedigree;
+
+  /// Whether the two should be one person, or relatives.
+  bool expect_kin(std::size_t a, std::size_t b) const {
+    if (identities && identities->check(a, b, {}).expected == "same") return true;
+    const std::string_view listed = pedigree ? pedigree->check(a, b, {}).expected : ".";
+    return listed != "." && listed != "unrelated";
+  }
 };
 
 std::string cell(std::optional<double> number, int places) {
@@ -167,13 +175,14 @@ int run_compare(const CompareArguments& arguments) {
   out.write(concat("sample_a\tsample_b\tverdict\tllr\tkinship\tibs0\tsites",
                    checks.identities ? "\texpected\tstatus" : "", "\tdegree",
                    checks.pedigree ? "\tpedigree\tpedigree_status\n" : "\n"));
-  const CohortResults results =
-      compare_pairs(cohort, model, new_samples, threads,
-                    {[&](const ComparedPair& pair, std::string& text) {
-                       return append_pair(cohort, checks, pair, text);
-                     },
-                     [&](std::string& text) { out.encode(text); },
-                     [&](const std::string& bytes) { out.write_encoded(bytes); }});
+  PairHandlers handlers{[&](const ComparedPair& pair, std::string& text) {
+                          return append_pair(cohort, checks, pair, text);
+                        },
+                        [&](std::string& text) { out.encode(text); },
+                        [&](const std::string& bytes) { out.write_encoded(bytes); }};
+  if (arguments.skip_unrelated)
+    handlers.is_asked_about = std::bind_front(&Checks::expect_kin, &checks);
+  const CohortResults results = compare_pairs(cohort, model, new_samples, threads, handlers);
   const std::vector<Finding> findings = list_findings(cohort, checks, results.kept);
   if (samples_out)
     samples_out->write(sample_table(cohort, std::span(results.figures).first(new_samples), findings,
@@ -199,6 +208,8 @@ Action compare_command(Options& o) {
   o.flag("--fail-on-swap", a->fail_on_swap, "Exit with status 3 if either check finds something");
   o.topic("Output");
   o.file("-o,--output", a->output, "A row for each pair [stdout]");
+  o.flag("--skip-unrelated", a->skip_unrelated,
+         "Leave out strangers, unless a check expects kin: far faster");
   const Option samples =
       o.file("--samples-out", a->samples_output, "A row for each sample, with its QC figures");
   o.file("--ancestry", a->ancestry, "VCF with NAME_AF fields, to add each sample's ancestry")

@@ -96,6 +96,8 @@ void declare_source_options(Options& o, SourceOptions& values) {
             {"join", Duplicates::kJoin}},
            "The value of an allele listed twice [first, with a warning]");
   o.lenient(values.lenient);
+  o.flag("--ignore-memory", values.ignore_memory,
+         "Build even if there seems to be too little memory");
 }
 
 Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}

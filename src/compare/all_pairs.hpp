@@ -18,6 +18,8 @@ struct PairHandlers {
   std::function<bool(const ComparedPair&, std::string& out)> format;
   std::function<void(std::string&)> encode;       ///< On any thread, for a block of rows.
   std::function<void(const std::string&)> write;  ///< In order.
+  /// If set, pairs that are unrelated are left out, unless this is true of them. On any thread.
+  std::function<bool(std::size_t a, std::size_t b)> is_asked_about{};
 };
 
 struct CohortResults {

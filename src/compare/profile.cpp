@@ -76,12 +76,10 @@ struct Meaning {
 };
 
 SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectrum,
-                             const CohortSample& sample, std::vector<std::uint32_t>& counts) {
+                             const CohortSample& sample, const std::vector<std::uint32_t>& counts) {
   SampleFigures figures;
   figures.ploidy = sample.ploidy;
   figures.variants_only = lacks_reference_calls(sample);
-  counts.assign(Evidence::kCodes, 0);
-  for (const Evidence evidence : sample.evidence) ++counts[evidence.code()];
   double read_sites = 0;
   double reads = 0;
   double deep = 0;
@@ -181,10 +179,13 @@ Columns::Columns(const Cohort& cohort, const FrequencyPrior& fitted) : spectrum(
   }
 }
 
-void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t number) {
+void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t number,
+                   const SampleFigures* measured) {
   const CohortSample& sample = cohort.samples[number];
-  std::vector<std::uint32_t> counts;
-  figures = measure_sample(cohort, columns.spectrum, sample, counts);
+  std::vector<std::uint32_t> counts(Evidence::kCodes);
+  for (const Evidence evidence : sample.evidence) ++counts[evidence.code()];
+  figures =
+      measured != nullptr ? *measured : measure_sample(cohort, columns.spectrum, sample, counts);
   const GenotypeLikelihoods of_reads(figures.model, Evidence::kMaxDepth);
   std::vector<Meaning> meanings(Evidence::kCodes);
   for (std::size_t code = 1; code < counts.size(); ++code) {

@@ -51,8 +51,10 @@ struct SampleFigures {
 };
 
 struct Profile {
-  /// May be called again for another sample, and then reuses the arrays.
-  void fill(const Cohort& cohort, const Columns& columns, std::size_t sample);
+  /// May be called again for another sample, and then reuses the arrays. `measured` saves measuring
+  /// the sample again.
+  void fill(const Cohort& cohort, const Columns& columns, std::size_t sample,
+            const SampleFigures* measured = nullptr);
 
   SampleFigures figures;
   /// The expectations of Basis::f1 and f2, given the evidence.

@@ -147,7 +147,8 @@ class PathChooser {
 
 void SplicedFlank::splice(const Junctions& junctions, const Planes& bases, int length, int anchor,
                           bool is_noisy) {
-  run_compiled_for(simd_level(), [&] {
+  static const Simd kSimd = simd_level();
+  run_compiled_for(kSimd, [&] {
     std::array<SplicePath, 2> sides{};
     for (const bool leftwards : {true, false}) {
       const Stretch reach = leftwards ? Stretch{start_ + 1, start_ + anchor + 1}

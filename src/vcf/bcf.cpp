@@ -1,10 +1,15 @@
 #include "vcf/bcf.hpp"
 
-#include <htslib/hfile.h>
 #include <htslib/kstring.h>
 #include <htslib/vcf.h>
-#include <unistd.h>
 
+#include <array>
+#include <bit>
+#include <cstring>
+#include <mutex>
+#include <shared_mutex>
+
+#include "vcf/bcf_line.hpp"
 #include "vcf/bcf_reader.hpp"
 #include "vcf/vcf_record.hpp"
 
@@ -20,8 +25,57 @@ struct BcfEncoder::Impl {
   std::string name;
   Header header{bcf_hdr_init("r")};
   Record record{bcf_init()};
-  HtsFile body;
   KString line;
+  bool shortcuts = true;
+  BcfDictionary dictionary;
+  std::shared_mutex changing;  // the dictionary
+
+  /// Copies what the header has gained.
+  void update_dictionary() {
+    if (bcf_hdr_sync(header.get()) != 0) throw std::bad_alloc();
+    const std::unique_lock lock(changing);
+    dictionary.samples = bcf_hdr_nsamples(header);
+    for (auto id = static_cast<int>(dictionary.contigs.size()); id < header->n[BCF_DT_CTG]; ++id) {
+      if (const char* key = header->id[BCF_DT_CTG][id].key) dictionary.contigs.emplace(key, id);
+    }
+    for (int id = 0; id < header->n[BCF_DT_ID]; ++id) {
+      const auto type = [&](int kind) {
+        if (!bcf_hdr_idinfo_exists(header, kind, id)) return BcfDictionary::kUndeclared;
+        return std::array{BcfDictionary::kFlag, BcfDictionary::kInteger, BcfDictionary::kFloat,
+                          BcfDictionary::kString}[bcf_hdr_id2type(header, kind, id) % 4];
+      };
+      if (const char* key = header->id[BCF_DT_ID][id].key)
+        dictionary.tags[key] = {id, bcf_hdr_idinfo_exists(header, BCF_HL_FLT, id),
+                                type(BCF_HL_INFO), type(BCF_HL_FMT)};
+    }
+  }
+
+  /// Returns whether the line added to the header.
+  bool parse(std::string_view text) {
+    if (loses_integer(text)) refuse(text, " has an integer beyond BCF's 32 bits");
+    kputsn(text.data(), text.size(), ks_clear(&line));
+    const int code = vcf_parse(&line, header.get(), record.get());
+    constexpr int kUndeclared = BCF_ERR_CTG_UNDEF | BCF_ERR_TAG_UNDEF;
+    if (code != 0 || (record->errcode & ~kUndeclared) != 0 || record->pos >= INT32_MAX ||
+        record->n_sample != dictionary.samples)
+      refuse(text, " cannot be held in BCF");
+    return record->errcode != 0;
+  }
+
+  void append_parsed(std::string& out) const {
+    const auto word = [](auto number) { return static_cast<std::uint32_t>(number); };
+    const std::array fixed = {word(record->shared.l + 24),
+                              word(record->indiv.l),
+                              word(record->rid),
+                              word(record->pos),
+                              word(record->rlen),
+                              std::bit_cast<std::uint32_t>(record->qual),
+                              word(record->n_allele) << 16 | word(record->n_info),
+                              word(record->n_fmt) << 24 | word(record->n_sample)};
+    out.append(reinterpret_cast<const char*>(fixed.data()), sizeof fixed);
+    append(out, std::string_view(record->shared.s, record->shared.l),
+           std::string_view(record->indiv.s, record->indiv.l));
+  }
 
   bool is_integer(int kind, std::string_view key) const {
     const int id = bcf_hdr_id2int(header.get(), BCF_DT_ID, std::string(key).c_str());
@@ -48,7 +102,7 @@ struct BcfEncoder::Impl {
   }
 
   /// htslib would do this too, but it then rebuilds its tables for each one.
-  void declare_contigs(std::string_view lines) const {
+  void declare_contigs(std::string_view lines) {
     bool any = false;
     for (std::string last; !lines.empty();) {
       std::string_view text = cut_line(lines);
@@ -58,7 +112,7 @@ struct BcfEncoder::Impl {
       if (fits_vcf_header(last) && bcf_hdr_name2id(header.get(), last.c_str()) < 0)
         any |= bcf_hdr_append(header.get(), concat("##contig=<ID=", last, '>').c_str()) == 0;
     }
-    if (any && bcf_hdr_sync(header.get()) != 0) throw std::bad_alloc();
+    if (any) update_dictionary();
   }
 
   [[noreturn]] void refuse(std::string_view text, std::string_view cause) const {
@@ -67,7 +121,7 @@ struct BcfEncoder::Impl {
   }
 };
 
-BcfEncoder::BcfEncoder(std::string name, const std::string& header, int fd, bool compressed)
+BcfEncoder::BcfEncoder(std::string name, const std::string& header, bool shortcuts)
     : impl_(std::make_unique<Impl>()) {
   impl_->name = std::move(name);
   std::string text = header;
@@ -75,37 +129,38 @@ BcfEncoder::BcfEncoder(std::string name, const std::string& header, int fd, bool
   if (!impl_->header || !impl_->record || bcf_hdr_parse(impl_->header.get(), text.data()) != 0) {
     fail(impl_->name, ": the header cannot be written as BCF. Write VCF instead.");
   }
-  const char* mode = compressed ? "wb" : "wbu";
-  if (hFILE* stream = hdopen(dup(fd), "w")) impl_->body.reset(hts_hopen(stream, "-", mode));
-  if (!impl_->body) fail_errno(impl_->name, "write");
+  impl_->shortcuts = shortcuts;
+  impl_->update_dictionary();
 }
 
 BcfEncoder::~BcfEncoder() = default;
 
-void BcfEncoder::write(std::string_view lines) {
+bool BcfEncoder::encode(std::string_view lines, std::string& out) const {
+  const std::shared_lock lock(impl_->changing);
+  BcfLineEncoder encoder(impl_->dictionary);
+  while (!lines.empty()) {
+    if (!impl_->shortcuts || !encoder.encode(cut_line(lines), out)) return false;
+  }
+  return true;
+}
+
+/// A line gets the same bytes here as from `encode`, so that the threads' timing cannot show.
+void BcfEncoder::encode_in_order(std::string_view lines, std::string& out) {
   Impl& self = *impl_;
   self.declare_contigs(lines);
+  BcfLineEncoder encoder(self.dictionary);
   while (!lines.empty()) {
     const std::string_view line = cut_line(lines);
-    if (self.loses_integer(line)) self.refuse(line, " has an integer beyond BCF's 32 bits");
-    kputsn(line.data(), line.size(), ks_clear(&self.line));
-    const int code = vcf_parse(&self.line, self.header.get(), self.record.get());
-    self.record->errcode &= ~(BCF_ERR_CTG_UNDEF | BCF_ERR_TAG_UNDEF);
-    if (code != 0 || self.record->errcode != 0 || self.record->pos >= INT32_MAX) {
-      self.refuse(line, " cannot be held in BCF");
-    }
-    if (bcf_write(self.body.get(), self.header.get(), self.record.get()) != 0) {
-      fail_errno(self.name, "write");
-    }
+    if (self.shortcuts && encoder.encode(line, out)) continue;
+    if (self.parse(line)) self.update_dictionary();
+    if (!self.shortcuts || !encoder.encode(line, out)) self.append_parsed(out);
   }
 }
 
-std::string BcfEncoder::finish() {
+std::string BcfEncoder::header() const {
   KString text;
-  if (hts_close(impl_->body.release()) != 0 || bcf_hdr_sync(impl_->header.get()) != 0 ||
-      bcf_hdr_format(impl_->header.get(), 1, &text) != 0) {
-    fail_errno(impl_->name, "write");
-  }
+  if (bcf_hdr_sync(impl_->header.get()) != 0 || bcf_hdr_format(impl_->header.get(), 1, &text) != 0)
+    throw std::bad_alloc();
   std::string out("BCF\2\2");
   for (int byte = 0; byte < 4; ++byte) out += static_cast<char>((text.l + 1) >> 8 * byte);
   append(out, text.view(), '\0');

@@ -13,12 +13,15 @@ namespace snpdex::detail {
 /// added to it as they appear, so the header must be fetched last.
 class BcfEncoder {
  public:
-  /// The records go to a copy of `fd`, and end with BGZF's end marker if they are compressed.
-  BcfEncoder(std::string name, const std::string& header, int fd, bool compressed);
+  /// Without `shortcuts`, htslib encodes every line: the reference in the tests.
+  BcfEncoder(std::string name, const std::string& header, bool shortcuts = true);
   ~BcfEncoder();
-  void write(std::string_view lines);
-  /// Closes the records, and returns the uncompressed bytes that must come before them.
-  std::string finish();
+  /// Safe on several threads. False if some line needs `encode_in_order`.
+  bool encode(std::string_view lines, std::string& out) const;
+  /// For one thread at a time, in the file's order, since it may add to the header.
+  void encode_in_order(std::string_view lines, std::string& out);
+  /// The bytes that must come before the records.
+  std::string header() const;
 
  private:
   struct Impl;

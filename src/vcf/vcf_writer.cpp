@@ -2,7 +2,6 @@
 
 #include <htslib/bgzf.h>
 #include <htslib/vcf.h>
-#include <sys/stat.h>
 
 #include "base/text.hpp"
 
@@ -11,6 +10,10 @@ namespace {
 
 // Several times as fast as bgzip's level 6, for files about a tenth larger.
 constexpr int kCompressionLevel = 2;
+
+// The last byte of a block on its way to a BCF file.
+constexpr char kEncoded = 'B';
+constexpr char kStillText = 'T';
 
 /// An empty `text` gives the end marker.
 void append_bgzf_block(std::string& out, std::string_view text) {
@@ -50,28 +53,39 @@ void VcfWriter::write_header(std::string header) {
     encode(header);
     return write(header);
   }
-  bcf_records_ = OutputFile::scratch(file_.scratch_folder());
-  bcf_ = std::make_unique<BcfEncoder>(file_.name(), header, bcf_records_->fd(),
-                                      type_ == VcfType::kBcf);
+  bcf_records_ = OutputFile::scratch(file_.scratch_folder(), file_.name());
+  bcf_ = std::make_unique<BcfEncoder>(file_.name(), header);
 }
 
 void VcfWriter::encode(std::string& lines) const {
+  if (bcf_) {
+    thread_local std::string records;
+    records.clear();
+    if (!bcf_->encode(lines, records)) return append(lines, kStillText);
+    lines.assign(type_ == VcfType::kBcf ? to_bgzf(records) : records) += kEncoded;
+  }
   if (type_ != VcfType::kBgzf) return;
   const std::string compressed = to_bgzf(lines);
   lines = compressed;  // a copy, so that `lines` keeps its capacity for the next block
 }
 
 void VcfWriter::write(std::string_view encoded) {
-  if (bcf_) return bcf_->write(encoded);
-  file_.write(encoded);
+  if (!bcf_ || encoded.empty()) return file_.write(encoded);
+  const std::string_view block = encoded.substr(0, encoded.size() - 1);
+  if (encoded.back() == kEncoded) return bcf_records_->write(block);
+  std::string records;
+  bcf_->encode_in_order(block, records);
+  bcf_records_->write(type_ == VcfType::kBcf ? to_bgzf(records) : records);
 }
 
 void VcfWriter::finish() {
-  std::string bytes;
-  if (type_ == VcfType::kBgzf) append_bgzf_block(bytes, {});
-  if (bcf_) bytes = type_ == VcfType::kBcf ? to_bgzf(bcf_->finish()) : bcf_->finish();
-  file_.write(bytes);
-  if (bcf_) copy_bcf_records();
+  if (bcf_) {
+    file_.write(type_ == VcfType::kBcf ? to_bgzf(bcf_->header()) : bcf_->header());
+    copy_bcf_records();
+  }
+  std::string end_marker;
+  if (type_ == VcfType::kBgzf || type_ == VcfType::kBcf) append_bgzf_block(end_marker, {});
+  file_.write(end_marker);
   // Neither file has its name yet.
   const auto path = [](const OutputFile& file) { return concat("/proc/self/fd/", file.fd()); };
   constexpr int kBinBits = 14;  // as bcftools has it
@@ -93,9 +107,7 @@ void VcfWriter::add_index() {
 
 void VcfWriter::copy_bcf_records() {
   std::string bytes;
-  struct stat status {};
-  if (fstat(bcf_records_->fd(), &status) != 0) fail_errno(bcf_records_->name(), "read");
-  const auto size = static_cast<std::uint64_t>(status.st_size);
+  const std::uint64_t size = bcf_records_->size();
   for (std::uint64_t at = 0; at < size; at += bytes.size()) {
     bytes.resize(std::min<std::uint64_t>(size - at, 1 << 20));
     bcf_records_->read_at(at, bytes);

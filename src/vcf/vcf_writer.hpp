@@ -26,7 +26,8 @@ class VcfWriter {
   OutputFile& file() { return file_; }
 
   void write_header(std::string header);
-  /// The part of the work that any thread can do: whole lines in, bytes for `write` out.
+  /// The part of the work that any thread can do: whole lines in, bytes for one call of `write`
+  /// out.
   void encode(std::string& lines) const;
   void write(std::string_view encoded);
   /// Writes the last bytes. After this only the renaming, in `commit`, can fail.

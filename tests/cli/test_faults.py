@@ -53,7 +53,7 @@ def test_truncated_and_newer_indexes(small):
     data = small.index.read_bytes()
     for size in (9, 100, len(data) // 2, len(data) - 1):
         assert "x: the file is truncated" in refusal("info", write("x", data[:size]))
-    assert "format version 7, which is newer than this snpdex reads (2)" in refusal(
+    assert "format version 7, which is newer than this snpdex reads (3)" in refusal(
         "info", write("x", data[:8] + b"\7" + data[9:])
     )
 

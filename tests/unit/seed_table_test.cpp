@@ -76,7 +76,9 @@ TEST(SeedTable, AnswersAsAMapDoesAtEverySize) {
       {
         OutputFile out(folder.path("x"));
         ContainerWriter writer(out, kIndexFile);
-        write_seed_table(writer, meta, bins);
+        SeedTableWriter seeds(writer, meta);
+        for (std::size_t i = 0; i < bins.size(); ++i) seeds.add(i, bins[i]);
+        seeds.finish();
         writer.finish();
         out.commit(OutputFile::Durability::kCache);
       }

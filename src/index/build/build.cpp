@@ -5,6 +5,7 @@
 #include "base/checksum.hpp"
 #include "index/build/field_choice.hpp"
 #include "index/build/flank_writer.hpp"
+#include "index/build/memory_need.hpp"
 #include "index/build/seed_builder.hpp"
 
 namespace snpdex::detail {
@@ -26,14 +27,19 @@ ContigSet initial_contigs(const Reference* reference, const std::vector<VariantS
 }
 
 void write_seed_sections(ContainerWriter& out, const Reference& reference,
-                         const WrittenVariants& written, const GeneModels& genes, int threads,
-                         BuildReport& report) {
+                         const WrittenVariants& written, const GeneModels& genes,
+                         const SourceOptions& options, BuildReport& report) {
   Metadata& meta = report.meta;
   const std::vector<std::uint64_t> coordinates = site_coordinates(reference.axis(), written.sites);
   if (meta.sets_copies_aside) meta.copies = find_redundant_copies(reference);
   set_copies_aside(meta.copies, coordinates);
-  PanelSeeds seeds = build_seeds(reference, {written.sites, coordinates, meta.sensitive}, genes,
-                                 {meta.copies, threads});
+  const AltSeeds panel{written.sites, coordinates, meta.sensitive};
+  check_memory(options, building_bytes(reference.axis().length(), panel, genes),
+               meta.sensitive ? "Fewer sites, or leaving out --sensitive, need less"
+                              : "Fewer sites need less");
+  SeedTableWriter table(out, meta);
+  PanelSeeds seeds = build_seeds(reference, panel, genes, {meta.copies, options.threads}, table);
+  table.finish();
   for (const std::size_t site : written.indel_sites) seeds.site_flags[site] |= kHasIndel;
   out.section(section::kSites, bytes_of(std::span(written.sites)));
   out.section(section::kSiteFlags, bytes_of(std::span(seeds.site_flags)));
@@ -45,7 +51,6 @@ void write_seed_sections(ContainerWriter& out, const Reference& reference,
     return words;
   };
   write_flanks(out, page, reference.axis(), coordinates);
-  write_seed_table(out, meta, seeds.bins);
   write_gene_models(out, genes);
   describe_sites(written.sites, seeds.site_flags, report);
 }
@@ -100,17 +105,17 @@ void write_gene_models(ContainerWriter& out, const GeneModels& genes) {
 }
 
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 const GeneModels& genes, int threads, BuildReport& report) {
+                 const GeneModels& genes, const SourceOptions& options, BuildReport& report) {
   Metadata& meta = report.meta;
   ContainerWriter container(out, meta.file_kind());
   const WrittenVariants written =
-      write_variants(container, shards, meta, out.scratch_folder(), threads);
+      write_variants(container, shards, meta, out.scratch_folder(), options.threads);
   report.disagreements = written.disagreements;
   meta.sites = written.sites.size();
   check_not_empty(out.name(), report);
   if (meta.can_genotype) {
     check_sites(*reference, written.sites);
-    write_seed_sections(container, *reference, written, genes, threads, report);
+    write_seed_sections(container, *reference, written, genes, options, report);
   }
   container.section(section::kMetadata, meta.serialize());
   container.finish();
@@ -143,6 +148,8 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   Metadata& meta = report.meta;
   std::unique_ptr<Reference> reference;
   if (!options.reference.empty()) {
+    check_memory(options, least_building_bytes(options.reference, !options.variants_only),
+                 "That is for the reference alone");
     reference = std::make_unique<Reference>(options.reference);
     meta.reference = base_name(reference->name());
     meta.reference_digest = reference->digest();
@@ -169,7 +176,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   report.notes.insert(report.notes.end(), ingest.notes.begin(), ingest.notes.end());
   const ShardSource shards{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
                            options.duplicates};
-  write_index(out, shards, reference.get(), genes, options.threads, report);
+  write_index(out, shards, reference.get(), genes, options, report);
   return report;
 }
 

@@ -14,7 +14,6 @@ namespace snpdex::detail {
 struct BuildOptions : SourceOptions {
   std::string reference;  ///< May be empty if `variants_only`.
   std::vector<std::string> panels;
-  std::string genes;                 ///< A GTF or GFF3 file, or empty.
   std::vector<std::string> fields;   ///< INFO keys or column names, or "all".
   std::vector<std::string> numbers;  ///< As in "CAF=R".
   TableKind table = TableKind::kFks;
@@ -22,6 +21,7 @@ struct BuildOptions : SourceOptions {
   bool keep_alt_contigs = false;
   bool indels = false;
   bool sensitive = false;
+  std::string genes{};  ///< A GTF or GFF3 file, or empty.
 };
 
 /// Seeds and alleles.
@@ -53,7 +53,7 @@ std::unique_ptr<IndexFile> build_temporary_index(const BuildOptions& options, Bu
 
 /// Writes all sections from `report.meta` and the records in `shards`, and completes the report.
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
-                 const GeneModels& genes, int threads, BuildReport& report);
+                 const GeneModels& genes, const SourceOptions& options, BuildReport& report);
 void write_gene_models(ContainerWriter& out, const GeneModels& genes);
 
 /// Throws if `report.meta` has nothing to look up.

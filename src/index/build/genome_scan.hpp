@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "genome/redundant_copies.hpp"
-#include "index/build/seed_rules.hpp"
+#include "index/build/bitmap.hpp"
 #include "keys/key_filter.hpp"
 
 namespace snpdex::detail {
@@ -15,17 +15,26 @@ struct SeedOptions {
   int threads = 1;
 };
 
-enum class SeedKind { kLong, kShort };
-
 /// Passes `found` the occurrences whose hashes the filter may hold, or all if it is empty: some at
 /// a time, in the genome's order.
-void scan_genome(const Reference& reference, const SeedOptions& options, SeedKind kind,
-                 const KeyFilter& wanted,
+void scan_genome(const Reference& reference, const SeedOptions& options, const KeyFilter& wanted,
                  const std::function<void(std::span<const Occurrence>)>& found);
 
 /// The same for a few seeds of the usual length, which it tells from others without making keys.
 void scan_genome_for(const Reference& reference, const SeedOptions& options,
                      std::span<const std::uint64_t> hashes,
+                     const std::function<void(std::span<const Occurrence>)>& found);
+
+/// Which short seeds to find. Repeat families have millions of copies of one, so they are counted
+/// in the scan, and only the first few are passed on.
+struct ShortSeedSearch {
+  std::vector<std::uint64_t> hashes;  ///< In any order, and perhaps repeated.
+  unsigned most;                      ///< Occurrences of each, besides those in `always`.
+  const Bitmap* always = nullptr;
+};
+
+/// Which occurrences of a seed with more than `most` are passed on depends on the threads.
+void scan_genome_for(const Reference& reference, const SeedOptions& options, ShortSeedSearch search,
                      const std::function<void(std::span<const Occurrence>)>& found);
 
 /// The starts of the k-mers of word `w` that lie in no copy that is set aside.

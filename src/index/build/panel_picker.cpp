@@ -236,8 +236,7 @@ class Picker {
     const std::vector<std::uint64_t> coordinates = site_coordinates(reference_.axis(), keys);
     for (RedundantCopy& copy : copies_) copy.set_aside = true;
     const std::vector<std::uint8_t> flags =
-        build_seeds(reference_, {keys, coordinates, false}, {}, {copies_, options_.threads})
-            .site_flags;
+        flag_sites(reference_, {keys, coordinates, false}, {copies_, options_.threads});
     for (Candidates& all : candidates_) {
       std::erase_if(all, [&](const Candidate& each) {
         return flags[std::lower_bound(keys.begin(), keys.end(), each.key) - keys.begin()] != 0;

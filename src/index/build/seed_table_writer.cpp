@@ -1,7 +1,10 @@
 #include "index/build/seed_table_writer.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "genome/reference.hpp"
-#include "index/format/packed.hpp"
 #include "index/format/seed_table.hpp"
 #include "keys/dispatch.hpp"
 
@@ -130,48 +133,59 @@ bool fill_cuckoo(std::span<const SeedBin> bins, double keys, SeedPacking& packin
   });
 }
 
-/// Makes the entries' offsets count from the first list, and returns the number of items.
-std::uint64_t write_lists(ContainerWriter& out, std::span<SeedBin> bins, unsigned locus_bits) {
-  std::uint64_t listed = 0;
-  std::string bytes;
-  BitWriter packer(bytes, locus_bits + 1);
-  out.begin(section::kSeedLists);
-  for (SeedBin& bin : bins) {
-    for (SeedEntry& entry : bin.entries) {
-      const SeedValue value = entry.value;
-      if (value.count() > 1) entry.value = value.with_target(listed + value.target());
-    }
-    for (const std::uint64_t item : bin.lists)
-      packer.put((item & low_bits(static_cast<int>(locus_bits))) | item / kNearCopy << locus_bits);
-    out.write(std::exchange(bytes, {}));
-    listed += std::exchange(bin.lists, {}).size();
-  }
-  packer.finish();
-  put_raw(bytes, listed << 8 | (locus_bits + 1));
-  out.write(bytes);
-  return listed;
-}
-
 }  // namespace
 
-void write_seed_table(ContainerWriter& out, const Metadata& meta, std::span<SeedBin> bins) {
+SeedTableWriter::SeedTableWriter(ContainerWriter& out, const Metadata& meta)
+    : out_(out),
+      meta_(meta),
+      loci_(seed_locus(GenomeAxis(meta.contigs).length(), false)),
+      bins_(SeedBin::kCount),
+      packer_(list_bytes_, std::bit_width(loci_) + 1) {
+  out.begin(section::kSeedLists);
+}
+
+void SeedTableWriter::add(std::size_t number, SeedBin& bin) {
+  for (SeedEntry& entry : bin.entries) {
+    const SeedValue value = entry.value;
+    if (value.count() > 1) entry.value = value.with_target(listed_ + value.target());
+  }
+  const int locus_bits = std::bit_width(loci_);
+  for (const std::uint64_t item : bin.lists)
+    packer_.put((item & low_bits(locus_bits)) | item / kNearCopy << locus_bits);
+  out_.write(list_bytes_);
+  list_bytes_.clear();
+  listed_ += bin.lists.size();
+  std::vector<SeedEntry>& held = bins_[number].entries;
+  std::vector<SeedEntry> merged(held.size() + bin.entries.size());
+  std::merge(held.begin(), held.end(), bin.entries.begin(), bin.entries.end(), merged.begin(),
+             [](SeedEntry a, SeedEntry b) { return a.hash < b.hash; });
+  held = std::move(merged);
+  bin = {};
+#ifdef __GLIBC__
+  if (number % 32 == 31) malloc_trim(0);  // or what was freed stays resident beside the table
+#endif
+}
+
+void SeedTableWriter::finish() {
+  packer_.finish();
+  put_raw(list_bytes_, listed_ << 8 | (std::bit_width(loci_) + 1));
+  out_.write(list_bytes_);
   SeedPacking packing{};
-  const std::uint64_t loci = seed_locus(GenomeAxis(meta.contigs).length(), false);
-  const std::uint64_t listed = write_lists(out, bins, std::bit_width(loci));
-  for (const SeedBin& bin : bins) packing.keys += bin.entries.size();
-  packing.single_codes = 2 * loci;
-  packing.spare_bits = SeedHash::kSpareBits - (meta.sensitive ? 1 : 0);
+  for (const SeedBin& bin : bins_) packing.keys += bin.entries.size();
+  packing.single_codes = 2 * loci_;
+  packing.spare_bits = SeedHash::kSpareBits - (meta_.sensitive ? 1 : 0);
   // An update's lists follow these.
-  const std::uint64_t most = listed + listed / 4 + kMaxCountedCopies;
+  const std::uint64_t most = listed_ + listed_ / 4 + kMaxCountedCopies;
   packing.value_bits = static_cast<std::uint16_t>(
       std::bit_width(packing.encode(SeedValue::make(most, kMaxLoci, true))));
   FlatArray<char> bytes;
-  const auto fill = meta.table == TableKind::kFks ? fill_fks : fill_cuckoo;
-  for (auto keys = static_cast<double>(packing.keys); !fill(bins, keys, packing, bytes);)
+  const auto fill = meta_.table == TableKind::kFks ? fill_fks : fill_cuckoo;
+  for (auto keys = static_cast<double>(packing.keys); !fill(bins_, keys, packing, bytes);)
     keys += keys / 32 + 1;
-  out.begin(section::kSeeds, SeedFks::kPage);
-  out.write(bytes_of(bytes.span()));
-  out.write(bytes_of(std::span(&packing, 1)));
+  bins_ = {};
+  out_.begin(section::kSeeds, SeedFks::kPage);
+  out_.write(bytes_of(bytes.span()));
+  out_.write(bytes_of(std::span(&packing, 1)));
 }
 
 }  // namespace snpdex::detail

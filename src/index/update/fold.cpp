@@ -11,7 +11,8 @@ namespace snpdex::detail {
 namespace {
 
 /// The seeds as a build would have them.
-std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& stored, int threads) {
+void copy_seeds(const IndexFile& index, const StoredSeeds& stored, int threads,
+                SeedTableWriter& out) {
   const SeedTable table = index.unchecked_seeds();
   std::vector<SeedBin> bins(SeedBin::kCount);
   const std::size_t mean = std::min(table.size(), table.slots()) / bins.size();
@@ -20,7 +21,8 @@ std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& sto
     bins[SeedBin::of(hash)].entries.push_back({hash, value});
   });
   index.file().release(index.file().unchecked(section::kSeeds));
-  parallel_for(threads, bins.size(), [&](std::size_t number) {
+  const auto gather_lists = [&](std::size_t number, std::size_t& done) {
+    done = number;
     auto& [entries, lists] = bins[number];
     std::sort(entries.begin(), entries.end(),
               [](SeedEntry a, SeedEntry b) { return a.hash < b.hash; });
@@ -33,8 +35,9 @@ std::vector<SeedBin> gather_seeds(const IndexFile& index, const StoredSeeds& sto
       entry.value = value.with_target(lists.size());
       stored.append_loci(value, lists);
     }
-  });
-  return bins;
+  };
+  parallel_in_order<std::size_t>(threads, bins.size(), gather_lists,
+                                 [&](std::size_t number) { out.add(number, bins[number]); });
 }
 
 }  // namespace
@@ -73,8 +76,9 @@ void fold_index(const IndexFile& index, TableKind table, OutputFile& out, int th
     write_flanks(container, std::bind_front(stored_page, std::cref(stored)), axis,
                  site_coordinates(axis, index.sites()));
     index.file().release(index.file().bytes());
-    std::vector<SeedBin> bins = gather_seeds(index, stored, threads);
-    write_seed_table(container, meta, bins);
+    SeedTableWriter seeds(container, meta);
+    copy_seeds(index, stored, threads, seeds);
+    seeds.finish();
     write_gene_models(container, index.gene_models());
   }
   container.section(section::kMetadata, meta.serialize());

@@ -35,9 +35,11 @@ class ReferenceLoci final : public LocusSource {
     const auto add_all = [&](std::span<const Occurrence> seeds) {
       std::for_each(seeds.begin(), seeds.end(), add);
     };
-    const std::size_t short_ones = std::erase_if(hashes, SeedHash::is_short);
+    ShortSeedSearch short_ones{{}, kMaxComparedLoci + 1};
+    std::ranges::copy_if(hashes, std::back_inserter(short_ones.hashes), SeedHash::is_short);
+    std::erase_if(hashes, SeedHash::is_short);
     scan_genome_for(reference_, options_, hashes, add_all);
-    if (short_ones > 0) scan_genome(reference_, options_, SeedKind::kShort, filter, add_all);
+    scan_genome_for(reference_, options_, std::move(short_ones), add_all);
     run_compiled_for(simd_level(), [&] {
       for (std::size_t site = 0; site < panel_.sites.size(); ++site)
         panel_.for_each(reference_, site, add);

@@ -133,7 +133,7 @@ BuildReport update_index(const UpdateOptions& options) {
   old.check_all();  // damage must not be copied under fresh checksums
   old.file().release(old.file().bytes());
   write_index(out, remaining_shards(old.variants(), removals, &added), reference.get(),
-              old.gene_models(), options.threads, report);
+              old.gene_models(), options, report);
   lock.check_unchanged();
   out.commit();
   return report;
