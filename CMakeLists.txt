@@ -13,6 +13,7 @@ if(PROJECT_IS_TOP_LEVEL AND GTest_FOUND)
   set(tests_by_default ON)
 endif()
 option(SNPDEX_TESTS "Build the tests and the example" ${tests_by_default})
+option(SNPDEX_PYTHON "Build the Python module, in python/ of the build folder" OFF)
 option(SNPDEX_BENCHMARKS "Build the table benchmark" OFF)
 option(SNPDEX_FUZZERS "Build the libFuzzer targets (clang only)" OFF)
 option(SNPDEX_WERROR "Make warnings in the library and the program errors" OFF)
@@ -47,7 +48,7 @@ function(snpdex_compile_options target)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp src/report/*.cpp)
 list(REMOVE_ITEM sources ${program_sources})
 
 # Most of a build goes to the standard headers, so each folder is compiled as one file. Debug builds
@@ -97,13 +98,29 @@ if(SNPDEX_PROGRAM)
   set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program
                                                   UNITY_BUILD_BATCH_SIZE 0)
   snpdex_compile_options(snpdex_program)
+  include(cmake/report_assets.cmake)
+  target_include_directories(snpdex_program SYSTEM PRIVATE ${assets_folder})
   # Parsing options and printing JSON gain nothing from more, and take twice as long to compile.
   target_compile_options(snpdex_program PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11
                                                nlohmann_json::nlohmann_json)
 endif()
 
-if(PROJECT_IS_TOP_LEVEL)
+if(SNPDEX_PYTHON)
+  find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 2.10 CONFIG REQUIRED)
+  pybind11_add_module(snpdex_python NO_EXTRAS python/module.cpp)
+  set(package ${PROJECT_BINARY_DIR}/python/snpdex)
+  set_target_properties(snpdex_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
+                                                 UNITY_BUILD OFF)
+  configure_file(python/snpdex/__init__.py ${package}/__init__.py COPYONLY)
+  snpdex_compile_options(snpdex_python)
+  target_compile_options(snpdex_python PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(snpdex_python PRIVATE snpdex_library snpdex::hts)
+endif()
+
+# A source distribution of the Python module has no tests.
+if(PROJECT_IS_TOP_LEVEL AND EXISTS ${PROJECT_SOURCE_DIR}/tests)
   enable_testing()
   add_subdirectory(tests)
   if(SNPDEX_PROGRAM)

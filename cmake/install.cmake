@@ -44,7 +44,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "bcftools (>= 1.16)")
 # The workflow needs Snakemake, and linking the static library the rest.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "snakemake (>= 7.21), ${development_packages}")
 include(CPack)

@@ -4,11 +4,11 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
 build_packages=(g++ make cmake libhts-dev zlib1g-dev libisal-dev libzstd-dev libxxhash-dev
-  libcli11-dev nlohmann-json3-dev python3)
+  libcli11-dev nlohmann-json3-dev libjs-chart.js python3)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev python3-pytest bcftools samtools tabix zstd)
 # shellcheck disable=SC2034
-workflow_packages=(snakemake bcftools)
+workflow_packages=(snakemake)
 
 # Installs those of the named Debian packages that are missing.
 need() {

@@ -5,6 +5,6 @@
 namespace snpdex {
 
 // CMakeLists.txt reads the version from this line.
-inline constexpr std::string_view kVersion = "0.2.0";
+inline constexpr std::string_view kVersion = "0.3.0";
 
 }  // namespace snpdex

@@ -111,6 +111,7 @@ void annotate_vcf(const AnnotationPlan& plan, VcfReader reader, const std::strin
   const std::string new_header =
       plan.header_text(header, reader.name(), is_bcf(type), report.warnings);
   VcfWriter writer(output, type);
+  if (plan.options.write_index) writer.add_index();
   writer.write_header(new_header);
   const auto work = [&](Job& job, AlleleFinder& finder, const VariantTable::Refuse& refuse) {
     RecordAnnotator annotator(plan, header, finder);
@@ -145,6 +146,8 @@ void annotate_table(const AnnotationPlan& plan, VariantTable table, const std::s
                     VcfType type, AnnotateReport& report) {
   if (is_bcf(type))
     throw UsageError(concat(table.name(), ": is a table, and cannot be written as BCF"));
+  if (plan.options.write_index)
+    throw UsageError(concat(table.name(), ": is a table, and --write-index is for VCF and BCF"));
   check_outputs({{output, "tsv csv bed bim pvar snp"}}, {});
   const VcfHeader no_header;
   Run run(plan, no_header, table.name(), report);
@@ -166,6 +169,7 @@ void annotate_table(const AnnotationPlan& plan, VariantTable table, const std::s
 
 AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& input,
                              const std::string& output, VcfType type) {
+  const ProgressStep step("annotating " + display_name(input), {input});
   LineReader lines = open_lines(input);
   const std::string name = lines.name();
   AnnotateReport report;

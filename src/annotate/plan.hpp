@@ -24,7 +24,8 @@ struct AnnotateOptions {
   Selection selection = Selection::kAll;
   bool add_ids = true;
   bool shortcuts = true;  ///< Off: every record takes the general path, in the file's order.
-  bool lenient = false;   ///< Pass on records that cannot be read.
+  bool write_index = false;
+  bool lenient = false;  ///< Pass on records that cannot be read.
   int threads = 1;
 };
 

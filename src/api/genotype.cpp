@@ -3,31 +3,75 @@
 #include "base/pipeline.hpp"
 #include "call/count_reads.hpp"
 #include "qc/sample_fit.hpp"
+#include "qc/warnings.hpp"
 #include "reads/lanes.hpp"
 #include "snpdex/keys/kmer.hpp"
 
 namespace snpdex {
+namespace {
+
+using namespace detail;
+
+ScanOptions scan_options_of(const std::vector<ReadFiles>& lanes, const GenotypeOptions& options) {
+  if (options.trim_ends < 0 || !(options.stop_at_depth >= 0) ||
+      (options.phred != 0 && options.phred != 33 && options.phred != 64))
+    throw UsageError(
+        "trim_ends and stop_at_depth must not be negative, and phred must be 33 or 64");
+  ScanOptions scan;
+  scan.lanes = lanes;
+  scan.threads = thread_count(options.threads);
+  scan.trim = {options.primers, options.trim_ends};
+  scan.deduplicate = options.dedup;
+  scan.stop_at_depth = options.stop_at_depth;
+  scan.seek = options.seek;
+  scan.reads.reference = options.cram_reference;
+  scan.reads.interleaved = options.interleaved;
+  scan.reads.quality_offset = options.phred;
+  scan.reads.keep_duplicates = options.keep_duplicates;
+  scan.reads.keep_qc_failed = options.keep_qc_failed;
+  scan.warn = options.on_warning ? options.on_warning : [](const std::string&) {};
+  check_counting_options(scan);
+  return scan;
+}
+
+CallOptions call_options_of(const GenotypeOptions& options) {
+  const std::map<std::string, SexOption> sexes = {{"", SexOption::kIgnore},
+                                                  {"auto", SexOption::kAuto},
+                                                  {"male", SexOption::kMale},
+                                                  {"female", SexOption::kFemale}};
+  if (!sexes.contains(options.sex))
+    throw UsageError(concat("sex must be auto, male or female, not ", quote(options.sex)));
+  if (options.min_gq < 0 || options.min_gq > kMaxGenotypeQuality)
+    throw UsageError(concat("min_gq must be from 0 to ", kMaxGenotypeQuality));
+  return {options.ploidy, options.contig_ploidy, sexes.at(options.sex), options.min_gq};
+}
+
+}  // namespace
 
 void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
               const GenotypeOptions& options, const std::function<void(const Call&)>& on_call) {
-  using namespace detail;
   const IndexFile& file = index.detail_file();
-  const PloidyMap ploidy(options.ploidy, {},
-                         file.meta().contigs);  // refuses a bad one before the reads
+  const CallOptions calling = call_options_of(options);
+  const ScanOptions scan = scan_options_of(lanes, options);
+  // It refuses a bad rule before the reads.
+  for (const std::string& name :
+       PloidyMap(options.ploidy, options.contig_ploidy, file.meta().contigs).unmatched)
+    scan.warn(concat("contig_ploidy: ", file.name(), " has no contig ", quote(name)));
   check_lanes(lanes);
-  ScanOptions scan;
-  scan.lanes = lanes;
-  scan.reads.reference = options.cram_reference;
-  scan.threads = thread_count(options.threads);
   Tallies tallies(file);
   count_reads(file, scan, tallies);
+  const SampleFit fit = fit_sample(file, tallies, calling);
+  std::ranges::for_each(read_warnings(file, tallies.profile, tallies.reads, tallies.matched_reads),
+                        scan.warn);
+  std::ranges::for_each(fit.warnings, scan.warn);
 
-  call_sites(PanelSites(file), tallies, fit_sample(file, tallies, {options.ploidy}).settings, 0,
-             SIZE_MAX, [&](const PanelSite& site, const SiteCall& called) {
+  call_sites(PanelSites(file), tallies, fit.settings, 0, SIZE_MAX,
+             [&](const PanelSite& site, const SiteCall& called) {
                Call call;
                call.contig = file.meta().contigs[site.snp.contig].name;
                call.position = site.snp.position;
                call.id = site.ids;
+               call.depth = called.depth;
                call.filter = kFilters[static_cast<int>(called.filter)].id;
                call.spelled_alleles = site.spelled;
                for (std::size_t a = 0; a < site.spelled.size(); ++a) {

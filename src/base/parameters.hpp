@@ -82,6 +82,15 @@ inline constexpr int kMissesToGiveUp = 3;
 /// Bases. A read this long over a site with enough unique seeds all but surely holds one of them.
 inline constexpr int kLengthForUniqueSeed = 125;
 
+/// In a genome of more bases than this, a look-up is a trip to memory, and most reads lie far from
+/// any site. A read of 96 to 400 bases then tries only so many of its short seeds, evenly spaced.
+inline constexpr std::uint64_t kLargeGenome = 256'000'000;
+inline constexpr int kShortSeedsTried = 8;
+/// That would lose some reads of a divergent sample. So a batch is searched again in full if over
+/// one in this many of its reads with a unique seed have two mismatches, as a difference of 0.8%
+/// gives.
+inline constexpr std::uint32_t kDivergentOneIn = 3;
+
 // ---- Aligning. The proportions are bwa mem's: a mismatch is worth five matches, a gap seven. ----
 
 /// Gain of a matching base, in deciding how far to extend.

@@ -11,6 +11,8 @@
 #include <thread>
 #include <vector>
 
+#include "base/progress.hpp"
+
 namespace snpdex::detail {
 
 /// `requested`, or if that is 0, the CPUs that this process may use, up to `most`.
@@ -140,9 +142,14 @@ void parallel_in_order(int threads, std::size_t count, Work&& work, Write&& writ
     }
   };
   threads = static_cast<int>(std::clamp<std::size_t>(count, 1, threads));
+  set_progress(&next, 0, count);
   Pipeline<Job>::run(threads, {.read = [&](Job& job) { return (job.first = next++) < count; },
                                .work = run,
-                               .write = [&](Job& job) { write(job.second); }});
+                               .write =
+                                   [&](Job& job) {
+                                     write(job.second);
+                                     set_progress(&next, job.first + 1, count);
+                                   }});
 }
 
 /// Calls `work(i)` for each i below `count`, on several threads.

@@ -62,6 +62,13 @@ double unread_share(std::size_t sites, const Tallies& tallies) {
 
 }  // namespace
 
+void check_counting_options(const ScanOptions& options) {
+  if (options.deduplicate && !options.trim.primers.empty())
+    throw UsageError("--dedup would leave one read of each amplicon, since all have the same ends");
+  if (options.deduplicate && options.stop_at_depth > 0)
+    throw UsageError("--dedup does not go with --stop-at-depth");
+}
+
 ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies) {
   const bool named = !tallies.sample.empty();
   const bool stops = options.stop_at_depth > 0;

@@ -6,6 +6,9 @@
 
 namespace snpdex::detail {
 
+/// Throws UsageError for those that do not go together.
+void check_counting_options(const ScanOptions& options);
+
 /// Adds the lanes to the tallies. Unless the tallies are named already, takes the name from the
 /// files' headers, and throws if those name several samples.
 ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Tallies& tallies);

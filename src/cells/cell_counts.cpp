@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <tuple>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "stream/line_reader.hpp"
 
@@ -133,6 +134,8 @@ void CountsFolder::write(const CellCounts& counts, const std::string& summary) {
 CellCounts read_cell_counts(const std::string& folder) {
   if (!std::filesystem::is_directory(folder))
     fail(folder, ": is not a folder, such as `snpdex cells` and cellsnp-lite write");
+  const ProgressStep step("reading the counts", {concat(folder, '/', kCountsFiles[kDepthFile]),
+                                                 concat(folder, '/', kCountsFiles[kAltFile])});
   CellCounts all;
   read_counted_sites(open_in(folder, kSitesFile), all);
   for (LineReader lines = open_in(folder, kCellsFile); const auto line = lines.next_line();) {

@@ -112,6 +112,7 @@ Action annotate_command(Options& o) {
   o.file("-d,--output-dir", all->output_folder, "Folder for the outputs of several inputs", "DIR")
       .excludes(output);
   o.output_type(all->output_type);
+  o.flag("--write-index", a.write_index, "Write a .csi index beside each output");
   o.examples(
       "snpdex annotate -x dbsnp.snpdex calls.vcf.gz -o annotated.vcf.gz\n"
       "snpdex annotate -x gnomad.snpdex --fields gnomAD_AF:=AF -i 'gnomAD_AF<0.01' calls.bcf\n"

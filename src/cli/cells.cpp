@@ -1,7 +1,7 @@
 #include "cells/count_cells.hpp"
-#include "cli/json.hpp"
 #include "cli/read_inputs.hpp"
 #include "qc/warnings.hpp"
+#include "report/json.hpp"
 
 namespace snpdex::cli {
 namespace {
@@ -55,22 +55,18 @@ void check_cell_options(CellsArguments& arguments) {
 
 void run_cells(CellsArguments& arguments) {
   check_cell_options(arguments);
-  Progress progress;
   std::vector<std::string> warnings;
-  ScanOptions scan = scan_options(arguments, progress, &warnings);
+  ScanOptions scan = scan_options(arguments);
+  keep_warnings(scan, warnings);
   const Barcodes barcodes(arguments.barcodes);
   CountsFolder folder(arguments.output);
   const std::unique_ptr<IndexFile> index = open_index(arguments);
   CellTotals totals;
   const CellCounts counts = count_cells(*index, barcodes, scan, arguments.cells, totals);
-  progress.clear();
 
-  for (const std::string& warning : library_warnings(totals.scan.profile, index->meta()))
-    scan.warn(warning);
-  if (const std::string few =
-          few_matches_warning(*index, totals.scan.reads, totals.scan.matched_reads);
-      !few.empty())
-    scan.warn(few);
+  std::ranges::for_each(
+      read_warnings(*index, totals.scan.profile, totals.scan.reads, totals.scan.matched_reads),
+      scan.warn);
   if (!index->meta().sensitive && totals.bases < kLeastUnbiasedLength * totals.scan.reads) {
     scan.warn(concat("the reads have only ", totals.bases / totals.scan.reads,
                      " bases, so more molecules with an ALT are lost than with REF. Such reads "

@@ -1,11 +1,8 @@
 #include "base/pipeline.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
-#include "compare/all_pairs.hpp"
-#include "compare/ancestry.hpp"
-#include "compare/diagnosis.hpp"
-#include "compare/identities.hpp"
-#include "compare/pedigree.hpp"
+#include "compare/tables.hpp"
+#include "report/comparison.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::cli {
@@ -17,180 +14,163 @@ struct CompareArguments {
   std::vector<std::string> inputs;
   std::vector<std::string> archive;
   std::string list;
-  std::string output = "-";
+  std::string output;
   std::string samples_output;
   std::string expected;
   std::string pedigree;
   std::string ancestry;
+  std::string report;
+  std::string multiqc;
+  std::vector<std::string> summaries;
+  double max_contamination = 0.03;
   bool fail_on_swap = false;
   bool skip_unrelated = false;
   int threads = 0;
 };
 
-struct Checks {
-  std::optional<Identities> identities;
-  std::optional<Pedigree> pedigree;
-
-  /// Whether the two should be one person, or relatives.
-  bool expect_kin(std::size_t a, std::size_t b) const {
-    if (identities && identities->check(a, b, {}).expected == "same") return true;
-    const std::string_view listed = pedigree ? pedigree->check(a, b, {}).expected : ".";
-    return listed != "." && listed != "unrelated";
+/// Opened at once, so that a bad path fails before any work is done.
+struct CompareOutputs {
+  explicit CompareOutputs(const CompareArguments& arguments) {
+    if (!arguments.output.empty()) pairs.emplace(arguments.output);
+    if (!arguments.samples_output.empty()) samples.emplace(arguments.samples_output);
+    if (!arguments.report.empty()) report.emplace(arguments.report);
+    if (arguments.multiqc.empty()) return;
+    multiqc_folder.emplace(arguments.multiqc);
+    multiqc_samples.emplace(arguments.multiqc + "/snpdex_samples_mqc.json");
+    multiqc_pairs.emplace(arguments.multiqc + "/snpdex_pairs_mqc.json");
   }
+  void commit() {
+    for (auto* file : {&pairs, &samples, &report, &multiqc_samples, &multiqc_pairs}) {
+      if (*file) (*file)->commit();
+    }
+  }
+
+  std::optional<OutputFolder> multiqc_folder;
+  std::optional<TableWriter> pairs;
+  std::optional<TableWriter> samples;
+  std::optional<TableWriter> report;
+  std::optional<TableWriter> multiqc_samples;
+  std::optional<TableWriter> multiqc_pairs;
 };
 
-std::string cell(std::optional<double> number, int places) {
-  return number ? fixed(*number, places) : ".";
+/// Writes the table, and gives `all` the figures and the pairs that findings or a report rest on.
+void compare_all(const CompareArguments& arguments, const KinshipModel& model, CompareOutputs& out,
+                 Comparison& all) {
+  const bool reports = out.report || out.multiqc_pairs;
+  const auto format = [&](const ComparedPair& pair, std::string& text) {
+    const Verdict verdict = pair.result.verdict;
+    if (out.pairs && (verdict != Verdict::kUnrelated || !arguments.skip_unrelated ||
+                      all.checks.expect_kin(pair.a, pair.b)))
+      append_pair(all.cohort, all.checks, pair, text);
+    if (verdict == Verdict::kSame || all.checks.is_wrong(pair)) return true;
+    return reports && (verdict == Verdict::kRelated || all.is_plotted(pair.a, pair.b) ||
+                       all.checks.expect_kin(pair.a, pair.b));
+  };
+  PairHandlers handlers{format,
+                        [&](std::string& text) {
+                          if (out.pairs) out.pairs->encode(text);
+                        },
+                        [&](const std::string& bytes) {
+                          if (out.pairs) out.pairs->write_encoded(bytes);
+                        }};
+  if (arguments.skip_unrelated || !out.pairs) {
+    handlers.is_asked_about = [&](std::size_t a, std::size_t b) {
+      return (reports && all.is_plotted(a, b)) || all.checks.expect_kin(a, b);
+    };
+  }
+  if (out.pairs) out.pairs->write(pair_headings(all.checks));
+  CohortResults results =
+      compare_pairs(all.cohort, model, all.cohort.archive, arguments.threads, handlers);
+  all.figures = std::move(results.figures);
+  all.pairs = std::move(results.kept);
+  all.is_decided = std::move(results.is_decided);
 }
 
-/// Returns whether the pair is one that a finding may rest on.
-bool append_pair(const Cohort& cohort, const Checks& checks, const ComparedPair& compared,
-                 std::string& out) {
-  const auto& [a, b, pair] = compared;
-  bool notable = pair.verdict == Verdict::kSame;
-  append(out, cohort.samples[a].label, '\t', cohort.samples[b].label, '\t',
-         verdict_name(pair.verdict), '\t', fixed(pair.llr, 2), '\t', cell(pair.kinship, 4), '\t',
-         pair.ibs0, '\t', pair.sites);
-  if (checks.identities) {
-    const auto [expected, status] = checks.identities->check(a, b, pair);
-    append(out, '\t', expected, '\t', status);
-    notable |= status == "swap";
-  }
-  append(out, '\t', degree_name(pair.degree));
-  if (checks.pedigree) {
-    const auto [expected, status] = checks.pedigree->check(a, b, pair);
-    append(out, '\t', expected, '\t', status);
-    notable |= status == "mismatch";
-  }
-  out += '\n';
-  return notable;
+void note_problems(const std::string& report, std::size_t samples,
+                   const std::vector<Problem>& problems) {
+  constexpr std::size_t kMostPrinted = 10;
+  std::string text =
+      concat(report, ": ", with_commas(samples), samples == 1 ? " sample, " : " samples, ",
+             with_commas(problems.size()), problems.size() == 1 ? " finding" : " findings");
+  for (const Problem& problem : std::span(problems).first(std::min(problems.size(), kMostPrinted)))
+    append(text, "\n  ", problem.kind, ": ", percent_encode(problem.text));
+  note(problems.size() > kMostPrinted ? text + "\n  ..." : text);
 }
 
-std::vector<Finding> list_findings(const Cohort& cohort, const Checks& checks,
-                                   const std::vector<ComparedPair>& notable) {
-  std::vector<SamplePair> same;
-  std::vector<SamplePair> swaps;
-  for (const auto& [a, b, pair] : notable) {
-    if (pair.verdict == Verdict::kSame) same.emplace_back(a, b);
-    if (checks.identities && checks.identities->check(a, b, pair).status == "swap")
-      swaps.emplace_back(a, b);
-  }
-  std::vector<Finding> findings;
-  if (checks.identities) findings = diagnose(cohort, checks.identities->persons, same, swaps);
-  std::set<std::size_t> swapped;
-  for (Finding& finding : findings) {
-    finding.text.insert(0, "swap: ");
-    swapped.insert(finding.samples.begin(), finding.samples.end());
-  }
-  for (const auto& [a, b, pair] : notable) {
-    if (!checks.pedigree || swapped.contains(a) || swapped.contains(b)) continue;
-    const auto [expected, status] = checks.pedigree->check(a, b, pair);
-    if (status != "mismatch") continue;
-    findings.push_back(
-        {concat("pedigree: ", cohort.samples[a].label, " and ", cohort.samples[b].label,
-                " are listed as ", expected, ", but are ",
-                pair.degree != Degree::kUnknown          ? degree_name(pair.degree)
-                : pair.verdict == Verdict::kInconclusive ? "two people"
-                                                         : verdict_name(pair.verdict)),
-         {a, b}});
-  }
-  if (!checks.pedigree) return findings;
-  std::ranges::copy_if(
-      checks.pedigree->wrong_sexes, std::back_inserter(findings),
-      [&](const Finding& finding) { return !swapped.contains(finding.samples[0]); });
-  return findings;
-}
-
-std::string sample_table(const Cohort& cohort, std::span<const SampleFigures> figures,
-                         const std::vector<Finding>& findings, const Ancestry* ancestry,
-                         int threads) {
-  std::vector<std::string> rows(figures.size());
-  std::vector<std::string> said(cohort.samples.size());
-  for (const Finding& finding : findings) {
-    for (const std::size_t s : finding.samples)
-      append(said[s], said[s].empty() ? "" : " | ", finding.text);
-  }
-  parallel_for(threads, rows.size(), [&](std::size_t s) {
-    const SampleFigures& own = figures[s];
-    append(rows[s], cohort.samples[s].label, '\t', own.sites, '\t', cell(own.mean_depth, 2), '\t',
-           cell(own.heterozygosity, 4), '\t', cell(own.model.contamination, 3), '\t', own.ploidy,
-           '\t', said[s].empty() ? "." : said[s]);
-    if (ancestry == nullptr) return;
-    const auto [likeliest, shares] = ancestry->estimate(cohort.samples[s]);
-    append(rows[s], '\t', likeliest ? ancestry->populations()[*likeliest] : ".");
-    for (std::size_t p = 0; p < ancestry->populations().size(); ++p)
-      append(rows[s], '\t', shares.empty() ? "." : fixed(shares[p], 3));
-  });
-  std::string text = "sample\tsites\tmean_depth\theterozygosity\tcontamination\tploidy\tfinding";
-  if (ancestry != nullptr) {
-    text += "\tancestry";
-    for (const std::string& population : ancestry->populations())
-      append(text, '\t', safe_cell(population));
-  }
-  for (const std::string& row : rows) append(text, '\n', row);
-  return text + '\n';
-}
-
-int run_compare(const CompareArguments& arguments) {
-  std::vector<std::string> paths = with_listed_files(arguments.inputs, arguments.list);
-  const std::size_t new_files = paths.size();
+int run_compare(CompareArguments& arguments) {
+  const std::vector<std::string> new_files = with_listed_files(arguments.inputs, arguments.list);
+  std::vector<std::string> paths = new_files;
   paths.insert(paths.end(), arguments.archive.begin(), arguments.archive.end());
+  const bool reports = !arguments.report.empty() || !arguments.multiqc.empty();
   if (arguments.fail_on_swap && arguments.expected.empty() && arguments.pedigree.empty())
     throw UsageError("--fail-on-swap requires --expect or --pedigree");
+  if (!arguments.ancestry.empty() && arguments.samples_output.empty() && arguments.report.empty())
+    throw UsageError("--ancestry requires --samples-out or --report");
+  if (arguments.output.empty() && !reports) arguments.output = "-";
   std::vector<std::string> inputs = paths;
   inputs.insert(inputs.end(),
                 {arguments.expected, arguments.pedigree, arguments.ancestry, arguments.list});
-  check_outputs({{arguments.output, kTableNames}, {arguments.samples_output, kTableNames}}, inputs);
+  inputs.insert(inputs.end(), arguments.summaries.begin(), arguments.summaries.end());
+  check_outputs({{arguments.output, kTableNames},
+                 {arguments.samples_output, kTableNames},
+                 {arguments.report, "html htm"}},
+                inputs);
   for (const std::string& path : inputs) {
     if (!path.empty()) check_readable(path);
   }
-  TableWriter out(arguments.output);
-  std::optional<TableWriter> samples_out;
-  if (!arguments.samples_output.empty()) samples_out.emplace(arguments.samples_output);
+  CompareOutputs out(arguments);
 
-  const int threads = thread_count(arguments.threads);
-  Cohort cohort = load_cohort(paths, threads);
-  const std::size_t new_samples = cohort.archive =
-      std::ranges::count_if(cohort.samples, [&](auto& sample) { return sample.file < new_files; });
-  for (const SiteUse& file : cohort.files)
-    (file.records[SiteUse::kUsed] == 0 ? warn : note)(file.describe());
-  if (cohort.samples.size() < 2) warn("there is only one sample, and so no pair to compare");
+  arguments.threads = thread_count(arguments.threads);
+  Cohort cohort = load_cohort(paths, arguments.threads);
+  cohort.archive = std::ranges::count_if(
+      cohort.samples, [&](auto& sample) { return sample.file < new_files.size(); });
   Checks checks;
-  if (!arguments.expected.empty()) {
-    for (const std::string& warning :
-         checks.identities.emplace(arguments.expected, cohort).warnings)
-      warn(warning);
+  Comparison all{cohort, checks};
+  const auto keep_warning = [&](const std::string& message) {
+    warn(all.warnings.emplace_back(message));
+  };
+  // A report sums up the files, and a line for each would bury its findings.
+  for (const SiteUse& file : cohort.files) {
+    if (file.records[SiteUse::kUsed] == 0) keep_warning(file.describe());
+    if (file.records[SiteUse::kUsed] > 0 &&
+        (!reports || file.records[SiteUse::kOtherAlleles] + file.records[SiteUse::kNoStrand] > 0))
+      note(file.describe());
   }
+  if (cohort.samples.size() < 2) warn("there is only one sample, and so no pair to compare");
+  if (!arguments.expected.empty())
+    std::ranges::for_each(checks.identities.emplace(arguments.expected, cohort).warnings,
+                          keep_warning);
   if (!arguments.pedigree.empty()) {
     checks.pedigree.emplace(arguments.pedigree, cohort,
                             checks.identities ? checks.identities->persons : Cells());
-    for (const std::string& warning : checks.pedigree->warnings) warn(warning);
+    std::ranges::for_each(checks.pedigree->warnings, keep_warning);
   }
+  if (reports) all.summaries = read_summaries(cohort, new_files, arguments.summaries);
+  std::ranges::for_each(all.summaries.warnings, keep_warning);
   const auto ancestry =
       arguments.ancestry.empty() ? nullptr : std::make_unique<Ancestry>(arguments.ancestry, cohort);
   const KinshipModel model(cohort);
   if (model.distrusted_frequencies())
-    warn("the allele frequencies in the files do not fit these samples, and are not used");
+    keep_warning("the allele frequencies in the files do not fit these samples, and are not used");
 
-  out.write(concat("sample_a\tsample_b\tverdict\tllr\tkinship\tibs0\tsites",
-                   checks.identities ? "\texpected\tstatus" : "", "\tdegree",
-                   checks.pedigree ? "\tpedigree\tpedigree_status\n" : "\n"));
-  PairHandlers handlers{[&](const ComparedPair& pair, std::string& text) {
-                          return append_pair(cohort, checks, pair, text);
-                        },
-                        [&](std::string& text) { out.encode(text); },
-                        [&](const std::string& bytes) { out.write_encoded(bytes); }};
-  if (arguments.skip_unrelated)
-    handlers.is_asked_about = std::bind_front(&Checks::expect_kin, &checks);
-  const CohortResults results = compare_pairs(cohort, model, new_samples, threads, handlers);
-  const std::vector<Finding> findings = list_findings(cohort, checks, results.kept);
-  if (samples_out)
-    samples_out->write(sample_table(cohort, std::span(results.figures).first(new_samples), findings,
-                                    ancestry.get(), threads));
+  compare_all(arguments, model, out, all);
+  all.findings = list_findings(cohort, checks, all.pairs);
+  all.max_contamination = arguments.max_contamination;
+  if (out.samples || out.report)
+    all.sample_table = sample_table(cohort, std::span(all.figures).first(cohort.archive),
+                                    all.findings, ancestry.get(), arguments.threads);
+  if (out.samples) out.samples->write(all.sample_table);
+  const std::vector<Problem> problems = reports ? find_problems(all) : std::vector<Problem>();
+  if (out.report) out.report->write(report_html(all, problems));
+  if (out.multiqc_samples) out.multiqc_samples->write(multiqc_samples(all, problems));
+  if (out.multiqc_pairs) out.multiqc_pairs->write(multiqc_pairs(all));
   out.commit();
-  if (samples_out) samples_out->commit();
-  for (const Finding& finding : findings) note(finding.text);
-  return arguments.fail_on_swap && !findings.empty() ? kExitSwap : 0;
+  if (out.report) {
+    note_problems(arguments.report, cohort.archive, problems);
+  } else {
+    for (const Finding& finding : all.findings) note(finding.text);
+  }
+  return arguments.fail_on_swap && !all.findings.empty() ? kExitSwap : 0;
 }
 
 }  // namespace
@@ -207,15 +187,21 @@ Action compare_command(Options& o) {
   o.file("--pedigree", a->pedigree, "PLINK .fam or .psam file, to find wrong relationships");
   o.flag("--fail-on-swap", a->fail_on_swap, "Exit with status 3 if either check finds something");
   o.topic("Output");
-  o.file("-o,--output", a->output, "A row for each pair [stdout]");
+  o.file("-o,--output", a->output, "A row for each pair [stdout, unless there is a report]");
   o.flag("--skip-unrelated", a->skip_unrelated,
          "Leave out strangers, unless a check expects kin: far faster");
-  const Option samples =
-      o.file("--samples-out", a->samples_output, "A row for each sample, with its QC figures");
-  o.file("--ancestry", a->ancestry, "VCF with NAME_AF fields, to add each sample's ancestry")
-      .needs(samples);
+  o.file("--samples-out", a->samples_output, "A row for each sample, with its QC figures");
+  o.file("--ancestry", a->ancestry, "VCF with NAME_AF fields, to add each sample's ancestry");
+  o.topic("Report");
+  o.file("--report", a->report, "An HTML page of findings, plots and tables");
+  o.file("--multiqc", a->multiqc, "A folder for the same as MultiQC's custom content", "DIR");
+  o.list("--summaries", a->summaries, "FILE",
+         "Those of `genotype --summary` [NAME.json beside NAME.vcf.gz]")
+      .greedy();
+  o.real("--max-contamination", a->max_contamination, 0, 1, "More is a finding [0.03]");
   o.examples(
       "snpdex compare tumour.vcf.gz normal.vcf.gz\n"
+      "snpdex compare calls/*.vcf.gz --report report.html\n"
       "snpdex compare *.vcf.gz --expect people.csv --fail-on-swap -o pairs.tsv\n"
       "snpdex compare new.vcf.gz --against cohort.bcf --samples-out qc.tsv --ancestry "
       "1000g.vcf.gz");

@@ -1,42 +1,23 @@
+#include "cli/genotype.hpp"
 #include "call/count_reads.hpp"
-#include "cli/read_inputs.hpp"
 #include "cli/summary_json.hpp"
 #include "output/call_writer.hpp"
-#include "qc/sample_fit.hpp"
 #include "qc/warnings.hpp"
+#include "reads/run_folder.hpp"
 
 namespace snpdex::cli {
 namespace {
 
 using namespace detail;
 
-struct GenotypeArguments : ReadArguments {
-  std::string output_type;
-  std::string sample;
-  std::string summary;
-  std::string save_tallies;
-  std::vector<std::string> tallies;
-  CallOptions call;
-  bool split = false;
-  bool write_index = false;
-  bool verbose = false;
-};
-
 /// "NA12878" for reads/NA12878_R1_001.fastq.gz.
 std::string name_from_path(const std::string& path, bool paired) {
   if (path == "-" || path.starts_with("/dev/") || path.starts_with("/proc/")) return "sample";
-  std::string_view name = base_name(path);
-  const auto strip = [&](std::string_view suffixes) {
-    bool done = false;
-    split(suffixes, ' ', [&](std::string_view suffix) {
-      if (done || name.size() <= suffix.size() || !lower_case(name).ends_with(suffix)) return;
-      name.remove_suffix(suffix.size());
-      done = true;
-    });
-  };
-  strip(".gz .bgz .zst");
-  strip(".fastq .fq .fasta .fa .fna .sam .bam .cram .tallies");
-  if (paired) strip("_r1_001 _r1 .r1 _1 .1");
+  std::string_view name = without_read_extensions(path);
+  for (const std::string_view mate : {"_r1_001", "_r1", ".r1", "_1", ".1"}) {
+    if (paired && name.size() > mate.size() && lower_case(name).ends_with(mate))
+      return percent_encode(name.substr(0, name.size() - mate.size()));
+  }
   return percent_encode(name);
 }
 
@@ -51,77 +32,80 @@ void add_saved(const GenotypeArguments& arguments, Tallies& tallies) {
   }
 }
 
-void run_genotype(const GenotypeArguments& arguments) {
-  Progress progress;
-  std::vector<std::string> warnings;
-  const ScanOptions scan = scan_options(arguments, progress, &warnings);
+int run_genotype(const GenotypeArguments& arguments) {
+  check_counting_options(arguments.scan);
+  if (!arguments.output_folder.empty()) return genotype_folder(arguments);
+  const ScanOptions scan = scan_options(arguments);
   if (scan.lanes.empty() && arguments.tallies.empty()) {
     throw UsageError("no reads given. Name the files, or - for standard input.");
-  }
-  if (scan.deduplicate && !scan.trim.primers.empty()) {
-    throw UsageError("--dedup would leave one read of each amplicon, since all have the same ends");
   }
   if (!is_printable(arguments.sample)) {
     throw UsageError(
         concat("the sample name ", quote(arguments.sample), " has a tab or a control character"));
   }
+  SampleRun sample(arguments);
+  sample.run(*open_index(arguments), scan);
+  return 0;
+}
+
+}  // namespace
+
+SampleRun::SampleRun(const GenotypeArguments& arguments, std::string stamp)
+    : arguments_(arguments), stamp_(std::move(stamp)) {
   const std::string output =
       arguments.output.empty() && arguments.save_tallies.empty() ? "-" : arguments.output;
   std::vector<std::string> inputs = input_paths(arguments);
   inputs.insert(inputs.end(), arguments.tallies.begin(), arguments.tallies.end());
   check_outputs({{output, kVcfNames}, {arguments.summary, "json"}, {arguments.save_tallies, ""}},
                 inputs);
-  std::optional<VcfWriter> vcf;
-  std::optional<OutputFile> summary_file;
-  std::optional<OutputFile> tallies_file;
-  if (!output.empty()) vcf.emplace(output, vcf_type(arguments.output_type, output));
-  if (arguments.write_index && vcf) vcf->add_index();
-  if (!arguments.summary.empty()) summary_file.emplace(arguments.summary);
-  if (!arguments.save_tallies.empty()) tallies_file.emplace(arguments.save_tallies);
+  if (!output.empty()) vcf_.emplace(output, vcf_type(arguments.output_type, output));
+  if (arguments.write_index && vcf_) vcf_->add_index();
+  if (!arguments.summary.empty()) summary_.emplace(arguments.summary);
+  if (!arguments.save_tallies.empty()) tallies_.emplace(arguments.save_tallies);
+}
 
-  const std::unique_ptr<IndexFile> index = open_index(arguments);
-  const PloidyMap ploidy(arguments.call.ploidy, arguments.call.contig_ploidy,
-                         index->meta().contigs);
+void SampleRun::run(const IndexFile& index, ScanOptions scan) {
+  std::vector<std::string> warnings;
+  keep_warnings(scan, warnings);
+  const PloidyMap ploidy(arguments_.call.ploidy, arguments_.call.contig_ploidy,
+                         index.meta().contigs);
   for (const std::string& name : ploidy.unmatched) {
-    scan.warn(concat("--contig-ploidy: ", index->name(), " has no contig ", quote(name)));
+    scan.warn(concat("--contig-ploidy: ", index.name(), " has no contig ", quote(name)));
   }
-  Tallies tallies(*index);
-  tallies.sample = arguments.sample;
-  add_saved(arguments, tallies);
+  Tallies tallies(index);
+  tallies.sample = arguments_.sample;
+  add_saved(arguments_, tallies);
   const double start = cpu_seconds();
-  const ScanTotals totals = scan.lanes.empty() ? ScanTotals{} : count_reads(*index, scan, tallies);
+  const ScanTotals totals = scan.lanes.empty() ? ScanTotals{} : count_reads(index, scan, tallies);
   const double scanned = cpu_seconds();
-  progress.clear();
 
   const std::string sample =
       !tallies.sample.empty() ? percent_encode(tallies.sample)
-      : scan.lanes.empty()    ? name_from_path(arguments.tallies[0], false)
+      : scan.lanes.empty()    ? name_from_path(arguments_.tallies[0], false)
                               : name_from_path(scan.lanes[0].first, !scan.lanes[0].second.empty());
-  for (const std::string& warning : library_warnings(tallies.profile, index->meta()))
-    scan.warn(warning);
-  if (const std::string few = few_matches_warning(*index, tallies.reads, tallies.matched_reads);
-      !few.empty())
-    scan.warn(few);
-  if (vcf || summary_file) {
-    const SampleFit fit = fit_sample(*index, tallies, arguments.call);
+  std::ranges::for_each(read_warnings(index, tallies.profile, tallies.reads, tallies.matched_reads),
+                        scan.warn);
+  if (vcf_ || summary_) {
+    const SampleFit fit = fit_sample(index, tallies, arguments_.call);
     for (const std::string& warning : fit.warnings) scan.warn(warning);
-    const auto writer = !vcf              ? nullptr
-                        : arguments.split ? write_by_allele(*vcf)
-                                          : write_by_site(*vcf);
+    const auto writer = !vcf_              ? nullptr
+                        : arguments_.split ? write_by_allele(*vcf_)
+                                           : write_by_site(*vcf_);
     const CallCounts counts =
-        write_calls(*index, tallies, fit.settings, sample, writer.get(), scan.threads);
-    if (summary_file) summary_file->write(summary_json(sample, tallies, fit, counts, warnings));
+        write_calls(index, tallies, fit.settings, sample, writer.get(), scan.threads);
+    if (summary_)
+      summary_->write(summary_json(sample, index, tallies, fit, counts, warnings, stamp_));
   }
-  if (tallies_file) tallies.save(*tallies_file);
-  if (vcf) vcf->commit();
-  if (summary_file) summary_file->commit();
-  if (tallies_file) tallies_file->commit();
+  if (tallies_) tallies.save(*tallies_);
+  if (vcf_) vcf_->commit();
+  if (summary_) summary_->commit();
+  if (tallies_) tallies_->commit();
 
   if (totals.stopped_early) {
     note(concat("the depth was reached after ", with_commas(totals.reads),
                 " reads; the rest was not read"));
   }
-  if (arguments.verbose) {
+  if (arguments_.verbose) {
     note(concat(with_commas(tallies.reads), " reads, ", with_commas(tallies.matched_reads),
                 " on a site; SIMD ", simd_name(simd_level()), "; CPU seconds: loading ",
                 fixed(start + totals.load_seconds, 3), ", matching ",
@@ -129,8 +113,6 @@ void run_genotype(const GenotypeArguments& arguments) {
                 fixed(cpu_seconds() - scanned, 3)));
   }
 }
-
-}  // namespace
 
 Action genotype_command(Options& o) {
   const auto a = std::make_shared<GenotypeArguments>();
@@ -151,18 +133,25 @@ Action genotype_command(Options& o) {
   o.number("--min-gq", a->call.min_quality, 0, kMaxGenotypeQuality,
            "Make no call below this GQ [0]");
   o.topic("Output");
-  o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
+  const Option output = o.file("-o,--output", a->output, "The VCF or BCF file [stdout]");
+  const Option folder =
+      o.file("-d,--output-dir", a->output_folder,
+             "Sort the files into samples, and write a VCF and a summary for each", "DIR")
+          .excludes(output);
   o.output_type(a->output_type);
   o.flag("--split", a->split, "A record for each allele, as the panel spells it: for GLIMPSE");
   o.flag("--write-index", a->write_index, "Write a .csi index beside the output");
-  o.text("-s,--sample", a->sample, "NAME", "Sample name [from @RG, or the first file's name]");
-  o.file("--summary", a->summary, "Write counts and sample QC as JSON");
+  o.text("-s,--sample", a->sample, "NAME", "Sample name [from @RG, or the first file's name]")
+      .excludes(folder);
+  o.file("--summary", a->summary, "Write counts and sample QC as JSON").excludes(folder);
   o.flag("-v,--verbose", a->verbose, "Report the counts and the CPU time of each step");
   o.topic("Lanes as separate jobs");
-  o.file("--save-tallies", a->save_tallies, "Save the counts; a VCF is then written only with -o");
-  o.list("--tallies", a->tallies, "FILE", "Add saved counts; repeat for more");
+  o.file("--save-tallies", a->save_tallies, "Save the counts; a VCF is then written only with -o")
+      .excludes(folder);
+  o.list("--tallies", a->tallies, "FILE", "Add saved counts; repeat for more").excludes(folder);
   o.examples(
       "snpdex genotype -x panel.snpdex -1 R1.fq.gz -2 R2.fq.gz -o sample.vcf.gz\n"
+      "snpdex genotype -x panel.snpdex --output-dir calls run/*.fastq.gz\n"
       "snpdex genotype -x panel.snpdex sample.bam -o sample.bcf --summary sample.json");
   return action(a, run_genotype);
 }

@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
-#include "cli/json.hpp"
 #include "index/format/index_file.hpp"
+#include "report/json.hpp"
 
 namespace snpdex::cli {
 namespace {

@@ -1,11 +1,11 @@
 #include <unistd.h>
 
+#include "api/query.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
-#include "cli/json.hpp"
 #include "cli/messages.hpp"
-#include "cli/query.hpp"
 #include "genome/allele.hpp"
+#include "report/json.hpp"
 #include "snpdex/index.hpp"
 #include "stream/line_reader.hpp"
 #include "vcf/vcf_writer.hpp"

@@ -1,5 +1,6 @@
 #include <htslib/hts_log.h>
 
+#include "base/progress.hpp"
 #include "cli/commands.hpp"
 #include "cli/messages.hpp"
 #include "stream/file_watch.hpp"
@@ -7,6 +8,7 @@
 int main(int argc, char** argv) {
   using namespace snpdex::cli;
   snpdex::detail::install_signal_handlers();
+  snpdex::detail::show_progress();
   hts_set_log_level(HTS_LOG_ERROR);  // what htslib only warns of, snpdex checks and reports itself
   try {
     const int status =

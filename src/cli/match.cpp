@@ -9,12 +9,10 @@ namespace {
 using namespace detail;
 
 void run_match(const ReadArguments& arguments) {
-  Progress progress;
-  ScanOptions scan = scan_options(arguments, progress);
+  const ScanOptions scan = scan_options(arguments);
   if (scan.lanes.empty())
     throw UsageError("no reads given. Name the files, or - for standard input.");
   const std::string output = arguments.output.empty() ? "-" : arguments.output;
-  if (output == "-") scan.progress = nullptr;  // the rows may be going to the same terminal
   check_outputs({{output, kTableNames}}, input_paths(arguments));
   TableWriter out(output);
   const std::unique_ptr<IndexFile> index = open_index(arguments);
@@ -24,11 +22,8 @@ void run_match(const ReadArguments& arguments) {
                                        {.work = [&](ScanJob& job) { rows.format(job); },
                                         .write = [&](ScanJob& job) { out.write(job.text); }});
   out.commit();
-  progress.clear();
-  for (const std::string& warning : library_warnings(totals.profile, index->meta())) warn(warning);
-  if (const std::string few = few_matches_warning(*index, totals.reads, totals.matched_reads);
-      !few.empty())
-    warn(few);
+  std::ranges::for_each(read_warnings(*index, totals.profile, totals.reads, totals.matched_reads),
+                        warn);
 }
 
 }  // namespace

@@ -1,14 +1,12 @@
 #include "cli/messages.hpp"
 
-#include <unistd.h>
-
-#include <cstdio>
+#include "base/progress.hpp"
 
 namespace snpdex::cli {
 
 using namespace detail;
 
-void note(const std::string& message) { std::fputs(("snpdex: " + message + '\n').c_str(), stderr); }
+void note(const std::string& message) { print_message("snpdex: " + message + '\n'); }
 
 void warn(const std::string& message) { note("warning: " + message); }
 
@@ -98,22 +96,6 @@ void declare_source_options(Options& o, SourceOptions& values) {
   o.lenient(values.lenient);
   o.flag("--ignore-memory", values.ignore_memory,
          "Build even if there seems to be too little memory");
-}
-
-Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
-
-void Progress::update(std::uint64_t reads, std::uint64_t matched) {
-  if (!on_terminal_ || std::chrono::steady_clock::now() < next_) return;
-  next_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(200);
-  shown_ = true;
-  std::fputs(
-      concat("\r\033[Ksnpdex: ", with_commas(reads), " reads, ", with_commas(matched), " on a site")
-          .c_str(),
-      stderr);
-}
-
-void Progress::clear() {
-  if (std::exchange(shown_, false)) std::fputs("\r\033[K", stderr);
 }
 
 }  // namespace snpdex::cli

@@ -1,7 +1,6 @@
 // What goes to standard error.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <string>
 
@@ -20,20 +19,5 @@ std::vector<std::string> with_listed_files(std::vector<std::string> files, const
 
 /// What `index` and `update` share.
 void declare_source_options(Options& options, detail::SourceOptions& values);
-
-/// A line that rewrites itself on a terminal. In a log, nothing.
-class Progress {
- public:
-  Progress();
-  Progress(const Progress&) = delete;
-  ~Progress() { clear(); }
-  void update(std::uint64_t reads, std::uint64_t matched);
-  void clear();
-
- private:
-  bool on_terminal_;
-  bool shown_ = false;
-  std::chrono::steady_clock::time_point next_;
-};
 
 }  // namespace snpdex::cli

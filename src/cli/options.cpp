@@ -1,6 +1,7 @@
 #include "cli/options.hpp"
 
 #include <CLI/CLI.hpp>
+#include <span>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
@@ -89,6 +90,65 @@ void Options::columns(std::vector<std::string>& choices) {
       .commas();
 }
 
+namespace {
+
+/// Letters to add, drop, change or exchange with a neighbour.
+std::size_t typing_distance(std::string_view a, std::string_view b) {
+  std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      cost[i][j] = i == 0 || j == 0
+                       ? i + j
+                       : std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
+                                   cost[i - 1][j - 1] + (a[i - 1] != b[j - 1] ? 1 : 0)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  }
+  return cost[a.size()][b.size()];
+}
+
+/// " Did you mean ...?", or nothing if no name is close.
+std::string suggestion(std::string_view typed, const std::vector<std::string>& names) {
+  constexpr std::size_t kLongestName = 40;
+  const std::string word = lower_case(typed.substr(0, kLongestName));
+  std::size_t least = std::max<std::size_t>(word.size() / 3, 2) + 1;
+  std::string best;
+  for (const std::string& name : names) {
+    const bool is_start = word.size() > 3 && (name.starts_with(word) || word.starts_with(name));
+    if (const std::size_t distance =
+            std::min<std::size_t>(typing_distance(word, name), is_start ? 2 : SIZE_MAX);
+        distance < least)
+      std::tie(least, best) = std::pair(distance, name);
+  }
+  return best.empty() ? "" : concat(" Did you mean ", best, '?');
+}
+
+/// CLI11 may complain first of a required option, which is missing only because it was mistyped.
+std::string find_mistyped(CLI::App& app, std::span<char*> arguments) {
+  std::vector<std::string> names;
+  const auto chosen = app.get_subcommands();
+  if (chosen.empty()) {
+    if (arguments.empty() || arguments[0][0] == '-') return {};
+    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+    return concat("there is no command ", quote(arguments[0]), '.',
+                  suggestion(arguments[0], names));
+  }
+  for (const CLI::Option* option : chosen[0]->get_options()) {
+    for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+  }
+  for (std::string_view argument : arguments) {
+    const std::string_view name = cut(argument, '=');
+    if (name == "--") break;
+    if (name.starts_with("--") && std::ranges::count(names, name) == 0)
+      return concat(chosen[0]->get_name(), " has no option ", quote(name), '.',
+                    suggestion(name, names));
+  }
+  return {};
+}
+
+}  // namespace
+
 int run(const std::vector<Command>& commands, int argc, char** argv) {
   CLI::App app("Looks up known SNPs in reads and VCF files.", "snpdex");
   app.set_version_flag("--version", concat("snpdex ", kVersion));
@@ -109,7 +169,8 @@ int run(const std::vector<Command>& commands, int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
     const auto chosen = app.get_subcommands();
-    throw UsageError(concat(error.what(), "\nSee `snpdex ",
+    const std::string mistyped = find_mistyped(app, std::span(argv, argc).subspan(1));
+    throw UsageError(concat(mistyped.empty() ? error.what() : mistyped, "\nSee `snpdex ",
                             chosen.empty() ? "" : chosen[0]->get_name() + ' ', "--help`."));
   }
   if (app.get_subcommands().empty()) throw UsageError("no command given\n" + app.help());

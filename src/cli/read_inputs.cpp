@@ -37,8 +37,7 @@ void declare_read_options(Options& o, ReadArguments& a) {
            "Do not count this many bases at each end of a read [0]");
 }
 
-ScanOptions scan_options(const ReadArguments& arguments, Progress& progress,
-                         std::vector<std::string>* warnings) {
+ScanOptions scan_options(const ReadArguments& arguments) {
   if (arguments.index.empty() && (arguments.panel.empty() || arguments.reference.empty())) {
     throw UsageError("give an index with -x, or a reference and a panel with -r and -p");
   }
@@ -55,15 +54,15 @@ ScanOptions scan_options(const ReadArguments& arguments, Progress& progress,
   check_lanes(options.lanes);
   options.reads.reference = arguments.reference;
   options.threads = thread_count(options.threads);
-  options.progress = [&](std::uint64_t reads, std::uint64_t matched) {
-    progress.update(reads, matched);
-  };
-  options.warn = [&progress, warnings](const std::string& message) {
-    if (warnings != nullptr) warnings->push_back(message);
-    progress.clear();
-    warn(message);
-  };
+  options.warn = warn;
   return options;
+}
+
+void keep_warnings(ScanOptions& scan, std::vector<std::string>& warnings) {
+  scan.warn = [&warnings, print = scan.warn](const std::string& message) {
+    warnings.push_back(message);
+    print(message);
+  };
 }
 
 std::vector<std::string> input_paths(const ReadArguments& arguments) {
@@ -88,20 +87,6 @@ std::unique_ptr<IndexFile> open_index(const ReadArguments& arguments) {
       !report.meta.copies.empty())
     note_build(report, {});
   return index;
-}
-
-/// Reads from the whole genome should hit sites about as often as the sites are dense.
-std::string few_matches_warning(const IndexFile& index, std::uint64_t reads,
-                                std::uint64_t matched) {
-  if (reads == 0) return "there are no reads in the input";
-  double genome = 0;
-  for (const Contig& contig : index.meta().contigs.all())
-    genome += static_cast<double>(contig.length);
-  const double expected = std::min(1.0, 100 * static_cast<double>(index.meta().sites) / genome);
-  if (static_cast<double>(matched) >= 0.02 * expected * static_cast<double>(reads)) return {};
-  return concat("only ", with_commas(matched), " of ", with_commas(reads),
-                " reads match a site of ", index.name(),
-                ". Are they from another species or region, or shorter than 25 bases?");
 }
 
 }  // namespace snpdex::cli

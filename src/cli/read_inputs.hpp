@@ -19,15 +19,12 @@ struct ReadArguments {
 };
 
 void declare_read_options(Options& options, ReadArguments& arguments);
-/// Checks how the options fit together. The last two must outlive the result, whose warnings are
-/// also added to `warnings`.
-detail::ScanOptions scan_options(const ReadArguments& arguments, Progress& progress,
-                                 std::vector<std::string>* warnings = nullptr);
+/// Checks how the options fit together.
+detail::ScanOptions scan_options(const ReadArguments& arguments);
+/// Makes the scan's warnings go to `warnings` too.
+void keep_warnings(detail::ScanOptions& scan, std::vector<std::string>& warnings);
 std::vector<std::string> input_paths(const ReadArguments& arguments);
 /// Opens the index, or builds one from -r and -p.
 std::unique_ptr<detail::IndexFile> open_index(const ReadArguments& arguments);
-/// Empty if as many reads match as the panel's share of the genome suggests.
-std::string few_matches_warning(const detail::IndexFile& index, std::uint64_t reads,
-                                std::uint64_t matched);
 
 }  // namespace snpdex::cli

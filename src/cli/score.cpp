@@ -100,7 +100,9 @@ void run_score(ScoreArguments& arguments) {
   TableWriter out(arguments.output);
   const auto log = arguments.log.empty() ? nullptr : std::make_unique<TableWriter>(arguments.log);
 
+  std::optional<ProgressStep> step(std::in_place, "reading the weights", arguments.weights);
   const Weights weights(arguments.weights);
+  step.emplace("scoring the reference cohort", arguments.against);
   const auto groups = group_by_samples(paths);
   const auto reference =
       arguments.reference.empty() ? nullptr : std::make_unique<Reference>(arguments.reference);
@@ -112,6 +114,7 @@ void run_score(ScoreArguments& arguments) {
   std::string headings = concat(kScoreHeadings, against ? kAgainstHeadings : "", '\n');
   if (log) log->write(std::string(kLogHeadings));
 
+  step.emplace("scoring", paths);
   using Result = std::unique_ptr<Scoring>;
   const auto score = [&](std::size_t group, Result& result) {
     result = std::make_unique<Scoring>(score_files(weights, groups[group], arguments.options,

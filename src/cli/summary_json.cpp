@@ -1,15 +1,17 @@
 #include "cli/summary_json.hpp"
 
-#include "cli/json.hpp"
 #include "qc/calibration.hpp"
 #include "qc/warnings.hpp"
+#include "report/json.hpp"
+#include "snpdex/version.hpp"
 
 namespace snpdex::cli {
 
 using namespace detail;
 
-std::string summary_json(const std::string& sample, const Tallies& tallies, const SampleFit& fit,
-                         const CallCounts& counts, const std::vector<std::string>& warnings) {
+std::string summary_json(const std::string& sample, const IndexFile& index, const Tallies& tallies,
+                         const SampleFit& fit, const CallCounts& counts,
+                         const std::vector<std::string>& warnings, const std::string& stamp) {
   const auto ratio = [](std::uint64_t part, std::uint64_t whole) {
     return whole == 0 ? Json() : rounded(static_cast<double>(part) / static_cast<double>(whole), 6);
   };
@@ -37,34 +39,39 @@ std::string summary_json(const std::string& sample, const Tallies& tallies, cons
   for (std::size_t i = 0; i < profile.runs.size(); ++i)
     gap_rates.push_back(ratio(profile.gaps[i], profile.runs[i]));
 
-  return json_document({{"sample", sample},
-                        {"reads", tallies.reads},
-                        {"matched_reads", tallies.matched_reads},
-                        {"stopped_early", tallies.stopped_early},
-                        {"read_fates", fates},
-                        {"sites", counts.sites},
-                        {"called_sites", counts.by_filter[0]},
-                        {"call_rate", ratio(counts.by_filter[0], counts.sites)},
-                        {"no_calls", no_calls},
-                        {"mean_depth", ratio(counts.depth, counts.sites)},
-                        {"heterozygosity", ratio(counts.heterozygous, counts.multiploid_calls)},
-                        {"contamination", rounded(fit.model.contamination, 4)},
-                        {"sex", sex.sex.empty() ? Json() : Json(sex.sex)},
-                        {"x_depth", rounded(sex.x_depth, 6)},
-                        {"y_depth", rounded(sex.y_depth, 6)},
-                        {"x_copies", rounded(sex.x_copies, 2)},
-                        {"y_copies", rounded(sex.y_copies, 2)},
-                        {"x_heterozygosity", rounded(sex.x_heterozygosity, 6)},
-                        {"depth_histogram", counts.depth_histogram},
-                        {"allele_balance_histogram", counts.balance_histogram},
-                        {"mismatch_rate", if_profiled(rounded(figures.mismatches, 6))},
-                        {"gap_rate", if_profiled(rounded(figures.gaps, 6))},
-                        {"error_rates", if_profiled(error_rates)},
-                        {"gap_rates_by_homopolymer", if_profiled(gap_rates)},
-                        {"end_damage", if_profiled(rounded(end_damage(profile, 0), 4))},
-                        {"spliced_reads", if_profiled(rounded(figures.spliced, 4))},
-                        {"differences_histogram", if_profiled(profile.by_differences)},
-                        {"warnings", warnings}});
+  Json summary({{"sample", sample},
+                {"reads", tallies.reads},
+                {"matched_reads", tallies.matched_reads},
+                {"stopped_early", tallies.stopped_early},
+                {"read_fates", fates},
+                {"sites", counts.sites},
+                {"called_sites", counts.by_filter[0]},
+                {"call_rate", ratio(counts.by_filter[0], counts.sites)},
+                {"no_calls", no_calls},
+                {"mean_depth", ratio(counts.depth, counts.sites)},
+                {"heterozygosity", ratio(counts.heterozygous, counts.multiploid_calls)},
+                {"contamination", rounded(fit.model.contamination, 4)},
+                {"sex", sex.sex.empty() ? Json() : Json(sex.sex)},
+                {"x_depth", rounded(sex.x_depth, 6)},
+                {"y_depth", rounded(sex.y_depth, 6)},
+                {"x_copies", rounded(sex.x_copies, 2)},
+                {"y_copies", rounded(sex.y_copies, 2)},
+                {"x_heterozygosity", rounded(sex.x_heterozygosity, 6)},
+                {"depth_histogram", counts.depth_histogram},
+                {"allele_balance_histogram", counts.balance_histogram},
+                {"mismatch_rate", if_profiled(rounded(figures.mismatches, 6))},
+                {"gap_rate", if_profiled(rounded(figures.gaps, 6))},
+                {"error_rates", if_profiled(error_rates)},
+                {"gap_rates_by_homopolymer", if_profiled(gap_rates)},
+                {"end_damage", if_profiled(rounded(end_damage(profile, 0), 4))},
+                {"spliced_reads", if_profiled(rounded(figures.spliced, 4))},
+                {"differences_histogram", if_profiled(profile.by_differences)},
+                {"warnings", warnings},
+                {"snpdex_version", kVersion},
+                {"panel", index.meta().sources},
+                {"reference", index.meta().reference}});
+  if (!stamp.empty()) summary["inputs_stamp"] = stamp;
+  return json_document(summary);
 }
 
 }  // namespace snpdex::cli

@@ -112,13 +112,16 @@ void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int
   cohort.sites.per_block = std::clamp<std::size_t>(
       kCellsInFlight / threads / count_samples(paths, threads), 1, kMostSitesPerBlock);
   cohort.header = read_sites(paths[0], *scratch[0], cohort.sites);
+  std::optional<ProgressStep> step("reading the samples");
   read_files(paths, scratch, cohort);
+  step.emplace("merging");
   out.start(header_text(cohort));
   cohort.files.push_back(cohort.sites.columns);
 
   std::size_t done = 0;
   Stages<Block> stages;
   stages.read = [&](Block& block) {
+    set_progress(&done, done, cohort.sites.hashes.size());
     if (done >= cohort.sites.hashes.size()) return false;
     done += cohort.sites.per_block;
     block.pieces.resize(cohort.files.size());

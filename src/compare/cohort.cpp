@@ -246,6 +246,7 @@ CohortSite::Reading CohortSite::read(unsigned their_ref, unsigned their_alt) con
 }
 
 Cohort load_cohort(const std::vector<std::string>& paths, int threads) {
+  const ProgressStep step("reading genotypes", paths);
   CohortBuilder builder;
   parallel_in_order<GenotypeFile>(
       threads, paths.size(),

@@ -89,22 +89,41 @@ bool both_lack_alleles(const Profile& a, const Profile& b) {
   return lost >= kMinLostSites && lost > kMaxLostByBoth * (lost + shared);
 }
 
+/// The sites at which siblings would be opposite homozygotes, at the least, given a heterozygosity.
+double opposite_if_siblings(const Profile& a, const Profile& b, double h,
+                            const PairResult& result) {
+  // Among sites where both are homozygous, strangers are opposite at (h²/2) / (1 − 2h + 3h²/2).
+  const double homozygous = static_cast<double>(result.ibs0) + count_both(a.only_ref, b.only_ref) +
+                            count_both(a.only_alt, b.only_alt);
+  return homozygous * h * h / 2 / (1 - 2 * h + 1.5 * h * h) / kStrangersOverSiblings;
+}
+
+/// A few hundred sites measure kinship only roughly, but parent and child still stand out: they are
+/// never opposite homozygotes, while even second-degree relatives are, half as often as strangers.
+bool are_never_opposite(const Profile& a, const Profile& b, const MismatchKinship& kinship,
+                        const PairResult& result, double independent) {
+  const auto is_plain = [](const SampleFigures& sample) {
+    return sample.ploidy == 2 && !sample.shallow && !sample.model.is_imbalanced() &&
+           !sample.model.surely_contaminated;
+  };
+  return result.ibs0 == 0 && is_plain(a.figures) && is_plain(b.figures) && !kinship.inbred &&
+         !kinship.guessed && kinship.least.value > kSecond.mean &&
+         kStrangersOverSiblings / 2 * independent *
+                 opposite_if_siblings(a, b, kinship.heterozygosity, result) / std::numbers::ln10 >=
+             kDecisive;
+}
+
 Degree find_degree(const Profile& a, const Profile& b, const MismatchKinship& kinship,
-                   const PairResult& result, const LogLikelihoods& log) {
+                   const PairResult& result, const LogLikelihoods& log, bool never_opposite) {
   if (kinship.inbred || std::max(a.figures.ploidy, b.figures.ploidy) > 2) return Degree::kUnknown;
   const auto first_over_second = [&](const KinshipEstimate& estimate) {
     const auto scores = degree_scores(estimate, kinship, 0);
     return scores[2] - scores[1];
   };
-  if (first_over_second(kinship.most) <= -kForDegree) return Degree::kSecond;
-  if (first_over_second(kinship.least) < kForDegree) return Degree::kUnknown;
-  // Among sites where both are homozygous, strangers are opposite at (h²/2) / (1 − 2h + 3h²/2).
-  const double h = kinship.heterozygosity;
+  if (!never_opposite && first_over_second(kinship.most) <= -kForDegree) return Degree::kSecond;
+  if (!never_opposite && first_over_second(kinship.least) < kForDegree) return Degree::kUnknown;
   const auto opposite = static_cast<double>(result.ibs0);
-  const double homozygous =
-      opposite + count_both(a.only_ref, b.only_ref) + count_both(a.only_alt, b.only_alt);
-  const double if_siblings =
-      homozygous * h * h / 2 / (1 - 2 * h + 1.5 * h * h) / kStrangersOverSiblings;
+  const double if_siblings = opposite_if_siblings(a, b, kinship.heterozygosity, result);
   if (if_siblings >= kMinOppositeSites)
     return opposite < if_siblings / kSiblingsOverParents ? Degree::kParentChild : Degree::kSiblings;
   const double margin = log[kParentChild] - log[kSiblings];
@@ -163,16 +182,17 @@ PairResult KinshipModel::compare(const Profile& a, const Profile& b) const {
                       kLeastForSame &&
                   !both_lack_alleles(a, b);
   }
+  const bool never_opposite = can_weigh && are_never_opposite(a, b, *kinship, result, independent);
   if (over_two_people >= kDecisive && may_be_same) {
     result.verdict = Verdict::kSame;
-  } else if (can_weigh && result.different && shows_relatives(*kinship)) {
+  } else if (can_weigh && result.different && (never_opposite || shows_relatives(*kinship))) {
     result.verdict = Verdict::kRelated;
-    result.degree = find_degree(a, b, *kinship, result, log);
+    result.degree = find_degree(a, b, *kinship, result, log, never_opposite);
   } else if (log[kStrangers] - std::max(log[kOnePerson], first_degree) >= kDecisive &&
              log[kStrangers] - log[kSecondDegree] >= kOverSecondDegree &&
              (!can_weigh || kinship->least.value < kSecond.mean)) {
-    // On a small panel the frequencies add power, and wrong ones can only make strangers look
-    // related.
+    // On a small panel the frequencies add power, and wrong ones can only make strangers
+    // look related.
     result.verdict = Verdict::kUnrelated;
   }
   return result;

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "base/pipeline.hpp"
+#include "base/text.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -220,6 +221,7 @@ std::vector<CellCall> assign_cells(Pool& pool, DonorGenotypes& genotypes, Labels
   std::vector<CellFits> fits(pool.cells());
   const std::vector<double> size_odds = doublet_odds_by_size(pool);
   for (int round = 0; round < kAssigningRounds; ++round) {
+    const ProgressStep step(concat("assigning cells, round ", round + 1, " of ", kAssigningRounds));
     genotypes.learn(labels);
     parallel_for(threads, fits.size() / kCellsPerJob + 1, [&](std::size_t job) {
       for (std::size_t i = job * kCellsPerJob; i < std::min(fits.size(), (job + 1) * kCellsPerJob);

@@ -102,6 +102,7 @@ Clusters cluster_cells(const Pool& pool, const KnownDonors& known, int donors, i
   std::vector<int> all_known(known.names.size());
   std::iota(all_known.begin(), all_known.end(), 0);
   const KnownDonors known_there = known.part(sites, all_known);
+  const ProgressStep step("learning the donors");
   std::vector<ClusterSearch> searches;
   searches.reserve(kStarts);
   for (int start = 0; start < kStarts; ++start) searches.emplace_back(part, known_there, start);

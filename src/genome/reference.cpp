@@ -5,6 +5,7 @@
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "genome/redundant_copies.hpp"
 #include "snpdex/keys/kmer.hpp"
@@ -131,6 +132,7 @@ class FastaLoader {
 };
 
 Reference::Reference(const std::string& path) : name_(display_name(path)) {
+  const ProgressStep step("reading the reference", {path});
   Input input(path);
   // Address space only, until it is used. Growing by doubling would copy a gigabyte.
   constexpr std::size_t kUsualCompression = 4;

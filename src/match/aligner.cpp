@@ -70,7 +70,7 @@ class Aligner {
         read_(read),
         segment_(segment),
         length_(segment.length),
-        drop_off_(index.is_sensitive() ? kSensitiveDropOff : kDropOff),
+        drop_off_(aligns_loosely(index, segment) ? kSensitiveDropOff : kDropOff),
         flank_(flank),
         bases_(bases),
         out_(out) {
@@ -191,7 +191,8 @@ class Aligner {
     const BaseWord read{track.bases.high.take(stop), track.bases.low.take(stop),
                         ~track.bases.known.take(stop)};
     const BaseWord flank{track.flank.high.take(at), track.flank.low.take(at), 0};
-    const std::uint64_t untested = index_.is_sensitive() ? low_bits(kSensitiveGap + 1) : 0;
+    const std::uint64_t untested =
+        aligns_loosely(index_, segment_) ? low_bits(kSensitiveGap + 1) : 0;
     const std::uint64_t deletions = likely_offsets(read, flank) | untested;
     const std::uint64_t insertions = likely_offsets(flank, read) | untested;
     int best_jump = 0;

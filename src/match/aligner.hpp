@@ -79,6 +79,11 @@ inline unsigned aligned_alleles(const SeedIndex& index, const Segment& segment,
   return 0;
 }
 
+/// Whether a segment may have as many differences as a sensitive index allows.
+inline bool aligns_loosely(const SeedIndex& index, const Segment& segment) {
+  return index.is_sensitive() && !segment.is_mere_repeat;
+}
+
 /// As in SAM, along the genome, with soft clips and introns.
 std::string cigar(const Alignment& alignment, int length);
 

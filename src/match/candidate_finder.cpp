@@ -155,7 +155,8 @@ Candidate* CandidateFinder::add_candidate(std::size_t i, Diagonal diagonal, int 
     state.candidates.pop_back();
     return nullptr;
   }
-  candidate.good_enough = is_good_enough(candidate, segment.length, index_.is_sensitive());
+  candidate.good_enough =
+      is_good_enough(candidate, segment.length, aligns_loosely(index_, segment));
   state.best_cost = std::min(state.best_cost, candidate.cost);
   return &candidate;
 }
@@ -174,8 +175,8 @@ FlankWindow<3> CandidateFinder::spliced_window(const Segment& segment, const Pla
 void CandidateFinder::rank_anchors(std::size_t i, bool keep_poor) {
   const Segment& segment = segments_[i];
   std::vector<Anchor>& anchors = seeds_[i].anchors;
-  int limit =
-      max_alignment_cost(segment.length, segment.length, index_.is_sensitive()) + 2 * kGapOpen;
+  int limit = max_alignment_cost(segment.length, segment.length, aligns_loosely(index_, segment)) +
+              2 * kGapOpen;
   // A read from some other copy of a repeat shares a seed or two with a listed one. It could never
   // be counted there, so none is aligned unless one has about as few mismatches as listed seeds.
   int worth_following = limit;

@@ -28,6 +28,13 @@ Fate fate_of(const Observation& observation) {
   return observation.status == BaseStatus::kAmbiguous ? Fate::kAmbiguous : Fate::kSiteDeleted;
 }
 
+SegmentBits spaced_short_seeds(int length) {
+  SegmentBits starts{};
+  for (int i = 0; i < kShortSeedsTried; ++i)
+    starts.set(i * (length - kShortSeedLength) / (kShortSeedsTried - 1));
+  return starts;
+}
+
 /// As SplicedFlank, where no junction is near.
 struct StoredFlank {
   const Flanks& flanks;
@@ -66,10 +73,34 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
   batch.prepare(kernels_);
   if (options_.clip_cdna) batch.clip_cdna_ends();
   reads_ = batch.reads();
+  is_sparse_ = index_.is_sensitive() && index_.has_large_genome();
+  const ReadProfile before = is_sparse_ ? result.profile : ReadProfile();
+  match_reads(batch, result);
+  if (is_sparse_ && kDivergentOneIn * divergent_ > compared_) {
+    is_sparse_ = false;
+    result.profile = before;
+    match_reads(batch, result);
+  }
+  result.profile.reads += reads_.size();
+  if (index_.has_indels() && options_.indels != nullptr)
+    indel_reader_.apply(*options_.indels, reads_, result.observations, fates_);
+  if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
+
+  result.matched_reads = 0;
+  std::uint32_t last = UINT32_MAX;
+  for (const Observation& observation : result.observations) {
+    result.matched_reads += observation.read != last;
+    last = observation.read;
+    advance(fates_[observation.read], fate_of(observation));
+  }
+}
+
+void Matcher::match_reads(const ReadBatch& batch, MatchResult& result) {
   result.observations.clear();
   result.fates.assign(reads_.size(), Fate::kTooShort);
   result.loci.assign(options_.explain ? reads_.size() : 0, {});
   fates_ = result.fates;
+  compared_ = divergent_ = 0;
   run_compiled_for(options_.simd, [&] {
     for (std::uint32_t next = 0; next < reads_.size();) {
       segments_.clear();
@@ -84,18 +115,6 @@ void Matcher::match(ReadBatch& batch, MatchResult& result) {
       match_group(result);
     }
   });
-  result.profile.reads += reads_.size();
-  if (index_.has_indels() && options_.indels != nullptr)
-    indel_reader_.apply(*options_.indels, reads_, result.observations, fates_);
-  if (options_.trimmer != nullptr) options_.trimmer->apply(batch, result.observations, fates_);
-
-  result.matched_reads = 0;
-  std::uint32_t last = UINT32_MAX;
-  for (const Observation& observation : result.observations) {
-    result.matched_reads += observation.read != last;
-    last = observation.read;
-    advance(fates_[observation.read], fate_of(observation));
-  }
 }
 
 void Matcher::match_group(MatchResult& result) {
@@ -117,6 +136,7 @@ void Matcher::match_group(MatchResult& result) {
     });
     place_active();
     rescue_mates();
+    if (is_sparse_) sift_hitless();
     drop_absent();
   }
   probe_active([](const Segment& segment, auto&& ask) {
@@ -126,7 +146,12 @@ void Matcher::match_group(MatchResult& result) {
     place_active();
     drop_absent();
   }
-  if (index_.is_sensitive()) probe_short_seeds();
+  if (index_.is_sensitive()) probe_short_seeds(active_);
+  for (std::size_t i = 0; is_sparse_ && i < segments_.size(); ++i) {
+    Segment& segment = segments_[i];
+    segment.is_mere_repeat = is_searched_sparsely(segment) && segment.last_hit != SeedHit::kNone &&
+                             !segment.has_unique_seed;
+  }
   collect(result);
 }
 
@@ -156,17 +181,47 @@ void Matcher::probe_active(Choose&& choose) {
   look_up(asked, kSeedLength);
 }
 
+/// With a sensitive index: whether a segment gets the cheaper search of a large genome.
+bool Matcher::is_searched_sparsely(const Segment& segment) const {
+  return is_sparse_ && segment.length >= 2 * kContextLength &&
+         reads_[segment.read].length <= kMaxShortRead;
+}
+
+/// Segments whose first seeds all missed get a second chance from their short ones. Without a
+/// unique hit, they are left to be found beside their mates: other hits are nearly always of
+/// repeats.
+void Matcher::sift_hitless() {
+  hopeful_.clear();
+  std::erase_if(active_, [&](std::uint32_t s) {
+    const Segment& segment = segments_[s];
+    if (segment.last_hit != SeedHit::kNone || !is_searched_sparsely(segment) ||
+        (segment.seeds & ~segment.untried).count() < kMissesToGiveUp)
+      return false;
+    hopeful_.push_back(s);
+    return true;
+  });
+  probe_short_seeds(hopeful_);
+  for (const std::uint32_t s : hopeful_) {
+    if (segments_[s].has_unique_seed) active_.push_back(s);
+    if (!segments_[s].has_unique_seed) segments_[s].last_hit = SeedHit::kNone;
+  }
+}
+
 /// For the segments that the other seeds have left without a locus of their own, and for short
 /// ones, whose unique seeds may all hold a site.
-void Matcher::probe_short_seeds() {
+void Matcher::probe_short_seeds(std::span<const std::uint32_t> numbers) {
   std::size_t asked = 0;
-  keys_.resize(std::max(keys_.size(), active_.size() * kSegmentLength));
+  keys_.resize(std::max(keys_.size(), numbers.size() * kSegmentLength));
   probes_.resize(keys_.size());
-  for (const std::uint32_t s : active_) {
+  for (const std::uint32_t s : numbers) {
     const Segment& segment = segments_[s];
-    if (segment.has_unique_seed && segment.length >= kLengthForUniqueSeed) continue;
-    const SegmentBits starts = SegmentBits::below(segment.length - kShortSeedLength + 1) &
-                               ~starts_touching<kShortSeedLength>(~segment.bases.known);
+    const bool is_sparse = is_searched_sparsely(segment);
+    if (is_sparse ? segment.last_hit != SeedHit::kNone
+                  : segment.has_unique_seed && segment.length >= kLengthForUniqueSeed)
+      continue;
+    SegmentBits starts = SegmentBits::below(segment.length - kShortSeedLength + 1) &
+                         ~starts_touching<kShortSeedLength>(~segment.bases.known);
+    if (is_sparse) starts = starts & spaced_short_seeds(segment.length);
     starts.for_each_of_many([&](int offset) {
       const std::uint64_t low = segment.bases.low.take(offset);
       keys_[asked] = short_seed_key(segment.bases.high.take(offset), low);
@@ -230,10 +285,11 @@ void Matcher::rescue_mates() {
 /// Every seed of a segment that covers a site is in the table, but for those with an error. So a
 /// few misses rule sites out, unless a seed with just one locus hints at a splice or an adapter.
 void Matcher::drop_absent() {
-  if (index_.is_sensitive()) return;
   std::erase_if(active_, [&](std::uint32_t s) {
     Segment& segment = segments_[s];
-    if (reads_[segment.read].length > kMaxShortRead) return false;
+    if (reads_[segment.read].length > kMaxShortRead ||
+        (index_.is_sensitive() && !is_searched_sparsely(segment)))
+      return false;
     const SegmentBits missed = segment.seeds & ~segment.untried & ~segment.found;
     if (segment.last_hit == SeedHit::kNone) {
       if (missed.count() >= kMissesToGiveUp) segment.state = Segment::kAbsent;
@@ -313,6 +369,11 @@ void Matcher::try_ungapped(const Attempt& attempt, const Planes& bases, const Fl
   const bool reverse = attempt.diagonal.reverse;
   const FlankWindow<3> flank = stored.window();
   const SegmentBits differences = bases.differences(flank);
+  if (is_searched_sparsely(segment) && segment.has_unique_seed &&
+      !std::exchange(segment.was_compared, true)) {
+    ++compared_;
+    divergent_ += (differences & ~flank.sites).count() >= 2;
+  }
   if (differences.count() > kMaxUngappedDifferences) return;
   const SegmentBits sites = flank.sites & bases.known;
   const SegmentBits mismatches = differences & ~sites;
@@ -359,8 +420,13 @@ void Matcher::try_ungapped(const Attempt& attempt, const Planes& bases, const Fl
 /// Such a site has seeds as far out as mates lie, so the mate of that read would not be absent.
 bool Matcher::is_off_target_pair(std::span<const Segment> fragment) const {
   if (fragment.size() != 2 || fragment[0].read == fragment[1].read) return false;
-  const std::size_t open = fragment[0].state == Segment::kOpen ? 0 : 1;
-  return fragment[1 - open].state == Segment::kAbsent &&
+  const auto is_absent = [&](const Segment& segment) {
+    return segment.state == Segment::kAbsent ||
+           (segment.last_hit == SeedHit::kNone && segment.state == Segment::kOpen &&
+            is_searched_sparsely(segment));
+  };
+  const std::size_t open = fragment[0].state == Segment::kOpen && !is_absent(fragment[0]) ? 0 : 1;
+  return is_absent(fragment[1 - open]) && fragment[open].state == Segment::kOpen &&
          fragment[open].length >= kLengthForUniqueSeed && !fragment[open].has_unique_seed;
 }
 
@@ -371,9 +437,11 @@ void Matcher::collect(MatchResult& result) {
     begin = end;
     bool open = false;
     std::uint32_t observations = 0;
+    std::uint32_t hits = 0;
     for (const Segment& segment : fragment) {
       open |= segment.state == Segment::kOpen;
       observations += segment.observations;
+      hits += segment.last_hit != SeedHit::kNone;
       const bool unseeded = segment.state == Segment::kOpen && !segment.seeds.any();
       advance(fates_[segment.read], unseeded ? Fate::kNoSeed : Fate::kNoSite);
       if (segment.has_unique_seed) {
@@ -385,7 +453,7 @@ void Matcher::collect(MatchResult& result) {
       }
     }
     if (options_.explain) explain(fragment, result);
-    if (open && !is_off_target_pair(fragment)) {
+    if (open && !is_off_target_pair(fragment) && hits > 0) {
       if (const FragmentLoci* loci = finder_.find({reads_, fragment, hits_, fates_, junctions_}))
         judge_loci(index_, *loci, options_.simd, result.observations);
     } else if (observations > 0) {

@@ -56,10 +56,13 @@ class Matcher {
     const FlankWord* words;
   };
 
+  void match_reads(const ReadBatch& batch, MatchResult& result);
   void match_group(MatchResult& result);
   template <class Choose>
   void probe_active(Choose&& choose);
-  void probe_short_seeds();
+  bool is_searched_sparsely(const Segment& segment) const;
+  void sift_hitless();
+  void probe_short_seeds(std::span<const std::uint32_t> numbers);
   void look_up(std::size_t count, std::uint8_t length);
   void rescue_mates();
   void drop_absent();
@@ -81,6 +84,9 @@ class Matcher {
   Segmenter segmenter_;
   CandidateFinder finder_;
   IndelReader indel_reader_;
+  bool is_sparse_ = false;
+  std::uint32_t compared_ = 0;  // segments that are searched sparsely, and have a unique seed
+  std::uint32_t divergent_ = 0;
   std::span<const Read> reads_;
   std::span<Fate> fates_;
   SegmentList segments_;

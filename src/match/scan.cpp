@@ -7,6 +7,20 @@
 #include "reads/seek.hpp"
 
 namespace snpdex::detail {
+
+struct LoadedIndex {
+  LoadedIndex(const IndexFile& index, const ScanOptions& options)
+      : indels(index),
+        trimmer(index, indels, options.trim),
+        seeds(index, options.threads, options.memory),
+        filter(make_seed_filter(seeds.table())) {}
+
+  IndelSites indels;
+  Trimmer trimmer;
+  SeedIndex seeds;
+  KeyFilter filter;
+};
+
 namespace {
 
 // Each open lane may hold 100 MB of reads that wait for their mates.
@@ -28,15 +42,18 @@ class Scanner {
   Scanner(const IndexFile& index, const ScanOptions& options, const ScanHandlers& handlers)
       : options_(options),
         handlers_(handlers),
-        indels_(index),
-        trimmer_(index, indels_, options.trim),
-        seeds_(index, options.threads, options.memory),
-        filter_(make_seed_filter(seeds_.table())),
+        loaded_(options.loaded ? options.loaded : load_for_scans(index, options)),
         targets_{index.name(), &index.meta().contigs, index.sites()},
         matchers_(options.threads) {}
 
   ScanTotals run() {
     const std::vector<ReadFiles> lanes = arrange_lanes(options_.lanes, warn_);
+    std::vector<std::string> files;
+    for (const ReadFiles& lane : lanes) files.insert(files.end(), {lane.first, lane.second});
+    // Where only a part of the files is read, how much is not known.
+    const ProgressStep step(options_.step, options_.seek || handlers_.batches_to_go
+                                               ? std::vector<std::string>()
+                                               : files);
     try {
       for (std::span<const ReadFiles> rest = lanes; !rest.empty();) {
         const std::size_t count = lanes_at_once(rest, handlers_);
@@ -92,9 +109,9 @@ class Scanner {
   Matcher& matcher(int thread) {
     if (!matchers_[thread]) {
       MatchOptions match = options_.match;
-      match.trimmer = &trimmer_;
-      match.indels = &indels_;
-      matchers_[thread] = std::make_unique<Matcher>(seeds_, filter_, match);
+      match.trimmer = &loaded_->trimmer;
+      match.indels = &loaded_->indels;
+      matchers_[thread] = std::make_unique<Matcher>(loaded_->seeds, loaded_->filter, match);
     }
     return *matchers_[thread];
   }
@@ -112,7 +129,8 @@ class Scanner {
     totals_.profile.add(job.result.profile);
     least_level_ = totals_.profile.least_level();
     if (handlers_.write) handlers_.write(job);
-    if (options_.progress) options_.progress(totals_.reads, totals_.matched_reads);
+    set_progress_detail(concat(with_commas(totals_.reads), " reads, ",
+                               with_commas(totals_.matched_reads), " on a site"));
     // As an exception, this takes precedence over any fault in later reads.
     if (handlers_.batches_to_go && handlers_.batches_to_go() == 0) throw Enough{};
   }
@@ -120,10 +138,7 @@ class Scanner {
   const ScanOptions& options_;
   const ScanHandlers& handlers_;
   Warn warn_ = options_.warn ? options_.warn : [](const std::string&) {};
-  IndelSites indels_;
-  Trimmer trimmer_;
-  SeedIndex seeds_;
-  KeyFilter filter_;
+  std::shared_ptr<const LoadedIndex> loaded_;
   std::atomic<int> least_level_ = 0;  // of the totals' profile
   SeekTargets targets_;
   std::vector<std::unique_ptr<Matcher>> matchers_;
@@ -135,6 +150,12 @@ class Scanner {
 }  // namespace
 
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+std::shared_ptr<const LoadedIndex> load_for_scans(const IndexFile& index,
+                                                  const ScanOptions& options) {
+  const ProgressStep step("loading the index");
+  return std::make_shared<const LoadedIndex>(index, options);
+}
 
 ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
                       const ScanHandlers& handlers) {

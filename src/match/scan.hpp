@@ -11,6 +11,8 @@
 
 namespace snpdex::detail {
 
+struct LoadedIndex;
+
 struct ScanOptions {
   std::vector<ReadFiles> lanes;
   ReadOptions reads;
@@ -21,8 +23,9 @@ struct ScanOptions {
   IndexMemory memory = IndexMemory::kAuto;
   MatchOptions match;
   int threads = 1;
-  /// Called now and then with the reads and matched reads so far.
-  std::function<void(std::uint64_t, std::uint64_t)> progress;
+  std::string step = "reading";  ///< For the progress line.
+  /// May be null. Saves loading the index for each of several scans.
+  std::shared_ptr<const LoadedIndex> loaded;
   std::function<void(const std::string&)> warn;
 };
 
@@ -54,6 +57,10 @@ struct ScanHandlers {
   std::function<std::size_t()> batches_to_go{};
   bool lane_by_lane = true;  ///< Otherwise `write` may get the lanes' batches in turn.
 };
+
+/// For these options' threads, memory and trimming.
+std::shared_ptr<const LoadedIndex> load_for_scans(const IndexFile& index,
+                                                  const ScanOptions& options);
 
 ScanTotals scan_reads(const IndexFile& index, const ScanOptions& options,
                       const ScanHandlers& handlers);

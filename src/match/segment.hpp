@@ -77,7 +77,9 @@ struct Segment {
   State state;
   bool has_unique_seed;  ///< One that occurs just once in the genome.
   bool has_lone_locus;   ///< A seed that lists one locus.
-  /// If placed: where, and its observations in the matcher's list.
+  bool was_compared;     ///< With the flank of a unique seed, in a sparse search.
+  bool is_mere_repeat;   ///< A sparse search found only seeds with several loci.
+                         /// If placed: where, and its observations in the matcher's list.
   Diagonal locus;
   std::uint32_t first_observation;
   std::uint32_t observations;

@@ -72,6 +72,7 @@ class Segmenter {
     segment.own_end = static_cast<std::uint8_t>(own_end);
     segment.state = Segment::kOpen;
     segment.has_unique_seed = segment.has_lone_locus = false;
+    segment.was_compared = segment.is_mere_repeat = false;
     segment.found = {};
     segment.observations = 0;
   }

@@ -22,6 +22,7 @@ CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const Cal
                });
     if (job.part) job.part->close();
   };
+  const ProgressStep step("calling");
   CallCounts counts;
   if (writer != nullptr) writer->start(index.meta(), sample);
   parallel_in_order<Job>(threads, (panel.size() + kSitesPerJob - 1) / kSitesPerJob, work,

@@ -35,6 +35,20 @@ double share_lost(const ErrorCounts& counts) {
   return std::pow(1 - std::pow(1 - differences, kSeedLength), kMissesToGiveUp);
 }
 
+/// Reads from the whole genome should hit sites about as often as the sites are dense.
+std::string few_matches_warning(const IndexFile& index, std::uint64_t reads,
+                                std::uint64_t matched) {
+  if (reads == 0) return "there are no reads in the input";
+  double genome = 0;
+  for (const Contig& contig : index.meta().contigs.all())
+    genome += static_cast<double>(contig.length);
+  const double expected = std::min(1.0, 100 * static_cast<double>(index.meta().sites) / genome);
+  if (static_cast<double>(matched) >= 0.02 * expected * static_cast<double>(reads)) return {};
+  return concat("only ", with_commas(matched), " of ", with_commas(reads),
+                " reads match a site of ", index.name(),
+                ". Are they from another species or region, or shorter than 25 bases?");
+}
+
 }  // namespace
 
 double end_damage(const ErrorCounts& counts, int distance) {
@@ -61,7 +75,8 @@ double end_damage(const ErrorCounts& counts, int distance) {
   return is_sure && damage >= kMinDamage ? damage : 0;
 }
 
-std::vector<std::string> library_warnings(const ReadProfile& profile, const Metadata& index) {
+static std::vector<std::string> library_warnings(const ReadProfile& profile,
+                                                 const Metadata& index) {
   const bool sensitive = index.sensitive;
   const auto reads = static_cast<double>(profile.reads);
   if (const auto converted = static_cast<double>(profile.converted);
@@ -109,6 +124,14 @@ std::vector<std::string> library_warnings(const ReadProfile& profile, const Meta
         "reads, and C/T and A/G ",
         "calls from few reads are weak. To leave the ends out, give --trim-ends ", reach + 2, '.'));
   }
+  return all;
+}
+
+std::vector<std::string> read_warnings(const IndexFile& index, const ReadProfile& profile,
+                                       std::uint64_t reads, std::uint64_t matched) {
+  std::vector<std::string> all = library_warnings(profile, index.meta());
+  if (std::string few = few_matches_warning(index, reads, matched); !few.empty())
+    all.push_back(std::move(few));
   return all;
 }
 

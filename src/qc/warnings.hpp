@@ -10,7 +10,8 @@ namespace snpdex::detail {
 /// changes there would explain. 0 unless that is sure.
 double end_damage(const ErrorCounts& counts, int distance);
 
-std::vector<std::string> library_warnings(const ReadProfile& profile, const Metadata& index);
+std::vector<std::string> read_warnings(const IndexFile& index, const ReadProfile& profile,
+                                       std::uint64_t reads, std::uint64_t matched);
 /// Empty unless much of the sample is from others.
 std::string mixture_warning(const ReadModel& model, int ploidy);
 

@@ -113,6 +113,10 @@ std::vector<ReadFiles> arrange_lanes(const std::vector<ReadFiles>& lanes, const 
   return arranged;
 }
 
+bool hold_mates(const std::string& first, const std::string& second) {
+  return are_mates({first, first_title(first)}, {second, first_title(second)});
+}
+
 void warn_of_lone_mates(LaneStart lane, std::vector<LaneStart>& earlier, const Warn& warn) {
   for (const LaneStart& other : earlier) {
     if (!are_mates(other, lane)) continue;

@@ -17,6 +17,9 @@ void check_lanes(const std::vector<ReadFiles>& lanes);
 /// Drops files that are named twice, and joins lone files that hold each other's mates.
 std::vector<ReadFiles> arrange_lanes(const std::vector<ReadFiles>& lanes, const Warn& warn);
 
+/// Whether two files start with the two reads of one fragment.
+bool hold_mates(const std::string& first, const std::string& second);
+
 struct LaneStart {
   std::string path;
   std::string title;  ///< Of the first read.

@@ -8,6 +8,7 @@
 #include <array>
 #include <utility>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "stream/decoders.hpp"
 
@@ -118,6 +119,7 @@ Input::~Input() {
 std::size_t Input::read(char* buffer, std::size_t size) {
   const ssize_t got = hread(file_, buffer, size);
   if (got < 0) fail_errno(name_, "read");
+  count_progress_bytes(got);
   return static_cast<std::size_t>(got);
 }
 

@@ -12,6 +12,7 @@
 #include <random>
 #include <utility>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "stream/file_watch.hpp"
 #include "stream/input.hpp"
@@ -218,6 +219,7 @@ void OutputFile::create_in(const std::string& folder) {
 }
 
 void OutputFile::write(std::string_view bytes) {
+  if (size_ == 0 && isatty(fd()) != 0) hide_progress();
   while (!bytes.empty()) {
     const ssize_t written = ::write(fd(), bytes.data(), bytes.size());
     if (written < 0 && errno == EINTR) continue;

@@ -90,7 +90,8 @@ void VcfWriter::finish() {
   const auto path = [](const OutputFile& file) { return concat("/proc/self/fd/", file.fd()); };
   constexpr int kBinBits = 14;  // as bcftools has it
   if (index_ && bcf_index_build3(path(file_).c_str(), path(*index_).c_str(), kBinBits, 0) != 0)
-    fail(index_->name(), ": cannot be written");
+    fail(index_->name(),
+         ": cannot be written. An index needs records that are sorted by position.");
 }
 
 void VcfWriter::commit() {

@@ -6,7 +6,7 @@ from helpers import ROOT
 
 ORDER = (
     "base keys stream genome reads vcf index/format index/build index/update match call qc "
-    "output annotate cohort compare score cells demux api cli"
+    "output annotate cohort compare score cells demux report api cli"
 ).split()
 
 

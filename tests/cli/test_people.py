@@ -42,6 +42,34 @@ def compare(*arguments, column="verdict", **options):
     return {row["sample_a"] + row["sample_b"]: row[column] for row in rows}
 
 
+def test_skipping_strangers_loses_no_other_row():
+    people = [person() for _ in range(12)] + [person(OTHER_PEOPLE) for _ in range(3)]
+    for parents in ((0, 1), (0, 1), (0, 2), (15, 3)):  # siblings, a half-sibling and a grandchild
+        people.append([tuple(map(RNG.choice, site)) for site in zip(*(people[p] for p in parents))])
+    tumours = [[0.95 * site[i // 300 % 2] + 0.05 * site[0] for i, site in enumerate(people[4])]]
+    tumours.append([0.9 * site[1] + 0.1 * site[0] for site in people[5]])
+    mixed = [0.93 * a + 0.07 * b for a, b in zip(shares(people[17]), shares(people[6]))]
+    files = [vcf(f"p{i}", shares(alleles), 12) for i, alleles in enumerate(people)]
+    files += [vcf(f"t{i}", each) for i, each in enumerate([*tumours, mixed])]
+    files += [vcf("shallow", shares(people[1]), 1)]
+    checks = ["--expect", write("people.csv", "p7,A\np8,A\np9,B\n")]
+    checks += ["--pedigree", write("f.fam", "F p10 p11 0\n")]
+    for archive in ([], ["--against"]):
+        arguments = ["compare", *checks, *files[:16], *archive, *files[16:]]
+        rows = snpdex(*arguments).out.splitlines()
+        asked = ("p7\tp8\t", "p10\tp11\t")
+        kept = [r for r in rows if r.split("\t")[2] != "unrelated" or r.startswith(asked)]
+        assert snpdex(*arguments, "--skip-unrelated").out.splitlines() == kept
+        assert 15 < len(kept) < len(rows) / 3
+
+
+def test_a_few_hundred_sites_show_parent_and_child():
+    mother, father = person()[:320], person()[:320]
+    child = [(RNG.choice(hers), RNG.choice(his)) for hers, his in zip(mother, father)]
+    files = [vcf(name, shares(each)) for name, each in zip("mfc", (mother, father, child))]
+    assert compare(*files, column="degree") == {"mf": ".", "mc": "parent_child", "fc": "parent_child"}
+
+
 def test_shared_ancestry_is_not_kinship():
     files = [vcf(f"s{i}", shares(person(OTHER_PEOPLE))) for i in range(4)]
     assert set(compare(*files).values()) == {"unrelated"}

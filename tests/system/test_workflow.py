@@ -13,7 +13,8 @@ from helpers import ROOT, SNPDEX, read_text, records, run, write
 
 SNAKEFILE = ROOT / "workflows/Snakefile"
 DATA = ROOT / "data"
-SWAP = "P1_blood and P2_tumour should be two people, but are the same person"
+SWAP = "P1_tumour and P2_tumour are exchanged"
+PAIR = "P1_blood and P2_tumour should be two people, but are the same"
 
 
 def configure(sheet=ROOT / "workflows/config/samples.tsv", **more):
@@ -59,13 +60,8 @@ def test_the_demo_and_the_tools_that_read_its_results():
         f"snpdex={SNPDEX}",
     )
     report = read_text("results/report.html")
-    assert (
-        report.index("P1_tumour and P2_tumour are exchanged")
-        < report.index(SWAP)
-        < report.index("of P4_blood is from someone else")
-        < report.index("<table")
-    )
-    assert report.count("<svg") == 4 and not re.search(r"https?:|<link|src=", report)
+    assert report.index(SWAP) < report.index("of P4_blood is from someone else")
+    assert report.count("<li>") == 2 and "panel.vcf" in report
     cohort = records(read_text("results/cohort.vcf.gz"))
     assert (
         len(cohort) == len(records(read_text(DATA / "panel.vcf"))) and "GENE=GENE1" in cohort[0][7]
@@ -77,8 +73,10 @@ def test_the_demo_and_the_tools_that_read_its_results():
     assert (
         "snpdex: matching pairs" in page
         and "P1_blood and P2_tumour" in page
-        and "Contamination (%)" in page
+        and "% Contam" in page
     )
+    table = read_text("multiqc_data/multiqc_general_stats.txt")
+    assert "<" not in table and re.search(r"(?m)^P4_blood\tContamination\tmale\t", table)
 
 
 def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
@@ -97,9 +95,9 @@ def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
     )
     report = read_text("my results/report.html")
     assert (
-        report.count("<script") == 1
+        "<script>alert" not in report
         and "&lt;script&gt;alert(1)" in report
-        and report.count("<b>Swap:") == 4
+        and report.count("<b>Swap:") == 1
     )
     assert not list(Path().rglob("pwned"))
 
@@ -121,7 +119,7 @@ def test_a_bad_sheet_or_config_is_refused(rows, settings, cause):
     assert cause in done.out + done.err
 
 
-def test_a_sarek_sheet_loses_nothing_and_multiqc_merges_no_rows():
+def test_a_sarek_sheet_loses_nothing():
     names = ["#1", "a.sorted", "a.bam", "a_trimmed"]
     rows = zip(["NA", "NA", "P2", "P2"], ["XX", "NA", "XY", "XY"], names)
     lanes = [
@@ -136,9 +134,9 @@ def test_a_sarek_sheet_loses_nothing_and_multiqc_merges_no_rows():
     report = read_text("results/report.html")
     assert "a.bam and a_trimmed should be the same person" in report
     assert "#1 and a.sorted should be" not in report
-    run("multiqc", "--cl-config", "no_version_check: true", "results/multiqc")
-    [table] = Path("multiqc_data").glob("*snpdex_samples*.txt")
-    assert re.findall(r"(?m)^\d+\t<span>(.*?)<", table.read_text()) == names
+    run("multiqc", "--cl-config", "no_version_check: true", "--fullnames", "results/multiqc")
+    table = read_text("multiqc_data/multiqc_general_stats.txt").splitlines()[1:]
+    assert sorted(line.split("\t")[0] for line in table) == sorted(names)
 
 
 def test_every_setting_reaches_its_command_in_a_tetraploid_cohort():
@@ -153,17 +151,19 @@ def test_every_setting_reaches_its_command_in_a_tetraploid_cohort():
         sensitive=True,
         dedup=True,
         trim_ends=1,
+        skip_unrelated=True,
         pedigree=str(write("p.fam", "F P1 0 0\nF P2 0 0\nF P3 P2 P1\n")),
         ancestry=str(write("populations.vcf", populations)),
         against=str(DATA / "truth.vcf"),
         annotations=[{"source": parts, "fields": ["GENE"]}],
     )
     log = run(*command, "--printshellcmds").err
-    assert all(f" --{option}" in log for option in ("indels", "sensitive", "dedup", "trim-ends=1"))
+    options = ("indels", "sensitive", "dedup", "trim-ends=1", "skip-unrelated")
+    assert all(f" --{option}" in log for option in options)
     cohort = records(read_text("results/cohort.vcf.gz"))
     assert cohort[0][9].count("/") == 3
     assert sum("GENE=" in record[7] for record in cohort) == len(known) - len(header)
-    assert "<h2>Ancestry" in read_text("results/report.html")
+    assert r"\tancestry\tA\tB" in read_text("results/report.html")
     pairs = read_text("results/pairs.tsv")
     assert "pedigree_status" in pairs and "truth.vcf:" in pairs
 
@@ -275,7 +275,7 @@ def test_on_slurm():
         "--profile",
         ROOT / "workflows/profiles/slurm-7",
     )
-    assert SWAP in read_text("results/report.html")
+    assert PAIR in read_text("results/report.html")
     assert len(list(Path("logs/slurm").glob("count_lane-*.log"))) == 2
 
 
@@ -287,12 +287,12 @@ def test_a_bad_sample_costs_only_itself_and_a_finished_run_is_checked_again():
     assert "c was left out" in run(*command, status=1).err
     report = read_text("results/report.html")
     assert re.search("c is left out: [^<]*c.fq.gz[^<]*truncated", report)
-    assert "not checked: &#x27;b&#x27;" in report
+    assert "not checked: 'b'" in report
     assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == ["a", "b"]
     run(*command, status=1)
     write("c.fq.gz", whole)
     run(*command)
-    assert "left out" not in read_text("results/report.html")
+    assert "is left out" not in read_text("results/report.html")
     assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == ["a", "b", "c"]
 
     def complaint(sheet="sheet.csv", **settings):

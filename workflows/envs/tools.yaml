@@ -1,8 +1,6 @@
 # For --use-conda. snpdex itself is taken from PATH, or from the `snpdex` setting.
 channels:
   - conda-forge
-  - bioconda
 dependencies:
-  - bcftools >=1.16,<2
   # Scripts load Snakemake's own classes in this Python. 3.11 suits versions 7 to 9.
   - python >=3.11,<3.12

@@ -2,10 +2,12 @@ rule list_samples:
     """Write the sheet in the forms that the later rules read."""
     input:
         vcfs=each_sample("samples/{}.vcf.gz"),
+        summaries=each_sample("samples/{}.json"),
     output:
         vcfs=result("cohort/vcfs.txt"),
         people=result("cohort/people.tsv"),
         sheet=result("cohort/samples.json"),
+        summaries=result("cohort/summaries.json"),
     params:
         sheet=sheet_as_json,
         logs=sample_logs,
@@ -96,24 +98,20 @@ rule annotate_cohort:
     conda:
         CONDA
     shell:
-        "({params.snpdex:q} annotate -t {threads} {params.indexes:q} {params.fields:q} "
-        "-o {output.vcf:q} {input.vcf:q} && bcftools index {output.vcf:q}) 2> {log:q}"
+        "{params.snpdex:q} annotate -t {threads} {params.indexes:q} {params.fields:q} "
+        "-o {output.vcf:q} --write-index {input.vcf:q} 2> {log:q}"
 
 
 rule compare_samples:
     """Compare every pair, and hold the verdicts against the sheet."""
     input:
-        vcf=result("cohort/merged.vcf.gz"),
-        people=result("cohort/people.tsv"),
-        pedigree=optional_files("pedigree"),
-        ancestry=optional_files("ancestry"),
-        against=optional_files("against"),
+        unpack(compared_files),
     output:
         pairs=result("pairs.tsv"),
         samples=result("samples.tsv"),
     params:
         snpdex=SETTINGS["snpdex"],
-        options=file_options("pedigree", "ancestry", "against"),
+        options=compare_arguments,
     threads: SETTINGS["threads"]
     resources:
         mem_mb=megabytes("compare", cohort_memory),

@@ -22,6 +22,7 @@ validate(SETTINGS, "../schemas/config.schema.yaml")
 # Some releases of Snakemake 8 call conda for any rule that names an environment.
 CONDA = "../envs/tools.yaml" if shutil.which("conda") or shutil.which("mamba") else None
 FILE_KEY = "[A-Za-z0-9_.-]+"
+MOST_SAMPLES_FOR_ALL_PAIRS = 1000  # they make half a million rows
 
 
 def load_module(path):
@@ -96,11 +97,24 @@ def genotype_memory(input):
 
 
 def cohort_memory(input):
-    return memory.for_comparing(each_sample("samples/{}.json"), len(SAMPLES), optional_files("against"))
+    summaries = each_sample("samples/{}.json")
+    return memory.for_comparing(summaries, len(SAMPLES), optional_files("against"), skips_unrelated())
 
 
-def report_memory(input):
-    return memory.for_report(len(SAMPLES))
+def skips_unrelated():
+    return SETTINGS.get("skip_unrelated", len(SAMPLES) > MOST_SAMPLES_FOR_ALL_PAIRS)
+
+
+def compare_arguments(wildcards):
+    return file_options("pedigree", "ancestry", "against") + ["--skip-unrelated"] * skips_unrelated()
+
+
+def compared_files(wildcards):
+    return {
+        "vcf": result("cohort/merged.vcf.gz"),
+        "people": result("cohort/people.tsv"),
+        **{name: optional_files(name) for name in ("pedigree", "ancestry", "against")},
+    }
 
 
 def jobs_of(key):

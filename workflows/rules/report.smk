@@ -1,29 +1,31 @@
 rule write_report:
     """One HTML file, and the same facts as MultiQC custom content."""
     input:
-        sheet=result("cohort/samples.json"),
-        pairs=result("pairs.tsv"),
-        compared=result("samples.tsv"),
-        summaries=each_sample("samples/{}.json"),
+        unpack(compared_files),
+        summaries=result("cohort/summaries.json"),
     output:
         html=result("report.html"),
         samples=result("multiqc/snpdex_samples_mqc.json"),
         pairs=result("multiqc/snpdex_pairs_mqc.json"),
     params:
+        snpdex=SETTINGS["snpdex"],
+        options=file_options("pedigree", "ancestry", "against"),
         max_contamination=SETTINGS["max_contamination"],
-        compare_log=result("logs/compare_samples.log"),
-    threads: 1
+        multiqc=lambda wildcards, output: os.path.dirname(output.samples),
+    threads: SETTINGS["threads"]
     resources:
-        mem_mb=megabytes("compare", report_memory),
-        runtime=30,
+        mem_mb=megabytes("compare", cohort_memory),
+        runtime=60,
     log:
         result("logs/write_report.log"),
     benchmark:
         result("benchmarks/write_report.tsv")
     conda:
         CONDA
-    script:
-        "../scripts/report.py"
+    shell:
+        "{params.snpdex:q} compare {input.vcf:q} -t {threads} --expect {input.people:q} "
+        "{params.options:q} --summaries {input.summaries:q} --report {output.html:q} "
+        "--max-contamination {params.max_contamination} --multiqc {params.multiqc:q} 2> {log:q}"
 
 
 rule check_samples:

@@ -22,7 +22,7 @@ def for_index(reference: str, panel: str, sensitive: bool) -> int:
     """The genome's seeds are held only near sites, and at 30 bytes a line the panel has those."""
     genome = unpacked(reference, 3.6)
     sites = unpacked(panel, 6) / 30
-    seeds = min(1.3 * genome, 6000 * sites) + sensitive * min(40 * genome, 12000 * sites)
+    seeds = min(1.3 * genome, 6000 * sites) + sensitive * min(40 * genome, 4000 * sites)
     return round(BASE + 1.2 * genome + seeds)
 
 
@@ -50,19 +50,19 @@ def for_demux(counts: str) -> int:
     return round(BASE + 500 + 6 * stored(os.path.join(counts, "cellSNP.tag.DP.mtx")))
 
 
-def for_comparing(summaries: Iterable[str], samples: int, archives: Iterable[str]) -> int:
+def for_comparing(
+    summaries: Iterable[str], samples: int, archives: Iterable[str], skips_unrelated: bool
+) -> int:
     sites = 0
     if summary := next(filter(stored, summaries), None):
         with open(summary, "rb") as file:
             sites = json.load(file)["sites"]
     archived = sum(unpacked(path, 6) for path in archives) / 2
-    return round(BASE + (200 + 16 * samples) * sites / 1e6 + archived)
+    everything = (200 + 16 * samples) * sites / 1e6
+    screened = 600 + 5 * samples * sites / 1e6
+    return round(BASE + (min(everything, screened) if skips_unrelated else everything) + archived)
 
 
 def for_scoring(weights: Iterable[str], samples: int) -> int:
     """A row of weights takes about three times its text."""
     return round(BASE + sum(3 * unpacked(path, 4) + samples / 1e4 for path in weights))
-
-
-def for_report(samples: int) -> int:
-    return BASE + samples // 20

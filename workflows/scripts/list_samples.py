@@ -15,6 +15,15 @@ def messages(logs: list[str]) -> list[str]:
     return list(dict.fromkeys(line.removeprefix("snpdex: ") for line in lines))
 
 
+def summary_of(sample: dict[str, Any], path: str) -> dict[str, Any]:
+    """With what only the sheet and the logs of its lanes know."""
+    if sample["error"]:
+        return {"sample": sample["sample"], "error": sample["error"]}
+    summary: dict[str, Any] = json.loads(Path(path).read_bytes())
+    warnings = list(dict.fromkeys(summary.get("warnings", []) + sample["told"]))
+    return {**summary, "warnings": warnings, "listed_sex": sample["sex"]}
+
+
 def main(job: Any) -> None:
     samples = json.loads(job.params.sheet)
     for sample, vcf, logs in zip(samples, job.input.vcfs, job.params.logs):
@@ -24,6 +33,8 @@ def main(job: Any) -> None:
         others = [text for text in said if not text.startswith("warning: ")]
         sample["error"] = "" if os.path.getsize(vcf) else " ".join(others) or "see its logs"
     Path(job.output.sheet).write_text(json.dumps(samples), encoding="utf-8")
+    summaries = list(map(summary_of, samples, job.input.summaries))
+    Path(job.output.summaries).write_text(json.dumps(summaries), encoding="utf-8")
     # A sheet that names no one says that every sample is a different person.
     anyone = any(sample["person"] for sample in samples)
     if all(sample["error"] for sample in samples):

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/checksum.hpp"
+#include "base/progress.hpp"
 #include "index/build/field_choice.hpp"
 #include "index/build/flank_writer.hpp"
 #include "index/build/memory_need.hpp"
@@ -107,6 +108,7 @@ void write_gene_models(ContainerWriter& out, const GeneModels& genes) {
 void write_index(OutputFile& out, const ShardSource& shards, const Reference* reference,
                  const GeneModels& genes, const SourceOptions& options, BuildReport& report) {
   Metadata& meta = report.meta;
+  const ProgressStep step("writing the index");
   ContainerWriter container(out, meta.file_kind());
   const WrittenVariants written =
       write_variants(container, shards, meta, out.scratch_folder(), options.threads);
@@ -171,6 +173,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   meta.source_build = sources[0].header.reference;
   meta.contigs = initial_contigs(reference.get(), sources, meta.can_genotype);
   meta.fields = rules.fields;
+  const ProgressStep step("reading the variants", options.panels);
   const Ingest ingest(sources, rules, meta, out.scratch_folder(), options.threads);
   report.sources = ingest.reports;
   report.notes.insert(report.notes.end(), ingest.notes.begin(), ingest.notes.end());

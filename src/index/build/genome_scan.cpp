@@ -13,7 +13,8 @@ template <class InWord, class Sift = std::identity>
 void scan_words(const Reference& reference, const SeedOptions& options,
                 const std::function<void(std::span<const Occurrence>)>& found, InWord&& in_word,
                 Sift&& sift = {}) {
-  constexpr std::size_t kWordsPerJob = std::size_t{1} << 13;
+  const ProgressStep step("searching the genome for seeds");
+  constexpr std::size_t kWordsPerJob = std::size_t{1} << 11;
   const std::span<const BaseWord> words = reference.words();
   const Simd simd = simd_level();
   const auto scan = [&](std::size_t job, std::vector<Occurrence>& seeds) {
@@ -36,15 +37,19 @@ class CountedSeeds {
       : least_(std::ranges::min(hashes)),
         range_(std::ranges::max(hashes) - least_),
         size_(hashes.size() + hashes.size() / 2 + 1),
-        slots_(size_) {
+        slots_(size_), filter_(hashes.size()) {
     constexpr std::size_t kAhead = 32;
     for (std::size_t i = 0; i < hashes.size(); ++i) {
       request(hashes[std::min(i + kAhead, hashes.size() - 1)]);
-      slot_of(hashes[i]) = hashes[i];
+      filter_.request(hashes[std::min(i + kAhead, hashes.size() - 1)]);
+ slot_of(hashes[i]) = hashes[i];
+ filter_.add(hashes[i]);
     }
   }
 
-  bool in_range(std::uint64_t hash) const { return hash - least_ <= range_; }
+  /// Rules out most others without a branch.
+ const KeyFilter& filter() const { return filter_; }
+ bool in_range(std::uint64_t hash) const { return hash - least_ <= range_; }
   void request(std::uint64_t hash) const { prefetch(&slots_[home(hash)]); }
   bool holds(std::uint64_t hash) { return load(slot_of(hash)) != 0; }
   /// Whether the seed is held, and has been counted fewer than `most` times. Safe on several
@@ -74,6 +79,7 @@ class CountedSeeds {
   std::uint64_t range_;
   std::size_t size_;
   FlatArray<std::uint64_t> slots_;
+ KeyFilter filter_;
 };
 
 }  // namespace
@@ -145,7 +151,12 @@ void scan_genome_for(const Reference& reference, const SeedOptions& options, Sho
     constexpr std::size_t kAhead = 48;
     std::size_t kept = 0;
     for (std::size_t i = 0; i < seeds.size(); ++i) {
-      wanted.request(seeds[std::min(i + kAhead, seeds.size() - 1)].hash());
+      wanted.filter().request(seeds[std::min(i + kAhead, seeds.size() - 1)].hash());
+      const Occurrence seed = seeds[kept] = seeds[i];
+      kept += wanted.filter().may_hold(seed.hash());
+    }
+    seeds.resize(std::exchange(kept, 0));
+    for (std::size_t i = 0; i < seeds.size(); ++i) { wanted.request(seeds[std::min(i + kAhead, seeds.size() - 1)].hash());
       const Occurrence seed = seeds[kept] = seeds[i];
       const bool always = search.always != nullptr && search.always->test(seed.coordinate());
       kept += always ? wanted.holds(seed.hash()) : wanted.count(seed.hash(), search.most);

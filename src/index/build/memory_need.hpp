@@ -12,8 +12,8 @@ inline bool keeps_all_seeds(std::uint64_t kmers, std::uint64_t genome_length) {
   return 2 * kmers > genome_length;
 }
 
-/// About a gigabyte's worth.
-constexpr std::uint64_t short_seeds_in_a_pass() { return std::uint64_t{20} << 20; }
+/// About two gigabytes' worth.
+constexpr std::uint64_t short_seeds_in_a_pass() { return std::uint64_t{32} << 20; }
 
 /// From the size of the reference's file alone. 0 if that is not known.
 std::uint64_t least_building_bytes(const std::string& reference, bool with_seeds);

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "base/progress.hpp"
 #include "genome/allele.hpp"
 #include "genome/bed.hpp"
 #include "index/build/ingest_report.hpp"
@@ -105,6 +106,7 @@ class Picker {
   }
 
   PickedPanel pick() {
+    const ProgressStep step("reading the variants", options_.populations);
     for (const std::string& path : options_.populations) read(path);
     const std::size_t sex_sites = std::min<std::size_t>(kSexSites, options_.sites / 10);
     for (const Kind kind : {kX, kY}) {

@@ -147,6 +147,7 @@ class SeedBuilder {
   }
 
   void flag_repeats(const Bitmap& zone) {
+    const ProgressStep step("sorting seeds");
     Bitmap shared(length_);
     parallel_for(options_.threads, bins_.size(), [&](std::size_t b) {
       put_in_order(bins_[b]);
@@ -182,6 +183,7 @@ class SeedBuilder {
   }
 
   void select(OccurrenceBins& bins, std::size_t begin, std::size_t end, SeedTableWriter& table) {
+    const ProgressStep step("choosing seeds");
     parallel_in_order<SeedBin>(
         options_.threads, end - begin,
         [&](std::size_t i, SeedBin& bin) { select(std::exchange(bins[begin + i], {}), bin); },

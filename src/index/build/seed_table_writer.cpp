@@ -4,6 +4,7 @@
 #include <malloc.h>
 #endif
 
+#include "base/progress.hpp"
 #include "genome/reference.hpp"
 #include "index/format/seed_table.hpp"
 #include "keys/dispatch.hpp"
@@ -145,6 +146,7 @@ SeedTableWriter::SeedTableWriter(ContainerWriter& out, const Metadata& meta)
 }
 
 void SeedTableWriter::add(std::size_t number, SeedBin& bin) {
+  if (bin.entries.empty()) return;
   for (SeedEntry& entry : bin.entries) {
     const SeedValue value = entry.value;
     if (value.count() > 1) entry.value = value.with_target(listed_ + value.target());
@@ -167,6 +169,7 @@ void SeedTableWriter::add(std::size_t number, SeedBin& bin) {
 }
 
 void SeedTableWriter::finish() {
+  const ProgressStep step("making the seed table");
   packer_.finish();
   put_raw(list_bytes_, listed_ << 8 | (std::bit_width(loci_) + 1));
   out_.write(list_bytes_);

@@ -15,6 +15,7 @@ std::array<std::string_view, 4> seed_sections(const Container& file) {
 SeedIndex::SeedIndex(const IndexFile& index, int threads, IndexMemory memory)
     : file_(index.file()),
       sensitive_(index.meta().sensitive),
+      has_large_genome_(GenomeAxis(index.meta().contigs).length() > kLargeGenome),
       junctions_(index.gene_models(), GenomeAxis(index.meta().contigs).length()),
       sites_(index.sites()) {
   if (index.meta().has_indels) indel_flags_ = index.site_flags();

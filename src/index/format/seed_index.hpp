@@ -43,6 +43,7 @@ class SeedIndex {
   }
   const Junctions& junctions() const { return junctions_; }
   bool is_sensitive() const { return sensitive_; }
+  bool has_large_genome() const { return has_large_genome_; }
   bool has_indels() const { return !indel_flags_.empty(); }
   bool has_indel(std::uint32_t site) const {
     return site < indel_flags_.size() && (indel_flags_[site] & kHasIndel) != 0;
@@ -67,6 +68,7 @@ class SeedIndex {
  private:
   const Container& file_;
   bool sensitive_;
+  bool has_large_genome_;
   Junctions junctions_;
   std::span<const std::uint8_t> indel_flags_;
   std::array<std::string_view, 4> mapped_;

@@ -14,11 +14,13 @@ namespace {
 void copy_seeds(const IndexFile& index, const StoredSeeds& stored, int threads,
                 SeedTableWriter& out) {
   const SeedTable table = index.unchecked_seeds();
-  std::vector<SeedBin> bins(SeedBin::kCount);
-  const std::size_t mean = std::min(table.size(), table.slots()) / bins.size();
-  for (SeedBin& bin : bins) bin.entries.reserve(mean + mean / 16);
+  std::vector<SeedBin> bins(2 * SeedBin::kCount);  // the short seeds come after all others
+  const std::size_t mean =
+      index.meta().sensitive ? 0 : std::min(table.size(), table.slots()) / SeedBin::kCount;
+  for (SeedBin& bin : std::span(bins).first(SeedBin::kCount)) bin.entries.reserve(mean + mean / 16);
   table.for_each([&](std::uint64_t hash, SeedValue value) {
-    bins[SeedBin::of(hash)].entries.push_back({hash, value});
+    bins[SeedBin::of(hash) + (SeedHash::is_short(hash) ? SeedBin::kCount : 0)].entries.push_back(
+        {hash, value});
   });
   index.file().release(index.file().unchecked(section::kSeeds));
   const auto gather_lists = [&](std::size_t number, std::size_t& done) {
@@ -36,8 +38,9 @@ void copy_seeds(const IndexFile& index, const StoredSeeds& stored, int threads,
       stored.append_loci(value, lists);
     }
   };
-  parallel_in_order<std::size_t>(threads, bins.size(), gather_lists,
-                                 [&](std::size_t number) { out.add(number, bins[number]); });
+  parallel_in_order<std::size_t>(threads, bins.size(), gather_lists, [&](std::size_t number) {
+    out.add(number % SeedBin::kCount, bins[number]);
+  });
 }
 
 }  // namespace
@@ -60,6 +63,7 @@ ShardSource remaining_shards(const VariantStore& old, const Removals& removals,
 }
 
 void fold_index(const IndexFile& index, TableKind table, OutputFile& out, int threads) {
+  const ProgressStep step("writing the index");
   index.check_all();  // damage must not be copied under fresh checksums
   index.file().release(index.file().bytes());
   ContainerWriter container(out, index.meta().file_kind());

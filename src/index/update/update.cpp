@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "base/progress.hpp"
 #include "index/build/field_choice.hpp"
 #include "index/update/change_writer.hpp"
 #include "index/update/fold.hpp"
@@ -95,6 +96,7 @@ void publish(const IndexFile& updated, const WriteLock& lock, const UpdateOption
 
 BuildReport update_index(const UpdateOptions& options) {
   const WriteLock lock(options.output, options.on_wait);
+  const ProgressStep step("updating the index");
   const IndexFile old(options.index);
   check_known_sections(old);
   OutputFile out(options.output);

@@ -1,13 +1,12 @@
-#include "cli/query.hpp"
+#include "api/query.hpp"
 
 #include "index/format/index_file.hpp"
 #include "index/format/kmer_search.hpp"
 #include "stream/delimited.hpp"
 
-namespace snpdex::cli {
+namespace snpdex::detail {
 namespace {
 
-using namespace detail;
 using Answer = std::optional<std::vector<Variant>>;
 
 constexpr std::string_view kSeparators = ":_- \t,;|/>";
@@ -142,4 +141,4 @@ Answer answer_query(const Index& index, std::string_view query) {
   return like_locus || query.empty() ? std::nullopt : Answer(std::in_place);
 }
 
-}  // namespace snpdex::cli
+}  // namespace snpdex::detail

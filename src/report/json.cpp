@@ -1,6 +1,6 @@
-#include "cli/json.hpp"
+#include "report/json.hpp"
 
-namespace snpdex::cli {
+namespace snpdex::detail {
 namespace {
 
 std::string members(const Json& value, std::string_view separator) {
@@ -25,4 +25,4 @@ std::string json_document(const Json& object) {
   return "{\n  " + members(object, ",\n  ") + "\n}\n";
 }
 
-}  // namespace snpdex::cli
+}  // namespace snpdex::detail

@@ -1,0 +1,42 @@
+#include "compare/checks.hpp"
+
+#include <set>
+
+namespace snpdex::detail {
+
+std::vector<Finding> list_findings(const Cohort& cohort, const Checks& checks,
+                                   const std::vector<ComparedPair>& pairs) {
+  std::vector<SamplePair> same;
+  std::vector<SamplePair> swaps;
+  for (const auto& [a, b, pair] : pairs) {
+    if (pair.verdict == Verdict::kSame) same.emplace_back(a, b);
+    if (checks.identities && checks.identities->check(a, b, pair).status == "swap")
+      swaps.emplace_back(a, b);
+  }
+  std::vector<Finding> findings;
+  if (checks.identities) findings = diagnose(cohort, checks.identities->persons, same, swaps);
+  std::set<std::size_t> swapped;
+  for (Finding& finding : findings) {
+    finding.text.insert(0, "swap: ");
+    swapped.insert(finding.samples.begin(), finding.samples.end());
+  }
+  for (const auto& [a, b, pair] : pairs) {
+    if (!checks.pedigree || swapped.contains(a) || swapped.contains(b)) continue;
+    const auto [expected, status] = checks.pedigree->check(a, b, pair);
+    if (status != "mismatch") continue;
+    findings.push_back(
+        {concat("pedigree: ", cohort.samples[a].label, " and ", cohort.samples[b].label,
+                " are listed as ", expected, ", but are ",
+                pair.degree != Degree::kUnknown          ? degree_name(pair.degree)
+                : pair.verdict == Verdict::kInconclusive ? "two people"
+                                                         : verdict_name(pair.verdict)),
+         {a, b}});
+  }
+  if (!checks.pedigree) return findings;
+  std::ranges::copy_if(
+      checks.pedigree->wrong_sexes, std::back_inserter(findings),
+      [&](const Finding& finding) { return !swapped.contains(finding.samples[0]); });
+  return findings;
+}
+
+}  // namespace snpdex::detail

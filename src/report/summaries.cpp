@@ -1,0 +1,89 @@
+#include "report/summaries.hpp"
+
+#include <filesystem>
+#include <set>
+
+#include "stream/output.hpp"
+
+namespace snpdex::detail {
+namespace {
+
+/// Discarded if it is not JSON.
+Json read_json(const std::string& path) {
+  LineReader lines{Input(path)};
+  std::string text;
+  for (std::string block; lines.next_block(block);) text += block;
+  return Json::parse(text, nullptr, false);
+}
+
+std::string summary_beside(std::string_view path) {
+  if (is_regular_file(concat(path, ".json"))) return concat(path, ".json");
+  for (const std::string_view extension : {".gz", ".bgz", ".vcf", ".bcf"}) {
+    if (path.ends_with(extension)) path.remove_suffix(extension.size());
+  }
+  for (const char* ending : {".json", ".summary.json"}) {
+    if (is_regular_file(concat(path, ending))) return concat(path, ending);
+  }
+  return {};
+}
+
+}  // namespace
+
+void write_failure(const std::string& path, const std::string& sample, const std::string& error) {
+  OutputFile out(path);
+  out.write(json_document({{"sample", sample}, {"error", error}}));
+  out.commit();
+}
+
+std::string stamp_of_summary(const std::string& path) {
+  return is_regular_file(path) ? text_member(read_json(path), "inputs_stamp") : "";
+}
+
+SampleSummaries read_summaries(const Cohort& cohort, const std::vector<std::string>& genotypes,
+                               const std::vector<std::string>& named) {
+  SampleSummaries all{std::vector(cohort.archive, Json::object()), {}, {}};
+  StringMap<std::vector<std::size_t>> by_name;
+  for (std::size_t s = 0; s < cohort.archive; ++s) by_name[cohort.samples[s].name].push_back(s);
+  const auto add = [&](const Json& summary, std::optional<std::size_t> file) {
+    const std::string name = text_member(summary, "sample");
+    if (const std::string error = text_member(summary, "error"); !error.empty()) {
+      all.failed.emplace_back(name, error);
+      return true;
+    }
+    bool is_used = false;
+    for (const std::size_t s : by_name[name]) {
+      if (!file || cohort.samples[s].file == *file) all.by_sample[s] = summary, is_used = true;
+    }
+    return is_used;
+  };
+  std::set<std::string> folders;
+  for (std::size_t file = 0; file < genotypes.size(); ++file) {
+    if (!is_regular_file(genotypes[file])) continue;
+    folders.insert(std::filesystem::weakly_canonical(folder_of(genotypes[file])));
+    if (const std::string path = summary_beside(genotypes[file]);
+        !path.empty() && !add(read_json(path), file))
+      all.warnings.push_back(concat(path, ": is not the summary of a sample of ", genotypes[file],
+                                    ", and is not used"));
+  }
+  for (const std::string& folder : folders) {
+    std::error_code error;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+      if (entry.path().string().ends_with(kFailedEnding))
+        add(read_json(entry.path()), std::nullopt);
+    }
+  }
+  for (const std::string& path : named) {
+    const Json held = read_json(path);
+    for (const Json& summary : held.is_array() ? held : Json::array({held})) {
+      if (text_member(summary, "sample").empty())
+        fail(path, ": is not a summary of `snpdex genotype`, nor a list of them");
+      if (!add(summary, std::nullopt))
+        all.warnings.push_back(concat(path, ": its sample ", quote(text_member(summary, "sample")),
+                                      " is in none of the files"));
+    }
+  }
+  sort_distinct(all.failed);
+  return all;
+}
+
+}  // namespace snpdex::detail

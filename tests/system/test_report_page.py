@@ -1,0 +1,113 @@
+"""The report, as a user meets it in Chromium."""
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, read_text, records, snpdex, write
+from selenium import webdriver
+from selenium.webdriver import ActionChains
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+
+DATA = ROOT / "data"
+ODD = "<img src=x onerror=alert(1)></script>"
+CHARTS = "const charts = Object.values(Chart.instances);"
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    quiet = "gpu quic background-networking component-update sync".split()
+    for flag in ["headless", "no-first-run", *(f"disable-{each}" for each in quiet)]:
+        options.add_argument(f"--{flag}")
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.add_argument(f"--user-data-dir={tmp_path_factory.mktemp('profile')}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    yield driver
+    driver.quit()
+
+
+def open_report(browser, width):
+    size = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.get(Path("report.html").resolve().as_uri())
+
+
+def column(browser, table, heading):
+    texts = "[...document.querySelectorAll(arguments[0])].map(cell => cell.textContent)"
+    number = browser.execute_script(f"return {texts}", f"#{table} th").index(heading) + 1
+    return browser.execute_script(f"return {texts}", f"#{table} td:nth-child({number})")
+
+
+def press(browser, table, text):
+    button = browser.find_element(By.XPATH, f"//div[@id='{table}']//button[.='{text}']")
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
+    button.click()
+
+
+@pytest.fixture
+def report(browser):
+    """Of the demo, and of three more copies of one of its samples."""
+    panel = ["-r", DATA / "reference.fa.gz", "-p", DATA / "panel.vcf"]
+    snpdex("genotype", *panel, "--output-dir", "calls", DATA / "reads")
+    for number, name in enumerate([ODD, "copy 2", "copy 10"]):
+        write(f"calls/{number}.vcf.gz", read_text("calls/P3_blood.vcf.gz").replace("P3_blood", name))
+    populations = re.sub(r"\bAF=(.*)", r"A_AF=\1;B_AF=0.5", read_text(DATA / "panel.vcf"))
+    populations = re.sub(r".*ID=AF,(.*\n)", r"##INFO=<ID=A_AF,\1##INFO=<ID=B_AF,\1", populations)
+    outputs = ["--report", "report.html", "-o", "pairs.tsv", "--samples-out", "samples.tsv"]
+    files = sorted(Path("calls").glob("*.vcf.gz"))
+    snpdex("compare", *files, "--ancestry", write("populations.vcf", populations), *outputs)
+    yield
+    assert browser.get_log("browser") == []
+
+
+def test_search_sort_pages_and_hover(browser, report):
+    open_report(browser, 1280)
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+    assert f"{ODD}, copy 2, copy 10 and P3_blood are the same" in browser.find_element(
+        By.ID, "findings"
+    ).text
+
+    press(browser, "samples", "Sample")
+    assert column(browser, "samples", "Sample")[:4] == [ODD, "copy 2", "copy 10", "P1_blood"]
+    written = {row[0]: row[4] for row in records(read_text("samples.tsv"))[1:]}
+    assert dict(zip(*(column(browser, "samples", h) for h in ("Sample", "Contamination")))) == written
+    kinships = sorted((row[4] for row in records(read_text("pairs.tsv"))[1:]), key=float)
+    press(browser, "pairs", "Kinship")
+    shown = column(browser, "pairs", "Kinship")
+    press(browser, "pairs", "Next")
+    assert len(shown) == 25 and shown + column(browser, "pairs", "Kinship") == kinships
+
+    browser.find_element(By.ID, "search").send_keys("p4")
+    assert column(browser, "samples", "Sample") == ["P4_blood"]
+    assert len(column(browser, "pairs", "With")) == 8
+    rings = "return charts.slice(0, 3).map(chart => chart.data.datasets.at(-1).data.length)"
+    assert browser.execute_script(CHARTS + rings) == [8, 1, 1]
+    bright = "return charts[3].data.datasets[0].backgroundColor.filter(c => c.length == 7).length"
+    assert browser.execute_script(CHARTS + bright) == 1
+
+    x, y = browser.execute_script(
+        CHARTS + "const chart = charts[2]; chart.canvas.scrollIntoView({block: 'center'});"
+        "const {x, y} = chart.getDatasetMeta(chart.data.datasets.length - 1).data[0];"
+        "return [x - chart.width / 2, y - chart.height / 2]"
+    )
+    canvas = browser.find_elements(By.TAG_NAME, "canvas")[2]
+    ActionChains(browser).move_to_element_with_offset(canvas, round(x), round(y)).perform()
+    tip = CHARTS + "return charts[2].tooltip.body?.flatMap(part => part.lines).join()"
+    assert re.fullmatch(
+        r"P4_blood: \d\.\d% at depth [\d.]+",
+        WebDriverWait(browser, 10).until(lambda _: browser.execute_script(tip)),
+    )
+
+
+def test_a_phone_shows_it_without_breaking_names(browser, report):
+    open_report(browser, 390)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
+    assert len({row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")}) <= 3
+    assert max(row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")) < 40
