@@ -66,8 +66,8 @@ struct Ragged {
 struct CallColumns {
   void add(const Call& call) {
     std::string alts;
-    for (const std::string& alt : std::span(call.spelled_alleles).subspan(1))
-      alts += (alts.empty() ? "" : ",") + alt;
+    for (const std::string& each : std::span(call.spelled_alleles).subspan(1))
+      alts += (alts.empty() ? "" : ",") + each;
     contig.add(call.contig);
     ref.add(call.spelled_alleles[0]);
     alt.add(alts);

@@ -24,6 +24,15 @@ std::string escape_html(std::string_view text) {
   return out;
 }
 
+/// The end of a long text, which is a list of names, is folded away.
+std::string folded_html(std::string_view text) {
+  constexpr std::size_t kShown = 300;
+  const std::size_t end = std::min(text.find(", ", kShown), text.size());
+  if (end + kShown / 4 >= text.size()) return escape_html(text);
+  return concat(escape_html(text.substr(0, end)), "<details><summary>&nbsp;and more</summary>",
+                escape_html(text.substr(end)), "</details>");
+}
+
 std::string findings_html(const std::vector<Problem>& problems) {
   if (problems.empty())
     return "<section id=findings><h2>No swap or contamination found</h2></section>";
@@ -33,7 +42,7 @@ std::string findings_html(const std::vector<Problem>& problems) {
   std::string rest;
   for (const Problem& problem : problems)
     append(++counts[problem.kind] <= kMostOfAKind ? html : rest, "<li><b>", problem.kind, ":</b> ",
-           escape_html(problem.text), "</li>\n");
+           folded_html(problem.text), "</li>\n");
   if (!rest.empty())
     append(html, "</ul><details><summary>The others</summary><ul>\n", rest, "</ul></details><ul>");
   return html + "</ul></section>";

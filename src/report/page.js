@@ -74,11 +74,13 @@ function addScatter({title, caption, items, groups, place, describe, x, y}) {
     data: {datasets: [...datasets.filter(dataset => dataset.data.length > 0), found]},
     options: {
       parsing: false,
+      clip: false,
+      layout: {padding: {right: 10}},
       interaction: {mode: "nearest", intersect: true},
       elements: {point: {hitRadius: 4, hoverRadius: radius + 3}},
-      scales: {x: {grace: "4%", ...x, title: {display: true, text: x.text}}, y: {grace: "4%", ...y, title: {display: true, text: y.text}}},
+      scales: {x: {...x, title: {display: true, text: x.text}}, y: {...y, title: {display: true, text: y.text}}},
       plugins: {
-        legend: {labels: {usePointStyle: true, boxHeight: 7, filter: entry => entry.text !== "found"}},
+        legend: {labels: {usePointStyle: true, boxHeight: 7, padding: 8, filter: entry => entry.text !== "found"}},
         tooltip: {
           displayColors: false,
           filter: (entry, i, all) => i < 8 && all.findIndex(other => other.raw === entry.raw) === i,
@@ -145,8 +147,8 @@ function addPlots() {
     groups: {same: COLOURS[0], related: COLOURS[2], inconclusive: COLOURS[1], unrelated: GREY},
     place: pair => ({group: pair.verdict, x: 100 * pair.ibs0 / pair.sites, y: number(pair.kinship)}),
     describe: pair => [pair.names.join(" and "), `${pair.degree === "." ? pair.verdict : pair.degree}, kinship ${pair.kinship}`],
-    x: {text: "Opposite homozygotes (% of sites)", suggestedMin: 0},
-    y: {text: "Kinship", suggestedMin: 0, suggestedMax: 0.5},
+    x: {text: "Opposite homozygotes (% of sites)", min: 0},
+    y: {text: "Kinship", suggestedMin: 0, suggestedMax: 0.55},
   });
   const hasY = samples.some(sample => sample.y !== null);
   addScatter({
@@ -157,7 +159,7 @@ function addPlots() {
     place: sample => ({group: sample.sex || "unknown", x: number(sample.x), y: hasY ? number(sample.y) : 0}),
     describe: sample => `${sample.name}: X ${sample.x}` + (hasY ? `, Y ${sample.y}` : ""),
     x: {text: "Copies of X", suggestedMin: 0.8, suggestedMax: 2.2},
-    y: {text: "Copies of Y", suggestedMin: 0, suggestedMax: 1.2},
+    y: {text: "Copies of Y", min: 0, suggestedMax: 1.2},
   });
   addScatter({
     title: "Contamination",
@@ -166,8 +168,8 @@ function addPlots() {
     groups: {sample: COLOURS[0]},
     place: sample => ({group: "sample", x: number(sample.depth), y: 100 * number(sample.contamination)}),
     describe: sample => `${sample.name}: ${(100 * sample.contamination).toFixed(1)}% at depth ${sample.depth}`,
-    x: {text: "Mean depth", suggestedMin: 0},
-    y: {text: "Contamination (%)", suggestedMin: 0, suggestedMax: 5},
+    x: {text: "Mean depth", min: 0},
+    y: {text: "Contamination (%)", min: 0, suggestedMax: 5},
   });
   addAncestry();
 }

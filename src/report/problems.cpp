@@ -11,6 +11,23 @@ namespace {
 
 constexpr std::size_t kMostNamed = 8;
 
+/// Of "pedigree: A and B are listed as parent_child, but are second".
+std::string in_plain_words(const std::string& finding) {
+  std::string text = finding.substr(finding.find(' ') + 1) + ',';
+  const std::size_t verdicts = text.rfind(" listed as ");
+  for (const auto& [word, plain] :
+       {std::pair<std::string, std::string>(" same,", " the same person,"),
+        {" parent_child,", " parent and child,"},
+        {" first,", " first-degree relatives,"},
+        {" second,", " second-degree relatives,"},
+        {" distant,", " distant relatives,"}}) {
+    if (const std::size_t at = text.find(word, verdicts); at != std::string::npos)
+      text.replace(at, word.size(), plain);
+  }
+  text.pop_back();
+  return text;
+}
+
 class ProblemFinder {
  public:
   explicit ProblemFinder(const Comparison& comparison)
@@ -150,27 +167,32 @@ class ProblemFinder {
              std::set{group_of[finding->samples.front()], group_of[finding->samples.back()]})
           ++counts[g];
       }
-      const auto [worst, count] =
-          *std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
+      const auto [worst, count] = *std::ranges::max_element(counts, {}, [&](const auto& entry) {
+        return std::pair(matched_.contains(groups[entry.first][0]), entry.second);
+      });
       const auto own =
           std::stable_partition(left.begin(), left.end(), [&, g = worst](const Finding* finding) {
             return group_of[finding->samples.front()] != g &&
                    group_of[finding->samples.back()] != g;
           });
       const Samples& group = groups[worst];
-      const std::string first = (*own)->text.substr(10);
+      const std::string first = in_plain_words((*own)->text);
       const bool is_match = matched_.contains(group[0]);
       std::erase_if(problems_, [&](const Problem& problem) {
         return problem.kind == "Same person" && problem.samples == group;
       });
-      blame("Pedigree",
-            count == 1 ? first + '.'
-                       : concat(names(group),
-                                is_match           ? " are the same person, who does"
-                                : group.size() > 1 ? " do"
-                                                   : " does",
-                                " not fit the pedigree in ", count, " ways. For one, ", first, '.'),
-            count == 1 ? (*own)->samples : group);
+      if (is_match) {
+        blame("Pedigree",
+              concat(names(group), " are the same person, which the pedigree does not say."),
+              group);
+      } else if (count == 1) {
+        blame("Pedigree", first + '.', (*own)->samples);
+      } else {
+        blame("Pedigree",
+              concat(names(group), group.size() > 1 ? " do" : " does", " not fit the pedigree in ",
+                     count, " ways. For one, ", first, '.'),
+              group);
+      }
       left.erase(own, left.end());
     }
   }

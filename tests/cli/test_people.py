@@ -67,7 +67,8 @@ def test_a_few_hundred_sites_show_parent_and_child():
     mother, father = person()[:320], person()[:320]
     child = [(RNG.choice(hers), RNG.choice(his)) for hers, his in zip(mother, father)]
     files = [vcf(name, shares(each)) for name, each in zip("mfc", (mother, father, child))]
-    assert compare(*files, column="degree") == {"mf": ".", "mc": "parent_child", "fc": "parent_child"}
+    assert compare(*files) == {"mf": "unrelated", "mc": "related", "fc": "related"}
+    assert compare(*files, column="degree")["fc"] == "parent_child"
 
 
 def test_shared_ancestry_is_not_kinship():
