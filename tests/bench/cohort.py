@@ -1,11 +1,12 @@
 """Merging and comparing thousands of samples, and reporting on them."""
-import json
+import os
+import struct
 import subprocess
 from pathlib import Path
 
 import numpy
 from genotyping import PROGRAM
-from measure import ROOT, make, table, timed
+from measure import ROOT, make, side_by_side, table, timed
 
 SITES = 20_000
 FREQUENCIES = numpy.random.default_rng(0).uniform(0.2, 0.8, SITES).round(3)
@@ -99,7 +100,7 @@ def cohort() -> None:
 
 
 def workflow() -> None:
-    """The whole workflow on copies of the demo's samples, and the report on 5,000."""
+    """The whole workflow on copies of the demo's samples."""
     make(
         "many",
         f"mkdir -p many && for i in {{1..1000}}; do p=P$((2 ** (i % 3))); "
@@ -118,24 +119,55 @@ def workflow() -> None:
     )
     print(f"The workflow on 1,000 samples: {cost.wall:.0f} s\n")
 
-    write_samples("deep", range(10_000), 30)
-    names = [f"deep{i}" for i in range(5000)]
-    sheet = [{"sample": n, "person": f"p{i}", "sex": "", "lanes": 1} for i, n in enumerate(names)]
-    sheet[1]["person"] = "p0"
-    Path("sheet.json").write_text(json.dumps(sheet))
-    Path("people").write_text("".join(f"{s['sample']},{s['person']}\n" for s in sheet))
-    summary = json.loads(Path("many/results/samples/s0.json").read_text())
-    Path("summary.json").write_text(json.dumps({k: v for k, v in summary.items() if k != "sample"}))
-    make(
-        "report",
-        f"{PROGRAM} compare deep/{{0..4999}}.vcf.gz --expect people -o 5k.tsv --samples-out qc.tsv",
-    )
-    cost = timed(
-        f"PYTHONPATH='{ROOT}/workflows/scripts' python3 -B -c 'from report import *; "
-        'c = read_cohort("sheet.json", ["summary.json"] * 5000, "qc.tsv", "5k.tsv"); '
-        "print(report_html(c, find_problems(c, 0.03)))' > report.html"
-    )
-    opening = timed("chromium --headless --no-sandbox --screenshot=report.png report.html")
+
+def write_cohort(path: str, samples: int) -> None:
+    """As BCF with GT and AD at 30x. Every hundredth person is a child of the two before."""
+    if Path(path).exists():
+        return
+    rng = numpy.random.default_rng(3)
+    columns = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT".split()
+    header = HEADER + "\t".join([*columns, *(f"s{i}" for i in range(samples))]) + "\n\0"
+    children = numpy.arange(2, samples, 100)
+    with open(f"{path}.part", "wb") as out:
+        job = subprocess.Popen(["bgzip", "-l", "1"], stdin=subprocess.PIPE, stdout=out)
+        assert job.stdin is not None
+        job.stdin.write(b"BCF\2\2" + struct.pack("<I", len(header)) + header.encode())
+        for i, frequency in enumerate(FREQUENCIES):
+            alleles = rng.random((samples, 2)) < frequency
+            for side in (0, 1):
+                drawn = rng.integers(0, 2, len(children))
+                alleles[children, side] = alleles[children - 1 - side, drawn]
+            total = rng.poisson(30, samples)
+            alt = rng.binomial(total, 0.002 + 0.498 * alleles.sum(axis=1))
+            # The header's names are numbered from PASS: PANEL_AF is 2, GT 3 and AD 4.
+            place = (i // 1000, 144_000 * (i % 1000), 1, 0x7F800001, 1, 2, 2 << 24 | samples)
+            site = struct.pack("<iiiIHHI", *place) + b"\7\x17A\x17G\x11\0\x11\2\x15"
+            site += struct.pack("<f", frequency)
+            cells = b"\x11\3\x21" + (2 + 2 * alleles).astype("i1").tobytes() + b"\x11\4\x21"
+            cells += numpy.column_stack([total - alt, alt]).astype("i1").tobytes()
+            job.stdin.write(struct.pack("<II", len(site), len(cells)) + site + cells)
+        job.communicate()
+    Path(f"{path}.part").rename(path)
+
+
+def screening() -> None:
+    """--skip-unrelated beside plink2's KING, and the report on 5,000 samples."""
+    for samples in (5000, 10_000, 50_000):
+        write_cohort(f"{samples}.bcf", samples)
+    compare = f"{PROGRAM} compare -t 2 --skip-unrelated"
+    king = "plink2 --threads 2 --memory 8000 --bcf 10000.bcf --make-king-table --king-table-filter 0.04"
+    got = side_by_side({"snpdex": f"{compare} 10000.bcf -o 10000.tsv", "plink2": king}, 3)
+    got["snpdex, 50,000"] = timed(f"{compare} 50000.bcf -o 50000.tsv")
+    outputs = ["10000.tsv", "plink2.kin0", "50000.tsv"]
+    rows = [
+        [name, cost.cpu, round(cost.megabytes), Path(output).read_text().count("\n") - 1]
+        for (name, cost), output in zip(got.items(), outputs)
+    ]
+    table("Relatives among 10,000 samples", ["Tool", "CPU s", "MB", "Pairs written"], rows)
+    cost = timed(f"{PROGRAM} compare -t 2 5000.bcf --report report.html")
+    sandbox = "--no-sandbox" if os.geteuid() == 0 else ""
+    quiet = "--disable-background-networking --disable-component-update"
+    opening = timed(f"chromium --headless {sandbox} {quiet} --screenshot=report.png report.html")
     megabytes = Path("report.html").stat().st_size / 1e6
     rows = [[cost.wall, round(cost.megabytes), megabytes, opening.wall]]
     table("The report on 5,000", ["Writing, s", "MB", "File, MB", "Chromium to a picture, s"], rows)

@@ -4,8 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-from measure import ROOT, SNPDEX, TOOLS, Cost, chromosomes, make, private_megabytes
-from measure import side_by_side, table, timed
+from measure import SNPDEX, TOOLS, Cost, chromosomes, make, side_by_side, table, timed
 
 # Name: which chromosome, and the options of simulate-sample.
 SETS = {
@@ -214,53 +213,4 @@ def peers() -> None:
 def held_out() -> None:
     compare_with_alignment(
         "Accuracy on seeds and slices that no threshold was tuned on", list(HELD_OUT)
-    )
-
-
-def make_human() -> None:
-    make("human", f"'{ROOT}/tests/bench/human_scale.py' human {' '.join(chromosomes())}")
-
-
-def human() -> None:
-    make_human()
-    rows = []
-    for title, panel in (("10 million", "panel"), ("20,000", "small")):
-        index = f"human/{panel}.snpdex"
-        built = timed(f"{PROGRAM} index -t 2 -r human/ref.fa -p human/{panel}.vcf -o {index}")
-        got = side_by_side(
-            {
-                "floor": floor("human"),
-                "best": genotype(index, mates("human")),
-                "copy": genotype(index, f"--index-memory copy {mates('human')}"),
-            },
-            1,
-        )
-        rows.append(
-            [
-                title,
-                round(built.wall),
-                round(built.megabytes),
-                round(Path(index).stat().st_size / 1e6),
-                got["floor"].cpu,
-                *(" / ".join(f"{s:.1f}" for s in steps(got[way])) for way in ("best", "copy")),
-                steps(got["best"])[1] / got["floor"].cpu,
-                round(got["best"].megabytes),
-                round(private_megabytes(genotype(index, mates("human")))),
-            ]
-        )
-    table(
-        "Human scale (synthetic)",
-        [
-            "Sites",
-            "`index`, wall s",
-            "`index`, MB",
-            "File, MB",
-            "`igzip -t`, CPU s",
-            "Load / match / write, CPU s",
-            "With `--index-memory copy`",
-            "Match ratio",
-            "`genotype`, MB",
-            "Of that private",
-        ],
-        rows,
     )

@@ -7,7 +7,9 @@ from typing import Any
 import cohort
 import divergence
 import genotyping
+import human
 import reading
+import rna
 import scores
 import updates
 import variants
@@ -81,11 +83,14 @@ PARTS = {
     "indels": divergence.indels,
     "strains": divergence.strains,
     "species": divergence.other_species,
-    "human": genotyping.human,
+    "human": human.human,
+    "rna": rna.rna,
+    "cells": rna.cells,
     "updates": updates.updates,
     "scores": scores.scores,
     "annotation": variants.annotation,
     "cohort": cohort.cohort,
+    "screening": cohort.screening,
     "workflow": cohort.workflow,
     "batches": batches,
     "tables": tables,

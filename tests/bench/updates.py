@@ -1,7 +1,8 @@
 """Updates beside builds, at human scale."""
 from pathlib import Path
 
-from genotyping import PROGRAM, make_human
+from genotyping import PROGRAM
+from human import make_human
 from measure import side_by_side, table, timed
 
 CHANGED = 100
