@@ -52,8 +52,11 @@ void note_build(const BuildReport& report, const std::string& index) {
   for (const IngestReport& source : report.sources)
     left_out.insert(source.left_out.begin(), source.left_out.end());
   std::string names;
-  for (const std::string& name : left_out)
-    append(names, names.empty() ? "" : ", ", percent_encode(name));
+  constexpr std::size_t kMostNamed = 40;  // gnomAD has hundreds
+  std::size_t named = 0;
+  for (auto name = left_out.begin(); name != left_out.end() && named < kMostNamed; ++name)
+    append(names, named++ == 0 ? "" : ", ", percent_encode(*name));
+  if (named < left_out.size()) append(names, " and ", left_out.size() - named, " more");
   if (!names.empty()) note("fields left out of the index: " + names);
   for (const std::string& inferred : report.notes) note(inferred);
   if (report.disagreements.count > 0) {

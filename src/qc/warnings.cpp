@@ -102,7 +102,8 @@ static std::vector<std::string> library_warnings(const ReadProfile& profile,
     all.push_back(
         concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy));
   }
-  if (index.genes.empty() && figures.spliced > kLeastSpliced &&
+  // A divergent genome's reads are clipped too: 5% at each end, for a strain that differs by 4%.
+  if (index.genes.empty() && figures.spliced > std::max(kLeastSpliced, 2 * differences) &&
       figures.spliced * static_cast<double>(counts.short_reads) >= kMinEvents) {
     all.push_back(
         concat("the reads look spliced, as in RNA-seq: ", percent(2 * figures.spliced),

@@ -140,3 +140,18 @@ def test_the_donors_of_real_cells(public):
     rows = records(snpdex("demux", folder / "counts", "--donors", folder / "donors.vcf.gz").out)[1:]
     named = [truth[cell] == donor for cell, donor, *_ in rows if donor != "unassigned"]
     assert sum(named) >= 937 and len(named) - sum(named) <= 9
+
+
+def test_rna_is_said_to_be_spliced_and_another_strain_is_not(public):
+    rna = public / "libraries/hcc1395-rna"
+    inputs = ["-r", rna / "ref.fa.gz", "-p", rna / "panel.vcf", *rna.glob("reads_?.fq.gz")]
+    assert "look spliced" in snpdex("genotype", *inputs).err
+
+    folder = public / "h-pylori"
+    strain = "".join(read_text(folder / "ELS37.fa.gz").splitlines()[1:])
+    starts = range(0, len(strain) - 150, 30)
+    write("r.fq", "".join(f"@{at}\n{strain[at : at + 150]}\n+\n{'F' * 150}\n" for at in starts))
+    inputs = ["-r", folder / "G27.fa.gz", "-p", folder / "panel.vcf.gz"]
+    snpdex("index", *inputs, "--sensitive", "-o", "x")
+    done = snpdex("genotype", "-x", "x", "--ploidy", 1, "r.fq", "--summary", "s.json")
+    assert json.loads(read_text("s.json"))["spliced_reads"] > 0.035 and done.err == ""
