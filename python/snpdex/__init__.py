@@ -73,7 +73,7 @@ def _to_calls(columns: dict[str, Any], ploidy: int) -> Calls:
 
     def texts(key: str) -> NDArray[np.object_]:
         names, codes = columns[key]
-        return numpy.array(names, object)[numpy.frombuffer(codes, "int32")]
+        return numpy.array(names, object).take(numpy.frombuffer(codes, "int32"))
 
     def rows(key: str, least: int, padding: int, kind: str) -> NDArray[Any]:
         values, lengths = (numpy.frombuffer(part, "int32") for part in columns[key])

@@ -155,7 +155,8 @@ def screening() -> None:
     for samples in (5000, 10_000, 50_000):
         write_cohort(f"{samples}.bcf", samples)
     compare = f"{PROGRAM} compare -t 2 --skip-unrelated"
-    king = "plink2 --threads 2 --memory 8000 --bcf 10000.bcf --make-king-table --king-table-filter 0.04"
+    king = "plink2 --threads 2 --memory 8000 --bcf 10000.bcf --make-king-table"
+    king += " --king-table-filter 0.04"
     got = side_by_side({"snpdex": f"{compare} 10000.bcf -o 10000.tsv", "plink2": king}, 3)
     got["snpdex, 50,000"] = timed(f"{compare} 50000.bcf -o 50000.tsv")
     outputs = ["10000.tsv", "plink2.kin0", "50000.tsv"]

@@ -26,7 +26,8 @@ def make_genes_and_indels() -> None:
             start = gene
             for length in [*[130] * 10, 3000]:
                 end = bases.index("GT", start + length)
-                exons.append(f'{name}\t.\texon\t{start + 1}\t{end}\t.\t+\t.\ttranscript_id "{gene}";')
+                place = f"{name}\t.\texon\t{start + 1}\t{end}\t.\t+\t."
+                exons.append(f'{place}\ttranscript_id "{gene}";')
                 start = bases.index("AG", end + rng.randrange(200, 10_000)) + 2
     with open("human/panel.vcf") as panel, open("human/indels.vcf", "w") as out:
         for number, line in enumerate(panel):
@@ -56,10 +57,11 @@ def measure_index(title: str, folder: str, options: str, formats: bool = False) 
     floor = got["floor"].cpu
     if formats:
         timed("rm /dev/shm/human.snpdex")
+        small = steps(got["small pages"])[1] / floor
         print(
-            f"{title}: in small pages the match ratio is {steps(got['small pages'])[1] / floor:.2f}."
-            f" Each further job adds {private_megabytes(genotype()):.0f} MB. Calling and writing take"
-            f" {got['vcf'].wall:.1f} s to .vcf.gz, and {got['bcf'].wall:.1f} s to BCF.\n"
+            f"{title}: in small pages the match ratio is {small:.2f}. Each further job adds "
+            f"{private_megabytes(genotype()):.0f} MB. Calling and writing take "
+            f"{got['vcf'].wall:.1f} s to .vcf.gz, and {got['bcf'].wall:.1f} s to BCF.\n"
         )
     return [
         title,
@@ -79,13 +81,14 @@ def human() -> None:
     make_human("human40", 40_000_000)
     make_genes_and_indels()
     make("eighth", "awk '/^#/ || n++ % 8 == 0' human/panel.vcf > human/eighth.vcf")
+    genes = "--genes human/genes.gtf"
     rows = [
         measure_index("20,000", "human", "-p human/small.vcf"),
         measure_index("20,000, `--sensitive`", "human", "-p human/small.vcf --sensitive"),
         measure_index("1.25 million, `--sensitive`", "human", "-p human/eighth.vcf --sensitive"),
         measure_index("10 million", "human", "-p human/panel.vcf", formats=True),
         measure_index("10 million, `--indels`", "human", "-p human/indels.vcf --indels"),
-        measure_index("10 million, `--genes`", "human", "-p human/panel.vcf --genes human/genes.gtf"),
+        measure_index("10 million, `--genes`", "human", f"-p human/panel.vcf {genes}"),
         measure_index("40 million", "human40", "-p human40/panel.vcf"),
     ]
     building = ["`index`: CPU s", "GB", "File, GB"]

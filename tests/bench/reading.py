@@ -1,8 +1,8 @@
-"""Each way of reading the reads, and CPU time beside the release of format 1."""
+"""Each way of reading the reads, and CPU time beside the last release, to catch a slowdown."""
 from genotyping import PROGRAM, fingerprint, floor, genotype, make_bam, mates, prepare
 from measure import ROOT, in_turn, make, median_of, side_by_side, table, timed, wall_ratio
 
-RELEASE = "f308383"
+RELEASE = "4ec7d6a"
 
 
 def release_program() -> str:

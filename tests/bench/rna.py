@@ -1,4 +1,4 @@
-"""Spliced reads and single cells, on seeds that nothing was tuned on. vireo runs if it is on PATH."""
+"""Spliced reads and single cells, on seeds that nothing was tuned on. vireo runs if installed."""
 import json
 import os
 import shutil

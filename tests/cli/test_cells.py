@@ -139,7 +139,8 @@ def pool(tmp_path_factory):
             counts[site + 1, cell + 1][rng.choice(person[site])] += 1
     for tag, value in (("AD", lambda count: count[1]), ("DP", sum)):
         lines = [f"{s} {c} {value(count)}\n" for (s, c), count in counts.items() if value(count)]
-        banner = f"%%MatrixMarket matrix coordinate integer general\n{len(sites)} 600 {len(lines)}\n"
+        banner = "%%MatrixMarket matrix coordinate integer general\n"
+        banner += f"{len(sites)} 600 {len(lines)}\n"
         write(folder / f"cellSNP.tag.{tag}.mtx", banner + "".join(lines))
     write(folder / "cellSNP.base.vcf", sim.vcf(sites))
     write(folder / "cellSNP.samples.tsv", "\n".join(truth) + "\n")

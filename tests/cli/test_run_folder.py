@@ -19,7 +19,7 @@ def findings(page="report.html"):
 
 def test_files_are_sorted_into_samples_lanes_and_mates(small):
     os.makedirs("run/more")
-    for stem in ["A_S1_L001_R{}_001", "more/A_S1_L002_R{}_001", "B_S2_R{}_001", "C_L1_{}", "C_L2_{}"]:
+    for stem in "A_S1_L001_R{}_001 more/A_S1_L002_R{}_001 B_S2_R{}_001 C_L1_{} C_L2_{}".split():
         for mate, source in ((1, small.first), (2, small.second)):
             shutil.copy(source, f"run/{stem.format(mate)}.fastq.gz")
     for name, source in {
@@ -104,7 +104,8 @@ def test_one_cause_is_one_finding(calls):
     assert said.count("pedigree: ") >= 3 and len(findings()) == 1
     assert "P3 and P4 are the same person" in findings()[0][1]
     snpdex("compare", "P1.vcf", "P2.vcf", shutil.copy("P1.vcf", "again.vcf"), *family[2:])
-    assert findings() == [("Same person", "P1.vcf:P1 and again.vcf:P1 are one sample, given more than once.")]
+    twice = "P1.vcf:P1 and again.vcf:P1 are one sample, given more than once."
+    assert findings() == [("Same person", twice)]
 
 
 def test_multiqc_rows_are_the_samples(calls):

@@ -25,8 +25,9 @@ def test_the_sparse_search_loses_no_divergent_read(small, large):
     for error, length in ((0.002, 100), (0.06, 100), (0.01, 40)):
         pairs = sim.read_pairs(rng, small.genome, small.sites, small.person, 30, length, error)
         reads = write("reads.fq", sim.fastq(read for pair in pairs for read in pair))
-        calls = [snpdex("genotype", "-x", x, reads, "--summary", f"{x}.json").out for x in "small large".split()]
-        full, sparse = (json.loads(read_text(f"{x}.json"))["mean_depth"] for x in ("small", "large"))
+        both = ("small", "large")
+        calls = [snpdex("genotype", "-x", x, reads, "--summary", f"{x}.json").out for x in both]
+        full, sparse = (json.loads(read_text(f"{x}.json"))["mean_depth"] for x in both)
         assert sparse > 0.998 * full > 20 and genotypes(calls[0]) == genotypes(calls[1])
         assert error == 0.002 or records(calls[0]) == records(calls[1])
 

@@ -57,7 +57,8 @@ def report(browser):
     panel = ["-r", DATA / "reference.fa.gz", "-p", DATA / "panel.vcf"]
     snpdex("genotype", *panel, "--output-dir", "calls", DATA / "reads")
     for number, name in enumerate([ODD, "copy 2", "copy 10"]):
-        write(f"calls/{number}.vcf.gz", read_text("calls/P3_blood.vcf.gz").replace("P3_blood", name))
+        renamed = read_text("calls/P3_blood.vcf.gz").replace("P3_blood", name)
+        write(f"calls/{number}.vcf.gz", renamed)
     populations = re.sub(r"\bAF=(.*)", r"A_AF=\1;B_AF=0.5", read_text(DATA / "panel.vcf"))
     populations = re.sub(r".*ID=AF,(.*\n)", r"##INFO=<ID=A_AF,\1##INFO=<ID=B_AF,\1", populations)
     outputs = ["--report", "report.html", "-o", "pairs.tsv", "--samples-out", "samples.tsv"]
@@ -77,7 +78,8 @@ def test_search_sort_pages_and_hover(browser, report):
     press(browser, "samples", "Sample")
     assert column(browser, "samples", "Sample")[:4] == [ODD, "copy 2", "copy 10", "P1_blood"]
     written = {row[0]: row[4] for row in records(read_text("samples.tsv"))[1:]}
-    assert dict(zip(*(column(browser, "samples", h) for h in ("Sample", "Contamination")))) == written
+    shown = zip(column(browser, "samples", "Sample"), column(browser, "samples", "Contamination"))
+    assert dict(shown) == written
     kinships = sorted((row[4] for row in records(read_text("pairs.tsv"))[1:]), key=float)
     press(browser, "pairs", "Kinship")
     shown = column(browser, "pairs", "Kinship")
