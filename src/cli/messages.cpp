@@ -97,6 +97,8 @@ void declare_source_options(Options& o, SourceOptions& values) {
             {"join", Duplicates::kJoin}},
            "The value of an allele listed twice [first, with a warning]");
   o.lenient(values.lenient);
+  o.flag("--fix-strand", values.fix_strand,
+         "Complement those SNPs of a table that are on the other strand");
   o.flag("--ignore-memory", values.ignore_memory,
          "Build even if there seems to be too little memory");
 }

@@ -93,7 +93,30 @@ def test_plink_sites_and_the_other_strand(small):
     done = snpdex("genotype", "-r", small.reference, "-p", bim(str), *small.mates)
     assert genotypes(done.out) == small.truth
     flipped = bim(sim.reverse_complement)
-    assert "strand" in refusal("index", "-r", small.reference, "-p", flipped, "-o", "x")
+    assert "--fix-strand" in refusal("index", "-r", small.reference, "-p", flipped, "-o", "x")
+
+
+def test_a_table_on_both_strands_is_fixed_but_not_one_of_another_build():
+    rng = random.Random(3)
+    genome = "".join(rng.choices("ACGT", k=20_000))
+    sites = [(at, genome[at - 1]) for at in range(100, 19_900, 100)]
+    sites = [(at, ref, rng.choice("ACGT".replace(ref, ""))) for at, ref in sites]
+
+    def table(shift):
+        rows = ["chrom\tpos\tref\talt\tAF"]
+        for at, *alleles in sites:
+            spell = rng.choice([str, sim.reverse_complement])
+            rows.append("\t".join(["1", str(at + shift), *map(spell, alleles), "0.1"]))
+        return write("p.tsv", "\n".join(rows))
+
+    index = ["index", "-r", write("ref.fa", sim.fasta({"1": genome})), "--fix-strand", "-o", "x"]
+    assert "were complemented" in snpdex(*index, "-p", table(0)).err
+    found = records(snpdex("genotype", "-x", "x", write("none.fq", "")).out)
+    assert [(int(r[1]), r[3], r[4], r[7]) for r in found] == [
+        (at, ref, alt, "." if alt == sim.reverse_complement(ref) else "PANEL_AF=0.1")
+        for at, ref, alt in sites
+    ]
+    assert "another genome build" in refusal(*index, "-p", table(37))
 
 
 def test_file_systems_without_locks_or_mappings(small):

@@ -144,6 +144,7 @@ BuildReport build_index(const BuildOptions& options, OutputFile& out) {
   ConvertRules rules;
   rules.for_genotyping = !options.variants_only;
   rules.lenient = options.lenient;
+  rules.fix_strand = options.fix_strand;
   rules.lists_left_out = options.variants_only || !options.fields.empty();
   choose_fields(sources, options.fields, options.numbers, rules);
   BuildReport report;

@@ -21,6 +21,7 @@ struct SourceOptions {
   Duplicates duplicates = Duplicates::kWarn;
   bool lenient = false;  ///< Records and values that cannot be read are left out, and are no error.
   int threads = 1;
+  bool fix_strand = false;     ///< As in ConvertRules.
   bool ignore_memory = false;  ///< Build even if the estimate is over the limit.
 };
 

@@ -18,6 +18,7 @@ void IngestReport::add(const IngestReport& later) {
   if (guessed == 0) first_guessed = later.first_guessed;
   guessed += later.guessed;
   swapped += later.swapped;
+  flipped += later.flipped;
   unread.add(later.unread);
   left_out.insert(later.left_out.begin(), later.left_out.end());
   for (const auto count :
@@ -57,6 +58,7 @@ std::string IngestReport::describe(bool snps_only) const {
        "indels may be insertions or deletions, since either allele may be REF. Both match in "
        "look-ups; only one is genotyped",
        first_guessed);
+  line(flipped, "of them were on the other strand, and were complemented", {});
   line(swapped, "of them had REF and ALT swapped, and were put right", {});
   return text;
 }
@@ -72,24 +74,29 @@ void IngestReport::check_fit(const std::string& reference) const {
                       : "base later. They probably count from 0; add 1 to each.");
     }
   }
-  const std::uint64_t wrong = counts[kRefMismatch];
-  const std::uint64_t checked = wrong + kept();
+  // On another build, too, --fix-strand makes most rows fit. So those count against the panel.
+  const std::uint64_t wrong = counts[kRefMismatch] + flipped;
+  const std::uint64_t checked = counts[kRefMismatch] + kept();
   const bool many = (wrong >= 20 && 10 * wrong > checked) || (wrong >= 4 && 3 * wrong > checked);
   if (!many && (wrong == 0 || wrong < checked)) return;
   // On another build, a wrong REF is the complement at most half the time, and half of a table's
   // A/T and C/G rows misfit too. Without those rows, only a share of misfits far from a half tells.
-  const bool could_be_strand = 10 * fit.other_strand >= 9 * wrong;
+  const bool could_be_strand = 10 * (fit.other_strand + flipped) >= 9 * wrong;
   const bool is_strand =
       could_be_strand && wrong >= 4 &&
       (10 * fit.complemented >= 9 * wrong ||
        (fit.palindromic >= 8 && 10 * fit.palindromic_misfits <= fit.palindromic) ||
        (wrong >= 20 && 10 * wrong >= 8 * (fit.checked - fit.palindromic)));
+  if (is_strand && flipped > 0) return;
+  const std::string& example = first[kRefMismatch];
   fail(source, ": ", with_commas(wrong), " of ", with_commas(checked), " REF alleles differ from ",
-       reference, " (first: ", first[kRefMismatch], "). ",
-       is_strand
-           ? "Those alleles are on the other strand. Put them on the reference's, as with `plink "
-             "--flip` or "
-             "`bcftools +fixref`; snpdex does not, since A/T and C/G sites would stay wrong unseen."
+       reference, example.empty() ? "" : concat(" (first: ", example, ')'), ". ",
+       is_strand && fit.checked > 0
+           ? "Those alleles are on the other strand. To complement them, give --fix-strand."
+       : is_strand ? "Those alleles are on the other strand. Put them on the reference's, as with "
+                     "`bcftools +fixref`."
+       : flipped > 0 ? "The panel may be for another genome build: its A/T and C/G sites, which "
+                       "fit on either strand, are too few or do not fit."
        : could_be_strand
            ? "The panel is for another genome build, or has alleles on the other strand."
            : "The panel is probably for another genome build.");

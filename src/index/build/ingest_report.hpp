@@ -38,6 +38,7 @@ struct IngestReport {
   std::array<std::uint64_t, kFates> counts{};
   std::array<std::string, kFates> first;  ///< An example of each kind that was skipped.
   std::uint64_t swapped = 0;              ///< Table rows that had REF and ALT the other way round.
+  std::uint64_t flipped = 0;              ///< Those that --fix-strand complemented.
   std::uint64_t miscounted = 0;           ///< Values that could not be given to an allele.
   std::string first_miscounted;
   std::uint64_t guessed = 0;  ///< Indels of which either allele may be REF.

@@ -19,6 +19,11 @@ void as_info_value(std::string_view cell, std::string& out) {
   if (is_list && out.find_first_not_of(".,") == std::string::npos) out.clear();
 }
 
+bool is_palindromic(const VcfRecord& line) {
+  return line.ref.size() == 1 && line.alts[0].size() == 1 &&
+         base_code(line.ref[0]) + base_code(line.alts[0][0]) == 3;
+}
+
 }  // namespace
 
 void spill_record(std::string& out, const PendingRecord& record) {
@@ -122,6 +127,10 @@ void RecordConverter::convert(TableRow& row) {
     if (!is_known) line.ref = "N";
   }
   const bool swapped = (contig_ && orient(line, row.unordered)) != row.turned;
+  if (rules_.fix_strand && is_palindromic(line)) {
+    std::ranges::fill(texts_, std::string_view());
+    return store(line, false);
+  }
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     texts_[i] = {};
     if (columns_[i] >= row.cells.size() || is_missing(row.cells[columns_[i]])) continue;
@@ -163,6 +172,20 @@ void RecordConverter::find_contig(VcfRecord& line) {
   if (contig_) line.contig = rules_.reference->contigs()[*contig_].name;
 }
 
+/// For a SNP without the reference's base.
+void RecordConverter::put_on_strand(VcfRecord& line) {
+  const unsigned real = rules_.reference->base(*contig_, line.position);
+  const auto is_complement = [&](std::string_view base) { return base_code(base[0]) + real == 3; };
+  if (!is_complement(line.ref) && std::ranges::none_of(line.alts, is_complement)) return;
+  ++out_->report.flipped;
+  out_->report.fit.complemented += is_complement(line.ref);
+  const auto flip = [](std::string_view& base) {
+    base = std::string_view("TGCA").substr(base_code(base[0]), 1);
+  };
+  flip(line.ref);
+  std::ranges::for_each(line.alts, flip);
+}
+
 /// Puts first the allele that the reference has. Returns whether it was not.
 bool RecordConverter::orient(VcfRecord& line, bool unordered) {
   const auto fits = [&](std::string_view allele, int shift) {
@@ -181,13 +204,15 @@ bool RecordConverter::orient(VcfRecord& line, bool unordered) {
   if (is_snp) {
     AlleleFit& fit = out_->report.fit;
     ++fit.checked;
-    const bool palindromic = base_code(line.ref[0]) == 3 - base_code(line.alts[0][0]);
+    const bool palindromic = is_palindromic(line);
     fit.palindromic += palindromic;
     for (const int shift : {-1, 0, 1}) {
       if (fits(line.ref, shift) || fitting_alt(shift) != line.alts.end()) continue;
       ++fit.no_allele[shift + 1];
       fit.palindromic_misfits += palindromic && shift == 0;
     }
+    if (rules_.fix_strand && !fits(line.ref, 0) && fitting_alt(0) == line.alts.end())
+      put_on_strand(line);
   }
   const auto alt = fitting_alt(0);
   // Where both of an indel's alleles fit, a scoring file's other allele is more often REF.

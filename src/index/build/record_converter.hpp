@@ -26,6 +26,9 @@ struct ConvertRules {
   bool for_genotyping = false;
   bool lenient = false;
   bool lists_left_out = false;  ///< Look for INFO keys that are not among the fields.
+  /// A table's SNP that fits the reference only if complemented is taken so. An A/T or C/G row has
+  /// the same two alleles on both strands, but its values could be either's, and are left out.
+  bool fix_strand = false;
 };
 
 /// What one block of lines gives.
@@ -58,6 +61,7 @@ class RecordConverter {
 
   void find_contig(VcfRecord& line);
   bool check_ref(const VcfRecord& line, bool& can_align);
+  void put_on_strand(VcfRecord& line);
   bool orient(VcfRecord& line, bool unordered);
   void take_value(std::size_t field, std::string_view value, const VcfRecord& line);
   void take_frequency(const TableRow& row, bool swapped);

@@ -50,6 +50,7 @@ Removals read_removals(const UpdateOptions& options, const IndexFile& index,
   rules.reference = reference;
   rules.for_genotyping = meta.can_genotype;
   rules.lenient = options.lenient;
+  rules.fix_strand = options.fix_strand;
   const Ingest ingest(sources, rules, meta, scratch_folder, options.threads);
   report.sources = ingest.reports;
   Removals absent;

@@ -117,7 +117,8 @@ BuildReport update_index(const UpdateOptions& options) {
                            reference.get(),
                            old.meta().can_genotype,
                            options.lenient,
-                           true};
+                           true,
+                           options.fix_strand};
   const Ingest ingest(sources, rules, report.meta, out.scratch_folder(), options.threads);
   report.sources.insert(report.sources.end(), ingest.reports.begin(), ingest.reports.end());
   const ShardSource added{ingest.shard_keys(), std::bind_front(&Ingest::read_shard, &ingest),
