@@ -98,6 +98,14 @@ Barcodes::Barcodes(const std::string& path) {
       fail(file_, ": lists more than ", with_commas(kMaxCells), " barcodes");
   }
   if (names_.empty()) fail(file_, ": lists no barcode");
+  // Tags may name cells in any way, but a title among barcodes must not become a cell.
+  const auto is_bases = [](const std::string& name) {
+    return stem_of(name).find_first_not_of("ACGTN") == std::string_view::npos;
+  };
+  if (const auto odd = std::ranges::find_if_not(names_, is_bases);
+      odd != names_.end() &&
+      std::cmp_greater(2 * std::ranges::count_if(names_, is_bases), names_.size()))
+    fail(file_, ": ", quote(*odd), " is not made of bases, as the other barcodes are");
   std::sort(names_.begin(), names_.end());
   for (std::uint32_t cell = 0; cell < names_.size(); ++cell) {
     by_name_[names_[cell]] = cell;

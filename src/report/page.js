@@ -61,6 +61,7 @@ function addFigure(title, caption, config, wide) {
 function addScatter({title, caption, items, groups, place, describe, x, y}) {
   const points = items.map(item => ({item, ...place(item)})).filter(point => !isNaN(point.x + point.y));
   if (points.length === 0) return;
+  points.sort((a, b) => a.x - b.x);  // Chart.js takes data that it does not parse to be sorted.
   const radius = points.length > 2000 ? 2 : points.length > 200 ? 3 : 5;
   const ring = (label, data, colour, width) => (
     {label, data, order: 0, pointRadius: radius + 3, backgroundColor: "transparent", borderColor: colour, borderWidth: width});

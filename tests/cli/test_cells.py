@@ -199,3 +199,9 @@ def test_damaged_counts_and_foreign_genotypes_are_refused(pool):
     os.remove("counts/cellSNP.base.vcf")
     assert "cellSNP.base.vcf" in refusal("demux", "counts", "-n", 2)
     assert "--donors" in refusal("demux", Path("counts"), status=2)
+
+
+def test_a_title_among_the_barcodes_is_no_cell(small):
+    listed = write("barcodes.tsv", f"Pool 7\n{A}-1\n{B}-1\n")
+    command = ["cells", "-x", small.index, "--barcodes", listed, "-o", "out", write("r.sam", "")]
+    assert "barcodes.tsv: 'Pool' is not made of bases" in refusal(*command)

@@ -113,3 +113,10 @@ def test_a_phone_shows_it_without_breaking_names(browser, report):
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
     assert len({row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")}) <= 3
     assert max(row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")) < 40
+
+
+def test_no_point_lies_outside_its_plot(browser, report):
+    open_report(browser, 1280)
+    inside = """return charts.slice(0, 3).flatMap(({data, scales: {x, y}}) => data.datasets
+        .flatMap(set => set.data).map(p => p.x >= x.min && p.x <= x.max && p.y <= y.max))"""
+    assert set(browser.execute_script(CHARTS + inside)) == {True}

@@ -184,7 +184,8 @@ def study_files():
 
 def cohort_files():
     flags = ["all_samples.txt"] * STANDALONE + ["no_swaps.txt"] * SETTINGS["fail_on_swap"]
-    return [*map(result, ["cohort.vcf.gz", "report.html", *flags]), *study_files()]
+    names = ["cohort.vcf.gz", "pairs.tsv", "samples.tsv", "report.html", *flags]
+    return [*map(result, names), *study_files()]
 
 
 def pool_of(wildcards):
