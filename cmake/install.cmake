@@ -29,6 +29,7 @@ install(FILES scripts/completion.bash RENAME snpdex
 install(DIRECTORY workflows DESTINATION ${CMAKE_INSTALL_DATADIR}/snpdex USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN .snakemake EXCLUDE)
 install(DIRECTORY docs/ TYPE DOC PATTERN snpdex.1 EXCLUDE)
+install(FILES CHANGELOG.md CITATION.cff TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 set(CPACK_GENERATOR TGZ)
