@@ -16,7 +16,7 @@ class KeyFilter {
   bool empty() const { return words_.size() == 0; }
   void add(std::uint64_t key) { words_[reduce(mix(key), words_.size())] |= bits(mix(key)); }
   void request(std::uint64_t key) const { prefetch(&words_[reduce(mix(key), words_.size())]); }
- bool may_hold(std::uint64_t key) const {
+  bool may_hold(std::uint64_t key) const {
     return (~words_[reduce(mix(key), words_.size())] & bits(mix(key))) == 0;
   }
 

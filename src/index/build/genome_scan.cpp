@@ -37,19 +37,20 @@ class CountedSeeds {
       : least_(std::ranges::min(hashes)),
         range_(std::ranges::max(hashes) - least_),
         size_(hashes.size() + hashes.size() / 2 + 1),
-        slots_(size_), filter_(hashes.size()) {
+        slots_(size_),
+        filter_(hashes.size()) {
     constexpr std::size_t kAhead = 32;
     for (std::size_t i = 0; i < hashes.size(); ++i) {
       request(hashes[std::min(i + kAhead, hashes.size() - 1)]);
       filter_.request(hashes[std::min(i + kAhead, hashes.size() - 1)]);
- slot_of(hashes[i]) = hashes[i];
- filter_.add(hashes[i]);
+      slot_of(hashes[i]) = hashes[i];
+      filter_.add(hashes[i]);
     }
   }
 
   /// Rules out most others without a branch.
- const KeyFilter& filter() const { return filter_; }
- bool in_range(std::uint64_t hash) const { return hash - least_ <= range_; }
+  const KeyFilter& filter() const { return filter_; }
+  bool in_range(std::uint64_t hash) const { return hash - least_ <= range_; }
   void request(std::uint64_t hash) const { prefetch(&slots_[home(hash)]); }
   bool holds(std::uint64_t hash) { return load(slot_of(hash)) != 0; }
   /// Whether the seed is held, and has been counted fewer than `most` times. Safe on several
@@ -79,7 +80,7 @@ class CountedSeeds {
   std::uint64_t range_;
   std::size_t size_;
   FlatArray<std::uint64_t> slots_;
- KeyFilter filter_;
+  KeyFilter filter_;
 };
 
 }  // namespace
@@ -156,7 +157,8 @@ void scan_genome_for(const Reference& reference, const SeedOptions& options, Sho
       kept += wanted.filter().may_hold(seed.hash());
     }
     seeds.resize(std::exchange(kept, 0));
-    for (std::size_t i = 0; i < seeds.size(); ++i) { wanted.request(seeds[std::min(i + kAhead, seeds.size() - 1)].hash());
+    for (std::size_t i = 0; i < seeds.size(); ++i) {
+      wanted.request(seeds[std::min(i + kAhead, seeds.size() - 1)].hash());
       const Occurrence seed = seeds[kept] = seeds[i];
       const bool always = search.always != nullptr && search.always->test(seed.coordinate());
       kept += always ? wanted.holds(seed.hash()) : wanted.count(seed.hash(), search.most);
