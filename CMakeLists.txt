@@ -27,7 +27,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 if(SNPDEX_SANITIZE)
   add_compile_options(-fsanitize=${SNPDEX_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS
+                      # htslib's inline functions otherwise load from odd addresses on purpose.
+                      -DHTS_ALLOW_UNALIGNED=0)
   add_link_options(-fsanitize=${SNPDEX_SANITIZE})
 endif()
 if(SNPDEX_FUZZERS)

@@ -4,6 +4,7 @@
 
 #include "base/checksum.hpp"
 #include "base/text.hpp"
+#include "keys/pack.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "stream/line_reader.hpp"
 

@@ -23,7 +23,8 @@ CASES = [
         0.85,
         None,
     ),
-    ("hcc1395-rna", OWN, MATES, 0.8, None),
+    ("hcc1395-rna", OWN, MATES, 0.8, "--genes"),
+    ("hcc1395-rna", OWN + " --genes {1}/genes.gtf", MATES, 0.95, None),
     (
         "mammoth",
         "-r {1}/ref.fa -p {1}/panel.vcf --sensitive",

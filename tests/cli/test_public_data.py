@@ -142,11 +142,7 @@ def test_the_donors_of_real_cells(public):
     assert sum(named) >= 937 and len(named) - sum(named) <= 9
 
 
-def test_rna_is_said_to_be_spliced_and_another_strain_is_not(public):
-    rna = public / "libraries/hcc1395-rna"
-    inputs = ["-r", rna / "ref.fa.gz", "-p", rna / "panel.vcf", *rna.glob("reads_?.fq.gz")]
-    assert "look spliced" in snpdex("genotype", *inputs).err
-
+def test_another_strain_is_not_taken_for_rna(public):
     folder = public / "h-pylori"
     strain = "".join(read_text(folder / "ELS37.fa.gz").splitlines()[1:])
     starts = range(0, len(strain) - 150, 30)
