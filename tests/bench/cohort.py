@@ -168,7 +168,8 @@ def screening() -> None:
     cost = timed(f"{PROGRAM} compare -t 2 5000.bcf --report report.html")
     sandbox = "--no-sandbox" if os.geteuid() == 0 else ""
     quiet = "--disable-background-networking --disable-component-update"
-    opening = timed(f"chromium --headless {sandbox} {quiet} --screenshot=report.png report.html")
+    browser = f"chromium --headless {sandbox} {quiet} --screenshot=report.png"
+    got = side_by_side({"page": f"{browser} report.html", "blank": f"{browser} about:blank"}, 5)
     megabytes = Path("report.html").stat().st_size / 1e6
-    rows = [[cost.wall, round(cost.megabytes), megabytes, opening.wall]]
-    table("The report on 5,000", ["Writing, s", "MB", "File, MB", "Chromium to a picture, s"], rows)
+    rows = [[cost.wall, round(cost.megabytes), megabytes, got["page"].wall - got["blank"].wall]]
+    table("The report on 5,000", ["Writing, s", "MB", "File, MB", "Opening, s"], rows)
