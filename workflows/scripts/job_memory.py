@@ -19,11 +19,15 @@ def unpacked(path: str, ratio: float) -> float:
 
 
 def for_index(reference: str, panel: str, sensitive: bool) -> int:
-    """The genome's seeds are held only near sites, and at 30 bytes a line the panel has those."""
+    """The genome's seeds are held only near sites, and at 30 bytes a line the panel has those.
+
+    Longer lines make the panel seem larger, so each term has a bound in the genome's size.
+    """
     genome = unpacked(reference, 3.6)
     sites = unpacked(panel, 6) / 30
     seeds = min(1.3 * genome, 6000 * sites) + sensitive * min(40 * genome, 4000 * sites)
-    return round(BASE + 1.2 * genome + seeds)
+    alleles = min(2 * genome, 100 * sites)
+    return round(BASE + 1.2 * genome + seeds + alleles)
 
 
 def for_annotation_index(reference: str) -> int:

@@ -7,7 +7,7 @@
 namespace snpdex::detail {
 namespace {
 
-// Bytes. docs/benchmarks.md has the estimates beside the peaks that were measured.
+// Bytes, checked against the peaks in docs/benchmarks.md.
 constexpr double kReferencePerBase = 3.0 / 8;
 constexpr double kBitmapPerBase = 1.0 / 8;
 constexpr double kSeedsPerBase = 0.1;
