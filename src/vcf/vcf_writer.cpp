@@ -3,6 +3,8 @@
 #include <htslib/bgzf.h>
 #include <htslib/vcf.h>
 
+#include <cstring>
+
 #include "base/text.hpp"
 
 namespace snpdex::detail {
@@ -11,9 +13,16 @@ namespace {
 // Several times as fast as bgzip's level 6, for files about a tenth larger.
 constexpr int kCompressionLevel = 2;
 
-// The last byte of a block on its way to a BCF file.
-constexpr char kEncoded = 'B';
-constexpr char kStillText = 'T';
+/// Stands before each piece on its way to a BCF file, so that pieces can be joined.
+struct PieceHead {
+  std::uint64_t size : 63;
+  bool is_text : 1;  // left for the encoder that may change the header
+};
+
+void put_head(std::string& piece, bool is_text) {
+  const PieceHead head{piece.size() & UINT64_MAX >> 1, is_text};
+  piece.insert(0, reinterpret_cast<const char*>(&head), sizeof head);
+}
 
 /// An empty `text` gives the end marker.
 void append_bgzf_block(std::string& out, std::string_view text) {
@@ -61,8 +70,9 @@ void VcfWriter::encode(std::string& lines) const {
   if (bcf_) {
     thread_local std::string records;
     records.clear();
-    if (!bcf_->encode(lines, records)) return append(lines, kStillText);
-    lines.assign(type_ == VcfType::kBcf ? to_bgzf(records) : records) += kEncoded;
+    if (!bcf_->encode(lines, records)) return put_head(lines, true);
+    lines.assign(type_ == VcfType::kBcf ? to_bgzf(records) : records);
+    return put_head(lines, false);
   }
   if (type_ != VcfType::kBgzf) return;
   const std::string compressed = to_bgzf(lines);
@@ -70,12 +80,20 @@ void VcfWriter::encode(std::string& lines) const {
 }
 
 void VcfWriter::write(std::string_view encoded) {
-  if (!bcf_ || encoded.empty()) return file_.write(encoded);
-  const std::string_view block = encoded.substr(0, encoded.size() - 1);
-  if (encoded.back() == kEncoded) return bcf_records_->write(block);
-  std::string records;
-  bcf_->encode_in_order(block, records);
-  bcf_records_->write(type_ == VcfType::kBcf ? to_bgzf(records) : records);
+  if (!bcf_) return file_.write(encoded);
+  while (!encoded.empty()) {
+    PieceHead head{};
+    std::memcpy(&head, encoded.data(), sizeof head);
+    const std::string_view piece = encoded.substr(sizeof head, head.size);
+    encoded.remove_prefix(sizeof head + piece.size());
+    if (head.is_text) {
+      std::string records;
+      bcf_->encode_in_order(piece, records);
+      bcf_records_->write(type_ == VcfType::kBcf ? to_bgzf(records) : records);
+    } else {
+      bcf_records_->write(piece);
+    }
+  }
 }
 
 void VcfWriter::finish() {

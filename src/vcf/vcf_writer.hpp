@@ -26,9 +26,9 @@ class VcfWriter {
   OutputFile& file() { return file_; }
 
   void write_header(std::string header);
-  /// The part of the work that any thread can do: whole lines in, bytes for one call of `write`
-  /// out.
+  /// The part of the work that any thread can do: whole lines in, bytes for `write` out.
   void encode(std::string& lines) const;
+  /// Takes one or more results of `encode`.
   void write(std::string_view encoded);
   /// Writes the last bytes. After this only the renaming, in `commit`, can fail.
   void finish();

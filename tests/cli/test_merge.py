@@ -31,13 +31,34 @@ def test_a_cohort_can_grow(samples):
     assert {record[6] for record in records(snpdex("merge", "b.bcf").out)} == {"PASS", "LowGQ"}
 
 
-def test_many_files_and_many_sites_need_few_descriptors():
+def list_of_many(header=""):
+    """Enough samples for a block of sites to be written in several pieces."""
+
     def sample(i):
         rows = "".join(f"1\t{p}\t.\tA\tC\t.\tPASS\t.\tGT:DP\t0/0:{p * i}\n" for p in range(1, 2500))
         columns = "CHROM POS ID REF ALT QUAL FILTER INFO FORMAT".replace(" ", "\t")
-        return write(f"{i}.vcf", f"##fileformat=VCFv4.2\n#{columns}\ts{i}\n{rows}")
+        return write(f"{i}.vcf", f"##fileformat=VCFv4.2\n{header}#{columns}\ts{i}\n{rows}")
 
-    write("list", "".join(f"{sample(i)}\n" for i in range(100)))
+    return write("list", "".join(f"{sample(i)}\n" for i in range(100)))
+
+
+DECLARED = (
+    "##contig=<ID=1>\n"
+    '##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
+    '##FORMAT=<ID=DP,Number=1,Type=Integer,Description="">\n'
+)
+
+
+@pytest.mark.parametrize("header", ["", DECLARED], ids=["bare", "declared"])
+@pytest.mark.parametrize("kind", "zub")
+def test_a_large_cohort_has_the_same_records_in_each_format(header, kind):
+    merge = "merge", "--list", list_of_many(header), "-t", 3
+    snpdex(*merge, "-O", kind, "-o", "merged")
+    assert records(run("bcftools", "view", "merged").out) == records(snpdex(*merge).out)
+
+
+def test_many_files_and_many_sites_need_few_descriptors():
+    list_of_many()
     merged = snpdex("merge", "--list", "list", "-t", 3, limits={resource.RLIMIT_NOFILE: 32}).out
     assert [record[9:] for record in records(merged)] == [
         [f"0/0:{p * i}:PASS" for i in range(100)] for p in range(1, 2500)
