@@ -92,7 +92,7 @@ def cohort() -> None:
     rows = []
     for title, (samples, command) in runs.items():
         cost = timed(command)
-        said = cost.messages
+        said = cost.messages.rpartition("\n")[2]  # the verdicts follow any notes
         if "pairs.tsv" in command:
             said = f"{timed('grep -c unrelated pairs.tsv').messages.strip()} unrelated"
         rows.append([title, f"{samples:,}", cost.wall, round(cost.megabytes), said.strip("; \n")])
