@@ -4,8 +4,8 @@
 #include <unordered_set>
 
 #include "base/checksum.hpp"
+#include "base/wire.hpp"
 #include "cohort/cohort_writer.hpp"
-#include "index/format/wire.hpp"
 #include "qc/sex.hpp"
 #include "vcf/filters.hpp"
 #include "vcf/vcf_header.hpp"

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "index/format/wire.hpp"
+#include "base/wire.hpp"
 #include "match/aligner.hpp"
 
 namespace snpdex::detail {

@@ -3,9 +3,8 @@
 #include <htslib/bgzf.h>
 #include <htslib/vcf.h>
 
-#include <cstring>
-
 #include "base/text.hpp"
+#include "base/wire.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -13,16 +12,9 @@ namespace {
 // Several times as fast as bgzip's level 6, for files about a tenth larger.
 constexpr int kCompressionLevel = 2;
 
-/// Stands before each piece on its way to a BCF file, so that pieces can be joined.
-struct PieceHead {
-  std::uint64_t size : 63;
-  bool is_text : 1;  // left for the encoder that may change the header
-};
-
-void put_head(std::string& piece, bool is_text) {
-  const PieceHead head{piece.size() & UINT64_MAX >> 1, is_text};
-  piece.insert(0, reinterpret_cast<const char*>(&head), sizeof head);
-}
+// The first byte of a piece on its way to a BCF file. A string follows, so pieces can be joined.
+constexpr char kEncoded = 'B';
+constexpr char kStillText = 'T';
 
 /// An empty `text` gives the end marker.
 void append_bgzf_block(std::string& out, std::string_view text) {
@@ -70,9 +62,9 @@ void VcfWriter::encode(std::string& lines) const {
   if (bcf_) {
     thread_local std::string records;
     records.clear();
-    if (!bcf_->encode(lines, records)) return put_head(lines, true);
-    lines.assign(type_ == VcfType::kBcf ? to_bgzf(records) : records);
-    return put_head(lines, false);
+    if (!bcf_->encode(lines, records)) return put_string(lines, std::exchange(lines, {kStillText}));
+    lines = kEncoded;
+    return put_string(lines, type_ == VcfType::kBcf ? to_bgzf(records) : records);
   }
   if (type_ != VcfType::kBgzf) return;
   const std::string compressed = to_bgzf(lines);
@@ -81,18 +73,14 @@ void VcfWriter::encode(std::string& lines) const {
 
 void VcfWriter::write(std::string_view encoded) {
   if (!bcf_) return file_.write(encoded);
-  while (!encoded.empty()) {
-    PieceHead head{};
-    std::memcpy(&head, encoded.data(), sizeof head);
-    const std::string_view piece = encoded.substr(sizeof head, head.size);
-    encoded.remove_prefix(sizeof head + piece.size());
-    if (head.is_text) {
-      std::string records;
-      bcf_->encode_in_order(piece, records);
-      bcf_records_->write(type_ == VcfType::kBcf ? to_bgzf(records) : records);
-    } else {
-      bcf_records_->write(piece);
+  for (WireReader in(encoded, file_.name()); !in.empty();) {
+    if (in.raw<char>() == kEncoded) {
+      bcf_records_->write(in.string());
+      continue;
     }
+    std::string records;
+    bcf_->encode_in_order(in.string(), records);
+    bcf_records_->write(type_ == VcfType::kBcf ? to_bgzf(records) : records);
   }
 }
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "base/wire.hpp"
 #include "index/format/mapping.hpp"
-#include "index/format/wire.hpp"
 #include "stream/file_watch.hpp"
 #include "stream/input.hpp"
 #include "stream/output.hpp"

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "index/format/wire.hpp"
+#include "base/wire.hpp"
 #include "keys/bits.hpp"
 
 namespace snpdex::detail {

@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "base/wire.hpp"
 #include "index/format/seed_packing.hpp"
-#include "index/format/wire.hpp"
 
 namespace snpdex::detail {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "index/format/wire.hpp"
+#include "base/wire.hpp"
 #include "snpdex/tables/cuckoo.hpp"
 #include "snpdex/tables/fks.hpp"
 #include "stream/output.hpp"
