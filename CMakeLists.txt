@@ -50,8 +50,9 @@ function(snpdex_compile_options target)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp src/report/*.cpp)
-list(REMOVE_ITEM sources ${program_sources})
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS src/commands/*.cpp src/report/*.cpp)
+list(REMOVE_ITEM sources ${program_sources} ${command_sources})
 
 # Most of a build goes to the standard headers, so each folder is compiled as one file. Debug builds
 # are not, and so show what that would hide: a missing include, or a name defined twice.
@@ -64,7 +65,19 @@ foreach(source IN LISTS sources)
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 
-add_library(snpdex_library STATIC ${sources})
+# Options, messages and JSON gain nothing from more than -O1, and take twice as long to compile.
+find_package(nlohmann_json 3.11 REQUIRED)
+include(cmake/report_assets.cmake)
+add_library(snpdex_commands OBJECT ${command_sources})
+set_target_properties(snpdex_commands PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_BATCH_SIZE 0)
+snpdex_compile_options(snpdex_commands)
+target_compile_features(snpdex_commands PRIVATE cxx_std_20)
+target_compile_options(snpdex_commands PRIVATE $<$<CONFIG:Release>:-O1>)
+target_include_directories(snpdex_commands PRIVATE include)
+target_include_directories(snpdex_commands SYSTEM PRIVATE ${assets_folder})
+target_link_libraries(snpdex_commands PRIVATE snpdex::hts nlohmann_json::nlohmann_json)
+
+add_library(snpdex_library STATIC ${sources} $<TARGET_OBJECTS:snpdex_commands>)
 add_library(snpdex::snpdex ALIAS snpdex_library)
 set_target_properties(snpdex_library PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME snpdex
                                                 POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)
@@ -94,18 +107,13 @@ endif()
 
 if(SNPDEX_PROGRAM)
   find_package(CLI11 REQUIRED)
-  find_package(nlohmann_json 3.11 REQUIRED)
   add_executable(snpdex_program ${program_sources})
   add_executable(snpdex::program ALIAS snpdex_program)
   set_target_properties(snpdex_program PROPERTIES OUTPUT_NAME snpdex EXPORT_NAME program
                                                   UNITY_BUILD_BATCH_SIZE 0)
   snpdex_compile_options(snpdex_program)
-  include(cmake/report_assets.cmake)
-  target_include_directories(snpdex_program SYSTEM PRIVATE ${assets_folder})
-  # Parsing options and printing JSON gain nothing from more, and take twice as long to compile.
   target_compile_options(snpdex_program PRIVATE $<$<CONFIG:Release>:-O1>)
-  target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11
-                                               nlohmann_json::nlohmann_json)
+  target_link_libraries(snpdex_program PRIVATE snpdex_library snpdex::hts CLI11::CLI11)
 endif()
 
 if(SNPDEX_PYTHON)

@@ -7,8 +7,8 @@
 
 #include <span>
 
-#include "api/query.hpp"
 #include "base/text.hpp"
+#include "commands/query.hpp"
 #include "snpdex/genotype.hpp"
 #include "snpdex/version.hpp"
 

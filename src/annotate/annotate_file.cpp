@@ -64,7 +64,7 @@ class Run {
         conflicts_(plan.check_builds(header.contigs, name)) {
     for (const BuildConflicts& each : conflicts_) {
       if (!each.excerpt.empty())
-        report.warnings.push_back(each.excerpt + "; taken for an excerpt of it");
+        report.warnings.push_back({"excerpt", each.excerpt + "; taken for an excerpt of it"});
     }
   }
 
@@ -151,7 +151,7 @@ void annotate_table(const AnnotationPlan& plan, VariantTable table, const std::s
   check_outputs({{output, "tsv csv bed bim pvar snp"}}, {});
   const VcfHeader no_header;
   Run run(plan, no_header, table.name(), report);
-  const RowAnnotator annotator(plan, table.layout());
+  const RowAnnotator annotator(plan, table);
   VcfWriter writer(output, type);
   writer.write_header(annotator.header());
   const auto work = [&](Job& job, AlleleFinder& finder, const VariantTable::Refuse& refuse) {
@@ -184,30 +184,38 @@ AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& inpu
   const AnnotateCounts& counts = report.counts;
   if (report.unread.count > 0) {
     report.warnings.push_back(
-        concat(with_commas(report.unread.count),
-               " records could not be read, and were passed on unchanged. The first: ",
-               report.unread.first));
+        {"unread_records",
+         concat(with_commas(report.unread.count),
+                " records could not be read, and were passed on unchanged. The first: ",
+                report.unread.first)});
   }
   if (counts.in_one_order + counts.in_both_orders > 0) {
-    report.warnings.push_back(concat(
-        name, ": does not say which allele is REF, so an indel may be an insertion or a deletion. ",
-        with_commas(counts.in_one_order), " were taken for the one that is known. ",
-        with_commas(counts.in_both_orders), " are known as both, and were not annotated."));
+    report.warnings.push_back(
+        {"unordered_indels",
+         concat(
+             name,
+             ": does not say which allele is REF, so an indel may be an insertion or a deletion. ",
+             with_commas(counts.in_one_order), " were taken for the one that is known. ",
+             with_commas(counts.in_both_orders), " are known as both, and were not annotated.")});
   }
   if (counts.not_a_number) {
     report.warnings.push_back(
-        concat(plan.fields[*counts.not_a_number].definition.id,
-               " holds text where -i compares it with a number. Those alleles did not pass."));
+        {"not_a_number",
+         concat(plan.fields[*counts.not_a_number].definition.id,
+                " holds text where -i compares it with a number. Those alleles did not pass.")});
   }
   for (std::size_t i = 0; i < counts.indexes.size(); ++i) {
     if (counts.indexes[i].matched > 0) continue;
-    report.warnings.push_back(concat(name, ": no record matched ", plan.indexes[i]->name(), ". ",
-                                     why_no_match(counts.indexes[i], plan.indexes[i]->meta())));
+    report.warnings.push_back(
+        {"no_match", concat(name, ": no record matched ", plan.indexes[i]->name(), ". ",
+                            why_no_match(counts.indexes[i], plan.indexes[i]->meta()))});
   }
   if (counts.ref_mismatches > 0) {
-    report.warnings.push_back(concat(
-        name, ": the REF of ", with_commas(counts.ref_mismatches), " indels differs from ",
-        plan.reference->name(), ", so they were not left-aligned. Is it the right genome build?"));
+    report.warnings.push_back(
+        {"ref_mismatches",
+         concat(name, ": the REF of ", with_commas(counts.ref_mismatches), " indels differs from ",
+                plan.reference->name(),
+                ", so they were not left-aligned. Is it the right genome build?")});
   }
   return report;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "annotate/allele_finder.hpp"
+#include "base/context.hpp"
 #include "vcf/vcf_writer.hpp"
 
 namespace snpdex::detail {
@@ -9,7 +10,7 @@ namespace snpdex::detail {
 struct AnnotateReport {
   AnnotateCounts counts;
   UnreadLines unread;
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
 };
 
 AnnotateReport annotate_file(const AnnotationPlan& plan, const std::string& input,

@@ -114,7 +114,7 @@ std::vector<BuildConflicts> AnnotationPlan::check_builds(const std::vector<Conti
 }
 
 std::string AnnotationPlan::header_text(const VcfHeader& header, const std::string& input,
-                                        bool for_bcf, std::vector<std::string>& warnings) const {
+                                        bool for_bcf, std::vector<Message>& warnings) const {
   std::vector<std::string> lines;
   for (const OutputField& field : fields) {
     FieldDefinition ours = field.definition;
@@ -134,9 +134,10 @@ std::string AnnotationPlan::header_text(const VcfHeader& header, const std::stri
              "field (--fields NEW:=", ours.id, ") or give --existing drop.");
       }
       if (theirs->description != ours.description) {
-        warnings.push_back(concat(
-            input, ": already has INFO/", ours.id, ", which will mix its values ",
-            "with the index's. Rename with --fields NEW:=", ours.id, ", or give --existing drop."));
+        warnings.push_back({"mixed_field", concat(input, ": already has INFO/", ours.id,
+                                                  ", which will mix its values ",
+                                                  "with the index's. Rename with --fields NEW:=",
+                                                  ours.id, ", or give --existing drop.")});
       }
       if (theirs->number != ours.number && !ours.is_flag()) ours.number = ".";
       if (theirs->type != ours.type)

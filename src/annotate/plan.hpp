@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "annotate/filter.hpp"
+#include "base/context.hpp"
 #include "index/format/index_file.hpp"
 
 namespace snpdex::detail {
@@ -57,7 +58,7 @@ class AnnotationPlan {
                                            const std::string& input) const;
   /// The input's header with the new fields declared. Adds to `warnings`.
   std::string header_text(const VcfHeader& header, const std::string& input, bool for_bcf,
-                          std::vector<std::string>& warnings) const;
+                          std::vector<Message>& warnings) const;
 
   AnnotateOptions options;
   std::vector<std::unique_ptr<IndexFile>> indexes;

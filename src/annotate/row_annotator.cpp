@@ -4,8 +4,8 @@ namespace snpdex::detail {
 
 void RowAnnotator::append_cell(std::string_view text, std::string& out) const {
   const std::string safe = safe_cell(text);
-  if (safe.find(layout_.delimiter) == std::string::npos &&
-      !(safe.empty() && layout_.delimiter == ' ')) {
+  if (safe.find(table_.delimiter) == std::string::npos &&
+      !(safe.empty() && table_.delimiter == ' ')) {
     out += safe;
     return;
   }
@@ -17,7 +17,7 @@ void RowAnnotator::append_cell(std::string_view text, std::string& out) const {
 /// The line stays as it was, unless it is short of cells or has one that is not safe.
 void RowAnnotator::append_own_cells(const Cells& cells, std::string_view line,
                                     std::string& out) const {
-  const std::size_t count = layout_.headings.empty() ? cells.size() : layout_.headings.size();
+  const std::size_t count = table_.headings.empty() ? cells.size() : table_.headings.size();
   if (cells.size() > count &&
       std::any_of(cells.begin() + count, cells.end(), [](auto& cell) { return !cell.empty(); })) {
     throw MalformedLine("has ", cells.size(), " cells, but the header has ", count);
@@ -26,22 +26,22 @@ void RowAnnotator::append_own_cells(const Cells& cells, std::string_view line,
     return cell.empty() || is_letter(cell[0]) || is_digit(cell[0]) || safe_cell(cell) == cell;
   };
   if (cells.size() == count && std::all_of(cells.begin(), cells.end(), is_safe)) {
-    out += line.substr(0, line.find_last_not_of(layout_.delimiter == ' ' ? " \t\r\n" : "\r\n") + 1);
+    out += line.substr(0, line.find_last_not_of(table_.delimiter == ' ' ? " \t\r\n" : "\r\n") + 1);
     return;
   }
   for (std::size_t i = 0; i < count; ++i) {
-    if (i > 0) out += layout_.delimiter;
+    if (i > 0) out += table_.delimiter;
     append_cell(i < cells.size() ? cells[i] : "", out);
   }
 }
 
 std::string RowAnnotator::header() const {
-  std::string out = layout_.titles;
-  if (layout_.headings.empty()) return out;
-  append_own_cells(layout_.headings, layout_.last_line, out);
+  std::string out = table_.titles;
+  if (table_.headings.empty()) return out;
+  append_own_cells(table_.headings, table_.header_line, out);
   const auto add = [&](const std::string& name) {
-    const bool taken = std::count(layout_.headings.begin(), layout_.headings.end(), name) > 0;
-    append(out, layout_.delimiter, taken ? "snpdex_" : "", name);
+    const bool taken = std::count(table_.headings.begin(), table_.headings.end(), name) > 0;
+    append(out, table_.delimiter, taken ? "snpdex_" : "", name);
   };
   if (plan_.options.add_ids) add("ID");
   if (names_alt()) add("ALT");
@@ -91,7 +91,7 @@ void RowAnnotator::annotate(TableRow* row, std::string_view line, AlleleFinder& 
   if (!finder.keep()) return;
   out += own;
   const auto add = [&](std::string_view text) {
-    out += layout_.delimiter;
+    out += table_.delimiter;
     append_cell(text.empty() ? "." : text, out);
   };
   if (plan_.options.add_ids) add(finder.ids());

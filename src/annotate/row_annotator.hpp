@@ -9,8 +9,8 @@ namespace snpdex::detail {
 /// Safe on several threads.
 class RowAnnotator {
  public:
-  RowAnnotator(const AnnotationPlan& plan, const TableLayout& layout)
-      : plan_(plan), layout_(layout) {}
+  RowAnnotator(const AnnotationPlan& plan, const VariantTable& table)
+      : plan_(plan), layout_(table.layout()), table_(table.reader()) {}
 
   /// The titles and the header. A new column whose name is taken gets the prefix "snpdex_".
   std::string header() const;
@@ -20,8 +20,7 @@ class RowAnnotator {
  private:
   /// Where the alleles have no order, the values need a column that says which is the source's ALT.
   bool names_alt() const {
-    return (layout_.unordered || layout_.order_column != TableLayout::kAbsent) &&
-           !plan_.fields.empty();
+    return (layout_.unordered || layout_.order_column != kNoColumn) && !plan_.fields.empty();
   }
   bool find_in_either_order(VcfRecord& record, AlleleFinder& finder) const;
   void append_own_cells(const Cells& cells, std::string_view line, std::string& out) const;
@@ -29,6 +28,7 @@ class RowAnnotator {
 
   const AnnotationPlan& plan_;
   const TableLayout& layout_;
+  const TableReader& table_;
 };
 
 }  // namespace snpdex::detail

@@ -1,9 +1,7 @@
 // The public genotype().
 #include "snpdex/genotype.hpp"
-#include "base/pipeline.hpp"
 #include "call/count_reads.hpp"
-#include "qc/sample_fit.hpp"
-#include "qc/warnings.hpp"
+#include "commands/genotype.hpp"
 #include "reads/lanes.hpp"
 #include "snpdex/keys/kmer.hpp"
 
@@ -29,7 +27,9 @@ ScanOptions scan_options_of(const std::vector<ReadFiles>& lanes, const GenotypeO
   scan.reads.quality_offset = options.phred;
   scan.reads.keep_duplicates = options.keep_duplicates;
   scan.reads.keep_qc_failed = options.keep_qc_failed;
-  scan.warn = options.on_warning ? options.on_warning : [](const std::string&) {};
+  scan.warn = [&options](const Message& message) {
+    if (options.on_warning && message.is_warning) options.on_warning(message.text);
+  };
   check_counting_options(scan);
   return scan;
 }
@@ -51,40 +51,29 @@ CallOptions call_options_of(const GenotypeOptions& options) {
 void genotype(const Index& index, const std::vector<ReadFiles>& lanes,
               const GenotypeOptions& options, const std::function<void(const Call&)>& on_call) {
   const IndexFile& file = index.detail_file();
-  const CallOptions calling = call_options_of(options);
+  commands::GenotypeOptions run;
+  run.call = call_options_of(options);
   const ScanOptions scan = scan_options_of(lanes, options);
-  // It refuses a bad rule before the reads.
-  for (const std::string& name :
-       PloidyMap(options.ploidy, options.contig_ploidy, file.meta().contigs).unmatched)
-    scan.warn(concat("contig_ploidy: ", file.name(), " has no contig ", quote(name)));
   check_lanes(lanes);
-  Tallies tallies(file);
-  count_reads(file, scan, tallies);
-  const SampleFit fit = fit_sample(file, tallies, calling);
-  std::ranges::for_each(read_warnings(file, tallies.profile, tallies.reads, tallies.matched_reads),
-                        scan.warn);
-  std::ranges::for_each(fit.warnings, scan.warn);
-
-  call_sites(PanelSites(file), tallies, fit.settings, 0, SIZE_MAX,
-             [&](const PanelSite& site, const SiteCall& called) {
-               Call call;
-               call.contig = file.meta().contigs[site.snp.contig].name;
-               call.position = site.snp.position;
-               call.id = site.ids;
-               call.depth = called.depth;
-               call.filter = kFilters[static_cast<int>(called.filter)].id;
-               call.spelled_alleles = site.spelled;
-               for (std::size_t a = 0; a < site.spelled.size(); ++a) {
-                 call.alleles += site.alleles.count > 1 ? site.spelled[a][0] : '.';
-                 call.depths.push_back(called.depths[a]);
-               }
-               if (called.filter == Filter::kPass) {
-                 call.genotype.assign(called.genotype.begin(),
-                                      called.genotype.begin() + called.ploidy);
-                 call.quality = called.quality;
-               }
-               on_call(call);
-             });
+  run.on_call = [&](const PanelSite& site, const SiteCall& called) {
+    Call call;
+    call.contig = file.meta().contigs[site.snp.contig].name;
+    call.position = site.snp.position;
+    call.id = site.ids;
+    call.depth = called.depth;
+    call.filter = kFilters[static_cast<int>(called.filter)].id;
+    call.spelled_alleles = site.spelled;
+    for (std::size_t a = 0; a < site.spelled.size(); ++a) {
+      call.alleles += site.alleles.count > 1 ? site.spelled[a][0] : '.';
+      call.depths.push_back(called.depths[a]);
+    }
+    if (called.filter == Filter::kPass) {
+      call.genotype.assign(called.genotype.begin(), called.genotype.begin() + called.ploidy);
+      call.quality = called.quality;
+    }
+    on_call(call);
+  };
+  commands::SampleRun(run).run(file, scan);
 }
 
 }  // namespace snpdex

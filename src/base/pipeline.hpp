@@ -11,6 +11,7 @@
 #include <thread>
 #include <vector>
 
+#include "base/context.hpp"
 #include "base/progress.hpp"
 
 namespace snpdex::detail {
@@ -61,6 +62,7 @@ class Pipeline {
   }
 
   void serve(int thread) {
+    const CancelScope scope(stop_);
     Lock lock(mutex_);
     while (true) {
       changed_.wait(lock, [&] { return ended_ || can_read(); });
@@ -69,7 +71,7 @@ class Pipeline {
       free_.pop_back();
       bool got = false;
       reading_ = true;
-      attempt(lock, ticket, [&] { got = stages_.read(*ticket.job); });
+      attempt(lock, ticket, [&] { check_cancelled(), got = stages_.read(*ticket.job); });
       reading_ = false;
       ended_ |= !got;
       ended_ ? changed_.notify_all() : changed_.notify_one();
@@ -112,6 +114,7 @@ class Pipeline {
   }
 
   const Stages<Job>& stages_;
+  const std::stop_token* stop_ = CancelScope::current;
   std::vector<Job> jobs_;
   std::mutex mutex_;
   std::condition_variable changed_;

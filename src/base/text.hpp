@@ -38,6 +38,12 @@ template <class... Parts>
   throw Error(concat(parts...));
 }
 
+/// The cause alone. Whoever hands out the lines adds the file and the line's number.
+struct MalformedLine : std::runtime_error {
+  template <class... Parts>
+  explicit MalformedLine(const Parts&... parts) : std::runtime_error(concat(parts...)) {}
+};
+
 /// Throws an Error that ends with the text for errno.
 [[noreturn]] void fail_errno(std::string_view path, std::string_view action);
 
@@ -82,6 +88,14 @@ void split(std::string_view text, char separator, Visit&& visit) {
     text.remove_prefix(at + 1);
   }
   visit(text);
+}
+
+/// Whether the word is one of `words`, which stand between spaces.
+inline bool is_among(std::string_view words, std::string_view word) {
+  while (!words.empty()) {
+    if (cut(words, ' ') == word) return true;
+  }
+  return false;
 }
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }

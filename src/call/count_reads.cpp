@@ -86,7 +86,7 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
           concat(display_name(lane.first), ": the read groups name more than one sample (",
                  quote(seen), " and ", quote(sample), ')');
       if (!named) fail(mixed, ". Split them, or pool them on purpose by giving a name with -s.");
-      if (options.warn) options.warn(mixed + ", which are pooled");
+      options.warn({"pooled_read_groups", mixed + ", which are pooled"});
     }
   };
   const auto molecules = options.deduplicate ? std::make_unique<Molecules>() : nullptr;
@@ -120,10 +120,12 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
     });
   }
   if (const double unread = totals.stopped_early ? unread_share(index.sites().size(), tallies) : 0;
-      unread > 0.25 && options.warn) {
-    options.warn(concat("--stop-at-depth left about ", fixed(100 * unread, 0),
-                        "% of the panel without reads. If the reads are grouped by chromosome or "
-                        "region, run without it."));
+      unread > 0.25) {
+    options.warn({"unread_sites",
+                  concat("--stop-at-depth left about ", fixed(100 * unread, 0),
+                         "% of the panel without reads. If the reads are grouped by chromosome or "
+                         "region, run without it."),
+                  {{"share", unread}}});
   }
   if (!named) tallies.sample = seen;
   index.file().check_unchanged();

@@ -12,6 +12,7 @@ constexpr std::string_view kReadEndsSection = "read_ends";
 constexpr std::string_view kIndelsSection = "indels";
 constexpr std::string_view kDifferencesSection = "differences";
 constexpr std::string_view kProfileSection = "profile";
+constexpr std::string_view kWarningsSection = "warnings";
 constexpr std::string_view kPartialSection = "partial";
 
 [[noreturn]] void fail_too_deep() {
@@ -158,6 +159,10 @@ void Tallies::save(OutputFile& out) const {
   for (const std::uint64_t packed : alleles_.span()) put_fragments(bytes, packed);
   file.section(kIndelsSection, bytes);
   if (stopped_early) file.section(kPartialSection, "\1");
+  bytes.clear();
+  for (const Message& warning : warnings)
+    put_string(bytes, warning.kind), put_string(bytes, warning.text);
+  if (!warnings.empty()) file.section(kWarningsSection, bytes);
   file.finish();
 }
 
@@ -187,6 +192,8 @@ std::string Tallies::add_saved(const std::string& path) {
     const std::uint64_t count = in.varint();
     if (name != kFateNames.end()) fates[name - kFateNames.begin()] += count;
   }
+  for (WireReader in(file.optional(kWarningsSection), path); !in.empty();)
+    warnings.push_back({std::string(in.string()), std::string(in.string())});
   WireReader in(counts, path);
   profile.add(ReadProfile::parse({file.optional(kProfileSection), path}));
   WireReader differences(file.optional(kDifferencesSection), path);

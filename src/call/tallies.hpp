@@ -9,6 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "base/context.hpp"
 #include "call/molecules.hpp"
 #include "index/format/indel_sites.hpp"
 #include "match/fate.hpp"
@@ -80,9 +81,10 @@ class Tallies {
   bool stopped_early = false;  ///< Some of the sample's reads were not read.
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
-  FateCounts fates{};   ///< They sum to `reads`, unless a saved file had none.
-  ReadProfile profile;  ///< Saved files of earlier versions add nothing to it.
-  std::string sample;   ///< Empty unless the user or the reads' header named it.
+  FateCounts fates{};             ///< They sum to `reads`, unless a saved file had none.
+  ReadProfile profile;            ///< Saved files of earlier versions add nothing to it.
+  std::string sample;             ///< Empty unless the user or the reads' header named it.
+  std::vector<Message> warnings;  ///< Of reading the files.
 
  private:
   enum RareCount {

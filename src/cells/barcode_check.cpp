@@ -68,8 +68,8 @@ void BarcodeCheck::finish() {
     explain();
   if (layout_ != nullptr && lower_case(layout_->name).ends_with("v2") &&
       4 * longer_umis_ > 3 * reads_)
-    warn_(concat(display_name(lane_.first), ": the UMIs seem longer than those of ", layout_->name,
-                 ". Is the layout 10x-v3?"));
+    warn_({"longer_umis", concat(display_name(lane_.first), ": the UMIs seem longer than those of ",
+                                 layout_->name, ". Is the layout 10x-v3?")});
 }
 
 void BarcodeCheck::explain() const {

@@ -6,8 +6,8 @@
 #include "base/checksum.hpp"
 #include "base/wire.hpp"
 #include "cohort/cohort_writer.hpp"
+#include "genotypes/copies.hpp"
 #include "qc/sex.hpp"
-#include "vcf/filters.hpp"
 #include "vcf/vcf_header.hpp"
 #include "vcf/vcf_record.hpp"
 
@@ -17,76 +17,27 @@ namespace {
 constexpr int kNoGenotype = 3;  // beside 0, 1 and 2 copies of the first ALT
 constexpr std::size_t kLongestEigenstratName = 39;
 
-/// Empty for a contig that EIGENSOFT has no number for.
-std::string eigenstrat_contig(std::string_view contig) {
-  const std::string name = canonical_contig(contig);
-  if (name == "x" || name == "y" || name == "mt")
-    return name == "x" ? "23" : name == "y" ? "24" : "90";
+/// X and Y follow the last autosome. Empty for a contig that EIGENSOFT has no number for.
+std::string eigenstrat_contig(std::string_view contig, const ContigSet& contigs) {
+  const std::string name = decoded_contig(contig, contigs.has_plink_codes);
+  const int autosomes = contigs.has_plink_codes ? 22 : std::max(contigs.highest_number(), 22);
+  if (is_among("x y mt", name))
+    return concat(name == "mt" ? 90 : autosomes + (name == "x" ? 1 : 2));
   return all_digits(name) && name.size() <= 2 && name != "0" ? name : "";
 }
 
-struct MatrixCell {
-  /// `format` is the record's.
-  MatrixCell(std::string_view format, std::string_view cell) {
-    while (!cell.empty()) {
-      const std::string_view key = cut(format, ':');
-      const std::string_view value = cut(cell, ':');
-      if (key == "GT") call = value;
-      if (key == "FT") is_trusted = value == "PASS" || trust_of(value) == Trust::kFull;
-      if (std::string_view list = value; key == "AD") {
-        refs = parse_number<std::uint32_t>(cut(list, ',')).value_or(0);
-        alts = parse_number<std::uint32_t>(cut(list, ',')).value_or(0);
-      }
-    }
-  }
-
-  bool is_haploid() const { return call.find_first_of("/|") == std::string_view::npos; }
-  bool is_polyploid() const {
-    return std::ranges::count_if(call, [](char c) { return c == '/' || c == '|'; }) > 1;
-  }
-  int copies() const {
-    const auto is_biallelic = [](char allele) { return allele == '0' || allele == '1'; };
-    if (call.empty() || call.size() != (is_haploid() ? 1 : 3) || !is_biallelic(call.front()) ||
-        !is_biallelic(call.back()))
-      return kNoGenotype;
-    return call.front() - '0' + call.back() - '0';
-  }
-  int draw(std::uint64_t random) const {
-    const std::uint64_t reads = std::uint64_t{refs} + alts;
-    return reads == 0 || !is_trusted ? kNoGenotype : random % reads < alts ? 2 : 0;
-  }
-
-  std::string_view call;
-  std::uint32_t refs = 0;
-  std::uint32_t alts = 0;
-  bool is_trusted = true;
-};
+int called_copies(Site& site, std::size_t s) {
+  const Site::Counts call = site.call(s);
+  if (!call.empty()) return std::ranges::max(call) > 1 ? kNoGenotype : call.front() + call.back();
+  // A GT that is there and says nothing is a no-call, as from --min-gq.
+  const auto implied = site.ploidy(s) == 0 ? implied_call(site, s) : std::nullopt;
+  return implied && implied->second <= 2 ? 2 * implied->first / implied->second : kNoGenotype;
+}
 
 struct SexEvidence {
-  std::array<ChromosomeCounts, 4> counts;  // by Chromosome
-  std::array<bool, 4> has_haploid{};
-  std::array<bool, 4> has_diploid{};
-
-  void add(const SexEvidence& other) {
-    for (std::size_t kind = 0; kind < counts.size(); ++kind) {
-      for (const auto sum : {&ChromosomeCounts::sites, &ChromosomeCounts::depth,
-                             &ChromosomeCounts::deep, &ChromosomeCounts::heterozygous})
-        counts[kind].*sum += other.counts[kind].*sum;
-      has_haploid[kind] |= other.has_haploid[kind];
-      has_diploid[kind] |= other.has_diploid[kind];
-    }
-  }
-  /// 1 for male, 2 for female and 0 for unknown.
-  int code() const {
-    const auto& [autosomes, x, y, mitochondrion] = counts;
-    if (has_haploid[static_cast<int>(Chromosome::kX)] && has_diploid[0]) return 1;
-    const bool has_depths = x.sites > 0 && autosomes.depth > 0;
-    const std::string_view sex = judge_sex(
-        autosomes, x, y,
-        has_depths ? std::optional(2 * x.depth / x.sites * autosomes.sites / autosomes.depth)
-                   : std::nullopt);
-    return sex == "male" ? 1 : sex == "female" ? 2 : 0;
-  }
+  SexCounts counts;
+  bool has_haploid_x = false;
+  bool has_diploid_autosome = false;
 };
 
 class CohortMatrix final : public CohortWriter {
@@ -100,11 +51,12 @@ class CohortMatrix final : public CohortWriter {
 
   std::string scratch_folder() const override { return genotypes_.scratch_folder(); }
 
-  void start(const std::string& text) override {
+  void start(const std::string& text, const ContigSet& contigs) override {
     LineReader lines(genotypes_.name(), open_text(text));
     header_ = VcfHeader::read(lines);
-    for (const Contig& contig : header_.contigs)
-      shared_[contig.name] = pseudoautosomal_regions(contig);
+    contigs_ = contigs;
+    for (const Contig& contig : contigs.all())
+      kinds_[contig.name] = ContigKind(contig, contigs.has_plink_codes);
     StringMap<std::string> originals;
     for (const std::string& sample : header_.samples) {
       std::string& name = names_.emplace_back(sample);
@@ -127,18 +79,28 @@ class CohortMatrix final : public CohortWriter {
     std::vector<SexEvidence> sexes(names_.size());
     std::string out;
     std::string row;
-    VcfRecord record;
+    TextRecord line;
+    const VcfRecord& record = line.site;
+    Site site;
     for (std::string_view rest = lines; !rest.empty();) {
-      parse_record(cut_line(rest), header_, record);
+      line.parse(cut_line(rest), header_);
       const std::string contig =
-          is_plink_ ? std::string(record.contig) : eigenstrat_contig(record.contig);
+          is_plink_ ? std::string(record.contig) : eigenstrat_contig(record.contig, contigs_);
       const std::string_view alt = record.alts.empty() ? "" : record.alts[0];
-      if (contig.empty() || alt.empty() || (!is_plink_ && record.ref.size() + alt.size() != 2)) {
+      if (contig.empty() || alt.empty() || stands_for_any_allele(alt) ||
+          (!is_plink_ && record.ref.size() + alt.size() != 2)) {
         ++left_out_;
         continue;
       }
-      if (record.alts.size() > 1 && record.alts[1] != "*") ++multiallelic_;
-      encode_row(record, sexes, row);
+      if (record.alts.size() > 1 && record.alts[1] != "*" && !stands_for_any_allele(record.alts[1]))
+        ++multiallelic_;
+      try {
+        site.assign(line, header_);
+        encode_row(site, sexes, row);
+      } catch (const MalformedLine& error) {
+        fail(genotypes_.name(), ": the input's record at ", record.contig, ':', record.position,
+             ": ", error.what());
+      }
       std::string_view ids = record.id;
       put_string(out, cut(ids, ';'));
       put_string(out, concat(contig, ':', record.position, ':', record.ref, ':', alt));
@@ -151,7 +113,11 @@ class CohortMatrix final : public CohortWriter {
     }
     lines = std::move(out);
     const std::scoped_lock lock(mutex_);
-    for (std::size_t s = 0; s < sexes.size(); ++s) sexes_[s].add(sexes[s]);
+    for (std::size_t s = 0; s < sexes.size(); ++s) {
+      sexes_[s].counts.add(sexes[s].counts);
+      sexes_[s].has_haploid_x |= sexes[s].has_haploid_x;
+      sexes_[s].has_diploid_autosome |= sexes[s].has_diploid_autosome;
+    }
   }
 
   void write(std::string_view encoded) override {
@@ -171,59 +137,63 @@ class CohortMatrix final : public CohortWriter {
     genotypes_.write(rows);
   }
 
-  std::vector<std::string> commit() override {
+  std::vector<Message> commit() override {
     const std::string_view needs =
         is_plink_ ? "an ALT" : "a SNP on a numbered chromosome, X, Y or MT";
     if (sites_.size() == 0) fail(sites_.name(), ": no site is left, since each needs ", needs);
     std::string text;
+    const std::vector<std::optional<Measures>> measures = read_measures(header_);
     for (std::size_t s = 0; s < names_.size(); ++s) {
-      const int sex = sexes_[s].code();
+      const std::string found =
+          sexes_[s].has_haploid_x && sexes_[s].has_diploid_autosome
+              ? "male"
+              : measures[s].value_or(Measures{{}, sexes_[s].counts.figures()}).sex.sex;
+      const int sex = found == "male" ? 1 : found == "female" ? 2 : 0;
       text += is_plink_ ? concat(names_[s], '\t', names_[s], "\t0\t0\t", sex, "\t-9\n")
                         : concat(names_[s], '\t', "UMF"[sex], "\tUnknown\n");
     }
     samples_.write(text);
     OutputFile::commit_together({&samples_, &sites_, &genotypes_});
-    std::vector<std::string> warnings;
+    std::vector<Message> warnings;
     if (left_out_ > 0)
       warnings.push_back(
-          concat(with_commas(left_out_), " sites are left out, since each needs ", needs));
+          {"sites_left_out",
+           concat(with_commas(left_out_), " sites are left out, since each needs ", needs)});
     if (multiallelic_ > 0)
-      warnings.push_back(concat(with_commas(multiallelic_),
-                                " sites have several ALTs. Only the first is written, and "
-                                "genotypes with another are missing."));
+      warnings.push_back(
+          {"multiallelic_sites", concat(with_commas(multiallelic_),
+                                        " sites have several ALTs. Only the first is written, and "
+                                        "genotypes with another are missing.")});
     return warnings;
   }
 
  private:
-  void encode_row(const VcfRecord& record, std::vector<SexEvidence>& sexes,
-                  std::string& row) const {
-    std::string_view cells = record.genotypes;
-    const std::string_view format = cut(cells, '\t');
-    if (pseudo_haploid_ && concat(':', format, ':').find(":AD:") == std::string::npos)
+  void encode_row(Site& site, std::vector<SexEvidence>& sexes, std::string& row) const {
+    if (pseudo_haploid_ && !site.has_depths())
       fail(genotypes_.name(), ": --pseudo-haploid needs the reads of each allele, as AD");
-    const auto kind = static_cast<std::size_t>(chromosome_kind(record.contig));
-    const auto shared = shared_.find(record.contig);
-    const bool shows_sex =
-        shared == shared_.end() || std::ranges::none_of(shared->second, [&](Region region) {
-          return record.position >= region.first && record.position <= region.last;
-        });
-    const std::string place = concat(canonical_contig(record.contig), ':', record.position);
+    const Chromosome kind = kinds_.find(site.contig)->second.at(site.position);
+    const std::string place = concat(canonical_contig(site.contig), ':', site.position);
     row.assign(is_plink_ ? (names_.size() + 3) / 4 : names_.size() + 1, is_plink_ ? '\0' : '\n');
     for (std::size_t s = 0; s < names_.size(); ++s) {
-      const MatrixCell cell(format, cut(cells, '\t'));
-      if (!pseudo_haploid_ && cell.is_polyploid())
+      if (!pseudo_haploid_ && site.ploidy(s) > 2)
         fail(genotypes_.name(), ": cannot hold the polyploid genotypes of ", quote(names_[s]),
              "; --pseudo-haploid can");
-      const int copies = pseudo_haploid_ ? cell.draw(checksum(place, seeds_[s])) : cell.copies();
+      const Site::Counts reads = site.depths(s);
+      const std::uint64_t refs = reads.empty() ? 0 : reads[0];
+      const std::uint64_t alts = reads.empty() ? 0 : std::max(reads[1], 0);
+      const int copies = !pseudo_haploid_   ? called_copies(site, s)
+                         : refs + alts == 0 ? kNoGenotype
+                         : checksum(place, seeds_[s]) % (refs + alts) < alts ? 2
+                                                                             : 0;
       if (is_plink_) {
         row[s / 4] = static_cast<char>(row[s / 4] | "\3\2\0\1"[copies] << 2 * (s % 4));
       } else {
         row[s] = "2109"[copies];
       }
-      if (!shows_sex || !cell.is_trusted) continue;
-      sexes[s].counts[kind].add(cell.refs, cell.alts);
-      if (cell.call != ".")
-        (cell.is_haploid() ? sexes[s].has_haploid : sexes[s].has_diploid)[kind] = true;
+      if (site.is_filtered(s)) continue;
+      sexes[s].counts.add(kind, refs, alts);
+      sexes[s].has_haploid_x |= kind == Chromosome::kX && site.calls().complete(s).size() == 1;
+      sexes[s].has_diploid_autosome |= kind == Chromosome::kAutosome && site.ploidy(s) > 1;
     }
   }
 
@@ -233,7 +203,8 @@ class CohortMatrix final : public CohortWriter {
   OutputFile sites_;
   OutputFile samples_;
   VcfHeader header_;
-  StringMap<std::vector<Region>> shared_;  // pseudoautosomal
+  ContigSet contigs_;
+  StringMap<ContigKind> kinds_;
   std::vector<std::string> names_;
   std::vector<std::uint64_t> seeds_;
   std::unordered_set<std::uint64_t> ids_;
@@ -250,7 +221,8 @@ std::vector<std::string> matrix_files(const std::string& path) {
     return std::filesystem::path(path).replace_extension(extension).string();
   };
   if (path.ends_with(".bed")) return {path, beside(".bim"), beside(".fam")};
-  if (path.ends_with(".geno")) return {path, beside(".snp"), beside(".ind")};
+  if (path.ends_with(".geno") || path.ends_with(".eigenstratgeno"))
+    return {path, beside(".snp"), beside(".ind")};
   return {};
 }
 

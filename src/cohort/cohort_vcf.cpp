@@ -9,10 +9,12 @@ class CohortVcf final : public CohortWriter {
     if (indexed) out_.add_index();
   }
   std::string scratch_folder() const override { return out_.scratch_folder(); }
-  void start(const std::string& header) override { out_.write_header(header); }
+  void start(const std::string& header, const ContigSet& /*contigs*/) override {
+    out_.write_header(header);
+  }
   void encode(std::string& lines) override { out_.encode(lines); }
   void write(std::string_view encoded) override { out_.write(encoded); }
-  std::vector<std::string> commit() override {
+  std::vector<Message> commit() override {
     out_.finish();
     out_.commit();
     return {};

@@ -6,7 +6,7 @@
 #include "base/pipeline.hpp"
 #include "base/text.hpp"
 #include "cohort/sample_columns.hpp"
-#include "vcf/genotype_reader.hpp"
+#include "genotypes/genotype_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -20,7 +20,9 @@ struct Cohort {
   CohortSites sites;
   VcfHeader header;
   std::vector<ScratchTexts> files;
-  std::string names;  // each after a tab
+  std::string names;     // each after a tab
+  std::string measures;  // lines of the header
+  bool has_measures = false;
 };
 
 /// A file may be a cohort itself.
@@ -55,6 +57,10 @@ void read_files(const std::vector<std::string>& paths,
       }
       append(cohort.names, '\t', sample);
     }
+    for (std::size_t s = 0; s < file.samples.size(); ++s) {
+      append(cohort.measures, measures_line(file.samples[s], file.measures[s]), '\n');
+      cohort.has_measures |= file.measures[s].has_value();
+    }
     for (const std::string& line : file.filter_lines) {
       if (filters.emplace(meta_value(line, "ID")).second) lines.push_back(line);
     }
@@ -66,9 +72,9 @@ void read_files(const std::vector<std::string>& paths,
 std::string header_text(const Cohort& cohort) {
   std::string text;
   for (const std::string& line : cohort.header.meta_lines) {
-    if (!line.starts_with("##FORMAT=<ID=FT,")) append(text, line, '\n');
+    if (!line.starts_with("##FORMAT=<ID=FT,") && !is_measures_line(line)) append(text, line, '\n');
   }
-  return concat(text,
+  return concat(text, cohort.has_measures ? cohort.measures : "",
                 "##FORMAT=<ID=FT,Number=1,Type=String,Description=\"The sample's FILTER\">\n"
                 "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT",
                 cohort.names, '\n');
@@ -105,7 +111,7 @@ void join(const Cohort& cohort, CohortWriter& writer, Block& block) {
 
 }  // namespace
 
-void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads) {
+MergeCounts merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads) {
   std::vector<std::unique_ptr<OutputFile>> scratch(threads);
   for (auto& file : scratch) file = OutputFile::scratch(out.scratch_folder());
   Cohort cohort;
@@ -115,7 +121,7 @@ void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int
   std::optional<ProgressStep> step("reading the samples");
   read_files(paths, scratch, cohort);
   step.emplace("merging");
-  out.start(header_text(cohort));
+  out.start(header_text(cohort), cohort.sites.contigs);
   cohort.files.push_back(cohort.sites.columns);
 
   std::size_t done = 0;
@@ -131,6 +137,8 @@ void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int
   stages.work = [&](Block& block, int) { join(cohort, out, block); };
   stages.write = [&](Block& block) { out.write(block.out); };
   Pipeline<Block>::run(threads, stages);
+  return {static_cast<std::size_t>(std::ranges::count(cohort.names, '\t')),
+          cohort.sites.hashes.size()};
 }
 
 }  // namespace snpdex::detail

@@ -8,7 +8,12 @@
 
 namespace snpdex::detail {
 
+struct MergeCounts {
+  std::size_t samples;
+  std::size_t sites;
+};
+
 /// Holds one file open for each thread, and a block of sites in memory. The caller commits `out`.
-void merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads);
+MergeCounts merge_samples(const std::vector<std::string>& paths, CohortWriter& out, int threads);
 
 }  // namespace snpdex::detail

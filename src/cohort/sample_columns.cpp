@@ -6,8 +6,8 @@
 #include <cstring>
 
 #include "base/checksum.hpp"
+#include "genotypes/genotype_reader.hpp"
 #include "stream/hts_file.hpp"
-#include "vcf/genotype_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -17,9 +17,8 @@ constexpr int kScratchLevel = -1;
 constexpr std::string_view kAdvice =
     ". All samples must be genotyped with the same index and options.";
 
-/// The record that a reader stands on.
 struct Row {
-  explicit Row(GenotypeReader& reader) : site(reader.site()), cells(reader.sample_text()) {
+  explicit Row(SourceRecord& record) : site(record.site), cells(record.sample_text()) {
     format = cut(cells, '\t');
     has_filters = format.ends_with(":FT");
     if (has_filters) format.remove_suffix(3);
@@ -101,15 +100,17 @@ VcfHeader read_sites(const std::string& path, OutputFile& scratch, CohortSites& 
   sites.file = reader.name();
   sites.columns = ScratchTexts(scratch);
   std::string text;
-  while (reader.next()) {
-    const Row row(reader);
+  reader.for_each_record([&](SourceRecord& record) {
+    const Row row(record);
     if (sites.hashes.empty()) sites.format = row.format;
     sites.hashes.push_back(row.hash());
     append(text,
            std::string_view(row.site.line.data(), row.site.info.data() + row.site.info.size()),
            '\n');
     if (sites.hashes.size() % sites.per_block == 0) sites.columns.write(std::exchange(text, {}));
-  }
+  });
+  sites.contigs = reader.contigs();
+  sites.contigs.has_plink_codes = reader.has_codes();
   if (!text.empty()) sites.columns.write(text);
   sites.columns.finish();
   if (concat(':', sites.format, ':').find(":FT:") != std::string::npos)
@@ -119,29 +120,30 @@ VcfHeader read_sites(const std::string& path, OutputFile& scratch, CohortSites& 
 
 SampleColumns read_columns(const std::string& path, const CohortSites& sites, OutputFile& scratch) {
   GenotypeReader reader(path);
-  SampleColumns columns{reader.header().samples, {}, ScratchTexts(scratch)};
+  SampleColumns columns{
+      reader.samples(), read_measures(reader.header()), {}, ScratchTexts(scratch)};
   for (const std::string& line : reader.header().meta_lines) {
     if (line.starts_with("##FILTER=")) columns.filter_lines.push_back(line);
   }
   const std::size_t colons = std::count(sites.format.begin(), sites.format.end(), ':');
   std::size_t site = 0;
   std::string text;
-  while (reader.next()) {
-    const Row row(reader);
+  reader.for_each_record([&](SourceRecord& record) {
+    const Row row(record);
     if (site == sites.hashes.size() || row.hash() != sites.hashes[site]) {
-      reader.refuse("is from another panel: ", sites.file, " does not have ", row.site.contig, ':',
-                    row.site.position, ' ', row.site.ref, '>',
-                    row.alleles().substr(row.site.ref.size() + 1), " as its site number ", site + 1,
-                    kAdvice);
+      throw MalformedLine("is from another panel: ", sites.file, " does not have ", row.site.contig,
+                          ':', row.site.position, ' ', row.site.ref, '>',
+                          row.alleles().substr(row.site.ref.size() + 1), " as its site number ",
+                          site + 1, kAdvice);
     }
     if (row.format != sites.format)
-      reader.refuse("has the fields ", quote(row.format), ", but ", sites.file, " starts with ",
-                    quote(sites.format), kAdvice);
+      throw MalformedLine("has the fields ", quote(row.format), ", but ", sites.file,
+                          " starts with ", quote(sites.format), kAdvice);
     row.append_cells(colons, text);
-    if (++site % sites.per_block != 0 && site != sites.hashes.size()) continue;
+    if (++site % sites.per_block != 0 && site != sites.hashes.size()) return;
     columns.cells.write(text);
     text.clear();
-  }
+  });
   if (site < sites.hashes.size()) {
     fail(reader.name(), ": is truncated or from another panel: it has ", with_commas(site),
          " sites, and ", sites.file, " has ", with_commas(sites.hashes.size()), kAdvice);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "genotypes/measures.hpp"
 #include "stream/output.hpp"
 #include "vcf/vcf_header.hpp"
 
@@ -36,12 +37,14 @@ struct CohortSites {
   std::string file;
   std::vector<std::uint64_t> hashes;  ///< Of CHROM, POS, REF and ALT.
   std::string format;                 ///< Without FT.
+  ContigSet contigs;
   std::size_t per_block = 0;
   ScratchTexts columns;  ///< A line for each site, from CHROM to INFO.
 };
 
 struct SampleColumns {
   std::vector<std::string> samples;
+  std::vector<std::optional<Measures>> measures;
   std::vector<std::string> filter_lines;
   /// A line for each site: whether it passes ('+' or '-'), and the samples' cells with FT.
   ScratchTexts cells;

@@ -16,21 +16,23 @@ std::vector<Finding> list_findings(const Cohort& cohort, const Checks& checks,
   std::vector<Finding> findings;
   if (checks.identities) findings = diagnose(cohort, checks.identities->persons, same, swaps);
   std::set<std::size_t> swapped;
-  for (Finding& finding : findings) {
-    finding.text.insert(0, "swap: ");
+  for (const Finding& finding : findings)
     swapped.insert(finding.samples.begin(), finding.samples.end());
-  }
   for (const auto& [a, b, pair] : pairs) {
     if (!checks.pedigree || swapped.contains(a) || swapped.contains(b)) continue;
     const auto [expected, status] = checks.pedigree->check(a, b, pair);
     if (status != "mismatch") continue;
-    findings.push_back(
-        {concat("pedigree: ", cohort.samples[a].label, " and ", cohort.samples[b].label,
-                " are listed as ", expected, ", but are ",
-                pair.degree != Degree::kUnknown          ? degree_name(pair.degree)
-                : pair.verdict == Verdict::kInconclusive ? "two people"
-                                                         : verdict_name(pair.verdict)),
-         {a, b}});
+    const std::string_view found = pair.degree != Degree::kUnknown ? degree_name(pair.degree)
+                                   : pair.verdict == Verdict::kInconclusive
+                                       ? "two people"
+                                       : verdict_name(pair.verdict);
+    findings.push_back({Finding::kWrongRelation,
+                        concat(cohort.samples[a].label, " and ", cohort.samples[b].label,
+                               " are listed as ", expected, ", but are ", found),
+                        {a, b},
+                        {{"kinship", pair.kinship.value_or(0)}},
+                        expected,
+                        found});
   }
   if (!checks.pedigree) return findings;
   std::ranges::copy_if(

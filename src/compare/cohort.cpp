@@ -1,6 +1,7 @@
 #include "compare/cohort.hpp"
 
 #include "base/pipeline.hpp"
+#include "genome/allele_match.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "stream/delimited.hpp"
 
@@ -9,19 +10,9 @@ namespace {
 
 constexpr std::uint32_t kUnused = UINT32_MAX;
 constexpr std::size_t kLeastCellsInHugePages = std::size_t{16} << 20;
-// A file with more than one shared site in this many on the other strand may have its A/T and C/G
-// sites there too, so those are left out.
-constexpr std::size_t kSitesPerFlip = 100;
 
-/// For a multi-allelic site split over records, each of which has one ALT's share.
-Evidence combine(Evidence held, Evidence more) {
-  if (held.empty() || more.empty()) return held.empty() ? more : held;
-  // Two ALTs, or the same record twice.
-  if (held.is_call() && more.is_call() && held.alt == more.alt &&
-      2 * held.alt == Evidence::kCallDepth)
-    return {};
-  return more.alt > held.alt ? more : held;
-}
+constexpr double kLeastUnbiasedDepth = 5;
+constexpr double kMostUnbiasedDepth = 0.8 * Evidence::kMaxDepth;
 
 class CohortBuilder {
  public:
@@ -38,7 +29,7 @@ class CohortBuilder {
       cohort_.samples.push_back({file.samples[s], concat(file.name, ':', file.samples[s]),
                                  std::pmr::vector<Evidence>(memory),
                                  file.ploidies[s] > 0 ? file.ploidies[s] : 2, cohort_.files.size(),
-                                 file.sex_chromosomes[s]});
+                                 file.sex_counts[s], file.measures[s]});
       cohort_.samples.back().evidence.reserve(cohort_.sites.size());
     }
     cohort_.files.push_back(file.use);
@@ -90,9 +81,10 @@ class CohortBuilder {
         Evidence* const held = sample.evidence.data();
         for (std::size_t i = begin; i < end; ++i) {
           const auto [site, reading] = targets[i];
-          if (site != kUnused)
-            held[site] = combine(held[site],
-                                 reading.swapped ? given[i * count].flipped() : given[i * count]);
+          if (site == kUnused) continue;
+          // An unsorted file may have a site's records apart.
+          const Evidence more = reading.swapped ? given[i * count].flipped() : given[i * count];
+          if (held[site].empty() || more.alt > held[site].alt) held[site] = more;
         }
         ++given;
       }
@@ -105,6 +97,10 @@ class CohortBuilder {
     const BuildConflicts conflicts =
         compare_builds(file.declared.all(), file.name, declared_, first_declaring_);
     for (const Contig& used : file.contigs.all()) conflicts.check_contig(used.name);
+    if (build_.second.empty()) build_ = {file.name, file.build};
+    if (!file.build.empty() && file.build != build_.second && file.contigs.size() > 0)
+      fail(file.name, ": is on ", file.build, ", but ", build_.first, " is on ", build_.second,
+           ". They are for different genome builds.");
   }
 
   std::vector<Target> find_targets(GenotypeFile& file, std::size_t first_sample) {
@@ -147,7 +143,7 @@ class CohortBuilder {
     for (std::size_t i = 0; i < targets.size(); ++i) {
       auto& [number, reading] = targets[i];
       if (reading.palindromic && number < earlier_sites &&
-          kSitesPerFlip * on_other_strand > shared) {
+          strand_is_unsure(on_other_strand, shared)) {
         number = kUnused;
         leave_out(file.sites[i], SiteUse::kNoStrand);
       }
@@ -210,39 +206,41 @@ class CohortBuilder {
   std::vector<std::vector<Block>> blocks_;  // by sample
   std::string first_declaring_;             // the first file that declares contigs
   ContigSet declared_;
+  std::pair<std::string, std::string_view> build_;  // the first file that shows one, and which
 };
 
 }  // namespace
 
-std::string_view CohortSample::sex() const {
-  ChromosomeCounts autosomes;
-  for (const Evidence each : evidence) autosomes.add(each.ref_reads(), each.alt);
-  const auto& [x, y] = sex_chromosomes;
-  // Depths are capped and may be absent, so without Y it is for X's heterozygotes to decide.
-  return judge_sex(autosomes, x, y, y.sites == 0 ? std::optional(1.0) : std::nullopt);
+SexFigures CohortSample::sex() const {
+  if (measures) return measures->sex;
+  SexCounts counts = sex_counts;
+  if (counts.by_kind[1].sites == 0) return {};
+  bool has_calls = false;
+  for (const Evidence each : evidence) {
+    if (!each.empty()) counts.add(Chromosome::kAutosome, each.ref_reads(), each.alt);
+    has_calls |= each.is_call();
+  }
+  // Sites without reads are not counted, and deep ones are capped.
+  const double depth = counts.by_kind[0].mean_depth().value_or(0);
+  SexFigures figures =
+      counts.figures(!has_calls && depth >= kLeastUnbiasedDepth && depth <= kMostUnbiasedDepth);
+  figures.sex = counts.figures(false).sex;
+  return figures;
 }
 
+/// All ALTs that are bases count as one allele, so a REF that is the same settles it.
 CohortSite::Reading CohortSite::read(unsigned their_ref, unsigned their_alt) const {
-  // PLINK writes any homozygote as a REF without an ALT, if no sample has the other allele.
-  if (their_alt == kNoBase && their_ref != ref) {
-    if (only_alt == kNoBase || their_ref == only_alt)
-      return {true, true, false, their_ref == 3 - ref};
-    if (their_ref == 3 - ref || their_ref == 3 - only_alt)
-      return {true, their_ref != 3 - ref, true, false};
-  }
-
-  const bool palindromic = (their_alt == kNoBase ? only_alt : their_alt) == 3 - their_ref;
-  if (their_ref == ref) return {true, false, false, palindromic};
-  if (their_alt == ref && (only_alt == kNoBase || only_alt == their_ref))
-    return {true, true, false, palindromic};
-  if (their_alt == kNoBase) return {};
-  if (only_alt == kNoBase) {
-    const bool fits = is_provisional && (their_ref == 3 - ref || their_alt == 3 - ref);
-    return {fits, fits && their_alt == 3 - ref, fits, false};
-  }
-  if (their_ref == 3 - ref && their_alt == 3 - only_alt) return {true, false, true, false};
-  if (their_alt == 3 - ref && their_ref == 3 - only_alt) return {true, true, true, false};
-  return {};
+  if (their_ref == ref)
+    return {true, false, false, (their_alt == kNoBase ? only_alt : their_alt) == 3 - ref};
+  // PLINK writes any homozygote as a REF without an ALT, if no sample has the other allele. The
+  // side that has two alleles is asked about.
+  const bool asks_theirs = only_alt == kNoBase;
+  const std::string_view listed = base_text(asks_theirs ? kNoBase : their_alt);
+  const AlleleMatch match = match_alleles(
+      base_text(asks_theirs ? their_ref : ref), base_text(asks_theirs ? their_alt : only_alt),
+      base_text(asks_theirs ? ref : their_ref), std::span(&listed, listed.size()));
+  if (!match.fits || (asks_theirs && match.other_strand && !is_provisional)) return {};
+  return {true, match.first != 0, match.other_strand, match.palindromic};
 }
 
 Cohort load_cohort(const std::vector<std::string>& paths, int threads) {

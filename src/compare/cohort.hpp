@@ -41,10 +41,11 @@ struct CohortSample {
   std::pmr::vector<Evidence> evidence;  ///< By site.
   int ploidy = 2;
   std::size_t file = 0;
-  SexChromosomes sex_chromosomes{};
+  SexCounts sex_counts{};  ///< Without the autosomes.
+  std::optional<Measures> measures{};
 
-  /// male, female or unknown. Empty if its file has no site on X.
-  std::string_view sex() const;
+  /// As `genotype` measured it, or else from the file.
+  SexFigures sex() const;
 };
 
 /// Huge pages for one file's evidence. Small ones would cost a fault for every two thousand cells.

@@ -73,7 +73,8 @@ class Diagnosis {
   const std::string& label(std::size_t sample) const { return cohort_.samples[sample].label; }
 
   Finding symptom(std::size_t a, std::size_t b) const {
-    return {concat(label(a), " and ", label(b),
+    return {Finding::kMisplaced,
+            concat(label(a), " and ", label(b),
                    persons_[a] == persons_[b] ? " should be the same person, but are not"
                                               : " should be two people, but are the same"),
             {a, b}};
@@ -84,7 +85,7 @@ class Diagnosis {
     if (owner(a)->size() == 1 && owner(b)->size() == 1)
       append(text, ", or else ", label(owner(b)->front()), " and ", label(owner(a)->front()),
              " are");
-    return {text, {a, b}};
+    return {Finding::kExchanged, text, {a, b}};
   }
 
   /// One sample against one cannot say which is wrong.
@@ -92,13 +93,15 @@ class Diagnosis {
     const Claim* really = owner(s);
     const auto home = home_.find(persons_[s]);
     if (really != nullptr && (really->size() > 1 || home != home_.end())) {
-      return {concat(label(s), " is really person ", percent_encode(persons_[really->front()]),
+      return {Finding::kMisplaced,
+              concat(label(s), " is really person ", percent_encode(persons_[really->front()]),
                      ", not ", percent_encode(persons_[s])),
               {s}};
     }
     if (really != nullptr) return symptom(really->front(), s);
     if (home->second->size() == 1) return symptom(home->second->front(), s);
-    return {concat(label(s), " is not person ", percent_encode(persons_[s]),
+    return {Finding::kMisplaced,
+            concat(label(s), " is not person ", percent_encode(persons_[s]),
                    ", nor anyone else in the table"),
             {s}};
   }

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
 #include "compare/cohort.hpp"
 
 namespace snpdex::detail {
@@ -11,8 +12,18 @@ namespace snpdex::detail {
 using SamplePair = std::pair<std::size_t, std::size_t>;
 
 struct Finding {
+  enum Kind { kExchanged, kMisplaced, kWrongRelation, kWrongSex };
+
+  bool is_swap() const { return kind <= kMisplaced; }
+  /// As the table of samples and the terminal have it.
+  std::string line() const { return (is_swap() ? "swap: " : "pedigree: ") + text; }
+
+  Kind kind;
   std::string text;
   std::vector<std::size_t> samples;
+  Figures figures{};
+  std::string_view listed{};  ///< Of kWrongRelation, as the table of pairs has them.
+  std::string_view found{};
 };
 
 /// `same` are all pairs of one person, and `swaps` those whose verdict contradicts `persons`.

@@ -131,7 +131,7 @@ bool lacks_reference_calls(const CohortSample& sample) {
          sample.ploidy <= 2;
 }
 
-FrequencyModel settle_frequencies(Cohort& cohort) {
+FrequencyModel fit_frequencies(Cohort& cohort) {
   Samples samples;
   for (std::size_t s = 0; s < cohort.samples.size(); s += cohort.samples.size() / kMaxSamples + 1) {
     if (!lacks_reference_calls(cohort.samples[s])) samples.push_back(&cohort.samples[s]);

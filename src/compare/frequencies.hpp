@@ -24,6 +24,6 @@ struct FrequencyModel {
 
 /// Checks the files' frequencies against the samples, estimates missing ones where many samples
 /// cover the site, and fits one distribution to the rest.
-FrequencyModel settle_frequencies(Cohort& cohort);
+FrequencyModel fit_frequencies(Cohort& cohort);
 
 }  // namespace snpdex::detail

@@ -2,7 +2,8 @@
 
 #include <filesystem>
 
-#include "compare/sample_evidence.hpp"
+#include "genotypes/copies.hpp"
+#include "genotypes/genotype_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -15,48 +16,76 @@ constexpr double kMostFrequencySum = 1.001;
 // less than this share of it were taken from the samples.
 constexpr double kLeastOfBinomialMiss = 0.6;
 
+// Below kFirmQuality, a homozygote is worth a read for each 3 of its GQ.
+constexpr int kQualityPerRead = 3;
+
+/// `others` has a bit for each allele that is no base, such as *. A sample with one gives no
+/// evidence.
+Evidence evidence_of(Site& site, std::size_t s, std::uint64_t others) {
+  const auto is_other = [&](std::size_t a) { return a >= 64 || (others >> a & 1) != 0; };
+  if (!site.is_usable(s) ||
+      std::ranges::any_of(site.calls().of(s), [&](int a) { return a > 0 && is_other(a); }))
+    return {};
+  const Site::Counts reads = site.depths(s);
+  std::uint64_t alt_reads = 0;
+  for (std::size_t a = 1; a < reads.size(); ++a)
+    alt_reads += is_other(a) ? 0 : std::max(reads[a], 0);
+  if (!reads.empty() && reads[0] + alt_reads > 0) return Evidence::from_depths(reads[0], alt_reads);
+  const Site::Counts call = site.call(s);
+  if (call.empty()) {
+    // Imputation without reads would only make people look alike.
+    const auto implied = reads.empty() ? implied_call(site, s) : std::nullopt;
+    return implied ? Evidence::from_call(implied->first, implied->second) : Evidence{};
+  }
+  const auto ploidy = static_cast<int>(call.size());
+  const int alts = ploidy - static_cast<int>(std::ranges::count(call, 0));
+  const int depth = site.depth(s);
+  const int quality = site.quality(s);
+  if (site.block_end != 0 && depth >= 0) return Evidence::from_depths(depth, 0);
+  if (depth < 0 || quality >= kFirmQuality || (alts > 0 && alts < ploidy))
+    return Evidence::from_call(alts, ploidy);
+  const int worth = quality < 0 ? depth : std::min(depth, quality / kQualityPerRead);
+  return alts == 0 ? Evidence::from_depths(worth, 0) : Evidence::from_depths(0, worth);
+}
+
 class GenotypeCollector {
  public:
-  GenotypeCollector(GenotypeReader& reader, GenotypeFile& file)
-      : reader_(reader), samples_(reader), file_(file) {
-    const VcfHeader& header = reader.header();
-    file.name = reader.name();
-    file.samples = header.samples;
-    file.ploidies.resize(header.samples.size());
-    file.sex_chromosomes.resize(header.samples.size());
-    for (const Contig& contig : header.contigs) {
-      if (!file.declared.find_exact(contig.name)) file.declared.add(contig);
-    }
-    lists_every_site_ = std::ranges::any_of(header.meta_lines, [](const std::string& line) {
-      return line.starts_with("##source=snpdex");
-    });
+  GenotypeCollector(GenotypeReader& reader, GenotypeFile& file) : reader_(reader), file_(file) {
+    file.use.file = file.name = reader.name();
+    file.samples = reader.samples();
+    file.measures = read_measures(reader.header());
+    file.build = reader.build();
+    file.ploidies.resize(file.samples.size());
+    file.sex_counts.resize(file.samples.size());
   }
 
-  void add_record() {
-    const VcfRecord& record = reader_.site();
-    if (!same_text(record.contig, last_name_)) enter(record.contig);
-    SampleEvidence::Record about{record.filter == "PASS" ? Trust::kFull : trust_of(record.filter),
-                                 false, 0};
-    const std::optional<FileSite> site = describe(record, about);
-    const SiteUse::Reason reason = kind_ != Chromosome::kAutosome ? SiteUse::kNotAutosomal
-                                   : !site                        ? SiteUse::kNotSnp
-                                   : about.trust == Trust::kNone  ? SiteUse::kFiltered
-                                                                  : SiteUse::kUsed;
-    if (reason != SiteUse::kUsed || !site) {
+  void add(Site& site) {
+    if (!same_text(site.contig, last_name_)) enter(site.contig);
+    std::uint64_t others = 0;
+    const std::optional<FileSite> snp = describe(site, others);
+    const SiteUse::Reason reason = kind_.whole != Chromosome::kAutosome ? SiteUse::kNotAutosomal
+                                   : !snp                               ? SiteUse::kNotSnp
+                                   : site.is_filtered_for_all()         ? SiteUse::kFiltered
+                                                                        : SiteUse::kUsed;
+    if (reason != SiteUse::kUsed || !snp) {
       ++file_.use.records[reason];
-      if (site && about.trust == Trust::kFull && !about.is_block) count_for_sex(*site, about);
+      if (snp && site.block_end == 0) count_for_sex(site, others);
       return;
     }
-    file_.sites.push_back(*site);
-    file_.evidence.resize(file_.evidence.size() + file_.samples.size());
-    const std::span<Evidence> row = std::span(file_.evidence).last(file_.samples.size());
-    samples_.read(about, row);
-    samples_.note_ploidies(file_.ploidies);
+    file_.sites.push_back(*snp);
+    file_.evidence.resize(file_.evidence.size() + site.samples);
+    const std::span<Evidence> row = std::span(file_.evidence).last(site.samples);
+    read_row(site, others, row);
+    for (std::size_t s = 0; s < row.size() && with_ploidy_ < row.size(); ++s) {
+      if (file_.ploidies[s] == 0 && !site.calls().complete(s).empty())
+        file_.ploidies[s] = site.ploidy(s), ++with_ploidy_;
+    }
     file_.sites.back().has_evidence = !std::ranges::all_of(row, &Evidence::empty);
     ++file_.use.records[file_.sites.back().has_evidence ? SiteUse::kUsed : SiteUse::kNoGenotype];
   }
 
   void finish() {
+    file_.declared = reader_.contigs();
     if (from_panel_ || 2 * file_.samples.size() >= kMinChromosomesForFrequency ||
         !are_own_frequencies())
       return;
@@ -66,76 +95,62 @@ class GenotypeCollector {
  private:
   void enter(std::string_view contig) {
     last_name_ = contig;
-    kind_ = chromosome_kind(contig);
-    const auto declared = file_.declared.find(contig);
-    shared_ = declared ? pseudoautosomal_regions(file_.declared[*declared]) : std::vector<Region>();
-    if (kind_ != Chromosome::kAutosome) return;
+    kind_ = ContigKind(reader_.contigs()[reader_.contigs().find_exact(contig).value_or(0)],
+                       reader_.has_codes());
+    if (kind_.whole != Chromosome::kAutosome) return;
     const std::string name = canonical_contig(contig);
     const auto known = file_.contigs.find_exact(name);
     contig_ = known ? *known : file_.contigs.add({name});
   }
 
-  /// Empty unless the record is a SNP or calls the reference.
-  std::optional<FileSite> describe(const VcfRecord& record, SampleEvidence::Record& about) {
-    if (record.ref.size() != 1) return std::nullopt;
-    FileSite site{contig_, record.position, 0, base_code(record.ref[0]), kNoBase, -1};
+  /// Empty unless the site is a SNP or calls the reference.
+  std::optional<FileSite> describe(Site& site, std::uint64_t& others) {
+    if (site.block_end != 0)
+      return FileSite{contig_, site.position, site.block_end, kNoBase, kNoBase, -1};
+    if (site.ref.size() != 1 || site.position == 0) return std::nullopt;
+    const Site::Info& info = site.info();
+    FileSite snp{contig_, site.position,      0, base_code(site.ref[0]), kNoBase,
+                 -1,      info.is_provisional};
     int bases = 0;
-    for (std::size_t a = 0; a < record.alts.size(); ++a) {
-      const std::string_view alt = record.alts[a];
-      if (alt == "<NON_REF>" || alt == "<*>") continue;
+    double frequency = -1;
+    for (std::size_t a = 0; a < site.alts.size(); ++a) {
+      const std::string_view alt = site.alts[a];
       if (alt.size() == 1 && base_code(alt[0]) != kNoBase) {
-        site.only_alt = ++bases == 1 ? base_code(alt[0]) : kNoBase;
-      } else {
-        about.other_alleles |= std::uint64_t{1} << std::min<std::size_t>(a + 1, 63);
+        snp.only_alt = ++bases == 1 ? base_code(alt[0]) : kNoBase;
+        if (info.frequencies[a] >= 0) frequency = std::max(frequency, 0.0) + info.frequencies[a];
+      } else if (!stands_for_any_allele(alt)) {
+        others |= std::uint64_t{1} << std::min<std::size_t>(a + 1, 63);
       }
     }
-    if (bases == 0 && about.other_alleles != 0) return std::nullopt;
-    read_info(record, about.other_alleles, site);
-    if (bases > 0 || site.block_end < site.position) site.block_end = 0;
-    // A gVCF's lone reference call is a block too: it must not make a site of every position.
-    if (bases == 0 && !record.alts.empty())
-      site.block_end = std::max(site.block_end, site.position);
-    about.is_block = site.block_end != 0;
-    return site.ref == kNoBase && !about.is_block ? std::nullopt : std::optional(site);
+    from_panel_ |= info.source == Site::Info::kPanel;
+    if (frequency <= kMostFrequencySum) snp.frequency = static_cast<float>(frequency);
+    return snp.ref == kNoBase || (bases == 0 && others != 0) ? std::nullopt : std::optional(snp);
   }
 
-  void read_info(const VcfRecord& record, std::uint64_t other_alleles, FileSite& site) {
-    std::string_view text;
-    bool from_panel = false;
-    bool few_samples = false;
-    record.for_each_info([&](const InfoEntry& entry) {
-      if (entry.key == "PANEL_AF" || (entry.key == "AF" && !from_panel)) text = entry.value;
-      from_panel |= entry.key == "PANEL_AF";
-      site.is_provisional |= entry.key == "PR";
-      if (entry.key == "AN")
-        few_samples = parse_number<std::size_t>(entry.value) < kMinChromosomesForFrequency;
-      if (entry.key == "END") site.block_end = parse_number<std::uint64_t>(entry.value).value_or(0);
-    });
-    from_panel_ |= from_panel;
-    if (text.empty() || (few_samples && !from_panel)) return;
-    double sum = 0;
-    bool any = false;
-    split(text, ',', [&](std::string_view item) {
-      const std::optional<double> value = parse_float(item);
-      if (((other_alleles >>= 1) & 1) != 0) return;
-      any |= value.has_value();
-      sum += value.value_or(0);
-    });
-    if (any && sum >= 0 && sum <= kMostFrequencySum) site.frequency = static_cast<float>(sum);
+  static void read_row(Site& site, std::uint64_t others, std::span<Evidence> row) {
+    const std::int32_t* const reads = others == 0 ? site.bare_depths() : nullptr;
+    const std::int32_t* const calls = others == 0 && reads == nullptr ? site.bare_calls() : nullptr;
+    const bool all_pass = site.passes_for_all();
+    for (std::size_t s = 0; s < row.size(); ++s) {
+      if (reads != nullptr && (reads[2 * s] | reads[2 * s + 1]) > 0 &&
+          (all_pass || !site.is_filtered(s))) {
+        row[s] = Evidence::from_depths(reads[2 * s], reads[2 * s + 1]);
+      } else if (calls != nullptr && (calls[2 * s] | calls[2 * s + 1]) >= 0) {
+        row[s] = Evidence::from_call(std::min(calls[2 * s], 1) + std::min(calls[2 * s + 1], 1), 2);
+      } else {
+        row[s] = evidence_of(site, s, others);
+      }
+    }
   }
 
   /// Y's depth says something only in a file that lists the sites without reads too.
-  void count_for_sex(const FileSite& site, const SampleEvidence::Record& about) {
-    const bool on_y = kind_ == Chromosome::kY && lists_every_site_;
-    const auto covers = [&](Region region) {
-      return site.position >= region.first && site.position <= region.last;
-    };
-    if ((kind_ != Chromosome::kX && !on_y) || std::ranges::any_of(shared_, covers)) return;
-    row_.resize(file_.samples.size());
-    samples_.read(about, row_);
+  void count_for_sex(Site& site, std::uint64_t others) {
+    const Chromosome kind = kind_.at(site.position);
+    if (kind != Chromosome::kX && (kind != Chromosome::kY || !reader_.is_from_snpdex())) return;
+    row_.resize(site.samples);
+    read_row(site, others, row_);
     for (std::size_t s = 0; s < row_.size(); ++s) {
-      if (samples_.is_trusted(s))
-        file_.sex_chromosomes[s][on_y ? 1 : 0].add(row_[s].ref_reads(), row_[s].alt);
+      if (!site.is_filtered(s)) file_.sex_counts[s].add(kind, row_[s].ref_reads(), row_[s].alt);
     }
   }
 
@@ -160,16 +175,14 @@ class GenotypeCollector {
   }
 
   GenotypeReader& reader_;
-  SampleEvidence samples_;
   GenotypeFile& file_;
-  bool lists_every_site_;
+  std::size_t with_ploidy_ = 0;  // samples
   bool from_panel_ = false;
   std::vector<Evidence> row_;
   // Of the current contig:
   std::string last_name_;
   std::uint32_t contig_ = 0;
-  Chromosome kind_{};
-  std::vector<Region> shared_;
+  ContigKind kind_;
 };
 
 }  // namespace
@@ -196,11 +209,10 @@ GenotypeFile GenotypeFile::read(const std::string& path, int threads) {
   GenotypeReader reader(path, threads);
   GenotypeFile file;
   GenotypeCollector collector(reader, file);
-  file.use.file = file.name;
   // A cell with depths takes about five bytes of a file. Growing by doubling would copy them all.
   if (file.samples.size() > 1 && is_regular_file(path))
     file.evidence.reserve(std::filesystem::file_size(path) / 4);
-  while (reader.next()) collector.add_record();
+  reader.for_each_site([&](Site& site) { collector.add(site); });
   collector.finish();
   return file;
 }

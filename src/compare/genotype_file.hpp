@@ -40,20 +40,20 @@ struct SiteUse {
   std::string describe() const;
 };
 
-using SexChromosomes = std::array<ChromosomeCounts, 2>;  ///< X and Y.
-
 struct GenotypeFile {
   static GenotypeFile read(const std::string& path, int threads);
 
   std::string name;
   std::vector<std::string> samples;
+  std::vector<std::optional<Measures>> measures;  ///< By sample.
+  std::string_view build;
   ContigSet declared;
   ContigSet contigs;  ///< Those with sites, by their canonical names.
   std::vector<FileSite> sites;
   std::vector<Evidence, HugePageAllocator<Evidence>>
-      evidence;                                 ///< Site by site, then sample by sample.
-  std::vector<int> ploidies;                    ///< By sample: that of its first GT, or 0.
-  std::vector<SexChromosomes> sex_chromosomes;  ///< By sample.
+      evidence;                       ///< Site by site, then sample by sample.
+  std::vector<int> ploidies;          ///< By sample: that of its first GT, or 0.
+  std::vector<SexCounts> sex_counts;  ///< By sample, without the autosomes.
   SiteUse use;
 };
 

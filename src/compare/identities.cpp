@@ -6,34 +6,12 @@
 #include "base/text.hpp"
 #include "compare/names.hpp"
 #include "genome/contigs.hpp"
-#include "stream/delimited.hpp"
-#include "stream/line_reader.hpp"
+#include "stream/table_reader.hpp"
 
 namespace snpdex::detail {
 namespace {
 
-/// The columns headed by one of the words, alone or followed by ID, name or the like; not
-/// "patient_age".
-std::vector<std::size_t> find_headings(const Cells& cells,
-                                       std::initializer_list<std::string_view> words) {
-  std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::string heading = bare_heading(cells[i]);
-    for (const std::string_view word : words) {
-      for (const char* ending :
-           {"", "s", "id", "ids", "name", "identifier", "number", "no", "nr", "code", "label"}) {
-        if (heading == concat(word, ending)) found.push_back(i);
-      }
-    }
-  }
-  return found;
-}
-
-bool is_unknown(const std::string& person) {
-  const std::string lowered = lower_case(person);
-  return is_missing(person) || lowered == "na" || lowered == "unknown" || lowered == "-" ||
-         lowered == "?";
-}
+constexpr std::string_view kNameEndings = "s id ids name identifier number no nr code label";
 
 std::set<std::pair<std::string, std::string>> near_names(const std::vector<std::string>& names) {
   std::set<std::pair<std::string, std::string>> pairs;
@@ -57,82 +35,71 @@ Identities::Identities(const std::string& path, const Cohort& cohort)
     by_name[with_usual_spaces(sample.name)].push_back(s);
     if (sample.label != sample.name) by_name[sample.label].push_back(s);
   }
-  LineReader lines{Input(path)};
-  const auto refuse = [&](const auto&... parts) {
-    fail(lines.name(), ": line ", lines.lines(), ": ", parts...);
-  };
+  TableReader table(path);
   std::size_t sample_column = 0;
   std::size_t person_column = 1;
-  char delimiter = 0;
-  std::uint64_t stray_line =
-      0;  // a line that is neither header nor row; a title, if a header follows
+  table.is_row_despite_hash = [&](const Cells& cells) {
+    return sample_column < cells.size() && by_name.contains(cells[sample_column]);
+  };
+  const auto start = table.find_start([&](const Cells& cells) {
+    if (cells.size() < 2) return TableReader::kOther;
+    if (by_name.contains(cells[0])) return TableReader::kRow;
+    Headings headings(cells);
+    headings.find("person individual subject donor patient participant", kNameEndings);
+    const auto first = std::ranges::find(headings.is_known, true);
+    if (first == headings.is_known.end() ||
+        Headings(cells).find("sample", kNameEndings) == kNoColumn)
+      return TableReader::kOther;
+    person_column = first - headings.is_known.begin();
+    if (const auto second = std::find(first + 1, headings.is_known.end(), true);
+        second != headings.is_known.end()) {
+      warnings.push_back(
+          {"two_person_columns", concat(table.name(), ": both ", quote(cells[person_column]),
+                                        " and ", quote(cells[second - headings.is_known.begin()]),
+                                        " could name the person. The first is used; rename or "
+                                        "remove it if that is wrong.")});
+    }
+    sample_column = headings.find("sample", kNameEndings);
+    return TableReader::kHeader;
+  });
+  if (start == TableReader::kOther || (start == TableReader::kRow && table.stray != 0)) {
+    fail(table.name(), ": line ", std::max<std::uint64_t>(table.stray, 1), ": is neither a header ",
+         "with 'sample' and 'person' nor a sample of the VCF files followed by a person");
+  }
   std::size_t rows = 0;
   std::vector<bool> is_listed(persons.size());
-  Cells cells;
-  while (const auto line = lines.next_line()) {
-    if (is_blank_row(*line)) continue;
-    bool is_header = false;
-    for (const char trial : delimiter == 0 ? kDelimiters : "") {
-      split_cells(*line, trial, cells);
-      if (cells.size() < 2) continue;
-      const auto sample = find_headings(cells, {"sample"});
-      const auto person = find_headings(
-          cells, {"person", "individual", "subject", "donor", "patient", "participant"});
-      is_header = !by_name.contains(cells[0]) && !sample.empty() && !person.empty();
-      if (is_header) {
-        std::tie(sample_column, person_column, stray_line) = std::tuple(sample[0], person[0], 0);
-        if (person.size() > 1) {
-          warnings.push_back(concat(
-              lines.name(), ": both ", quote(cells[person[0]]), " and ", quote(cells[person[1]]),
-              " could name the person. The first is used; rename or remove it if that is wrong."));
-        }
-      }
-      if (is_header || by_name.contains(cells[0])) {
-        delimiter = trial;
-        break;
-      }
-    }
-    if (is_header ||
-        (line->starts_with('#') && !by_name.contains(line->substr(0, line->find(delimiter)))))
-      continue;
-    if (delimiter == 0) {
-      if (stray_line == 0) stray_line = lines.lines();
-      continue;
-    }
-    if (!split_cells(*line, delimiter, cells)) refuse("a quotation mark is never closed");
-    cells.resize(std::max({cells.size(), sample_column + 1, person_column + 1}));
-    const auto found = by_name.find(with_usual_spaces(cells[sample_column]));
+  for (; table.next(); ++rows) {
+    const auto found = by_name.find(with_usual_spaces(table[sample_column]));
     const std::string person =
-        is_unknown(cells[person_column]) ? "" : with_usual_spaces(cells[person_column]);
-    ++rows;
+        is_unknown(table[person_column]) ? "" : with_usual_spaces(table[person_column]);
     if (found == by_name.end())
-      refuse("sample ", list_names({cells[sample_column]}, names), " is in none of the VCF files");
+      table.refuse("sample ", list_names({std::string(table[sample_column])}, names),
+                   " is in none of the VCF files");
     for (const std::size_t s : found->second) {
       is_listed[s] = true;
       if (person.empty()) continue;
       if (!persons[s].empty() && persons[s] != person)
-        refuse("sample ", quote(found->first), " was already given to ", quote(persons[s]));
+        table.refuse("sample ", quote(found->first), " was already given to ", quote(persons[s]));
       persons[s] = person;
     }
   }
-  if (stray_line != 0 || delimiter == 0) {
-    fail(lines.name(), ": line ", std::max<std::uint64_t>(stray_line, 1), ": is neither a header ",
-         "with 'sample' and 'person' nor a sample of the VCF files followed by a person");
-  }
   if (std::all_of(persons.begin(), persons.end(), [](auto& person) { return person.empty(); })) {
-    warnings.push_back(concat(lines.name(), ": names no person, so no swap could be found"));
-    if (rows == 0) fail(warnings.back());
+    warnings.push_back(
+        {"no_person", concat(table.name(), ": names no person, so no swap could be found")});
+    if (rows == 0) fail(warnings.back().text);
   }
   std::vector<std::string> unlisted;
   for (std::size_t s = 0; s < std::min(persons.size(), cohort.archive); ++s) {
     if (!is_listed[s]) unlisted.push_back(names[s]);
   }
   if (!unlisted.empty())
-    warnings.push_back(concat(
-        lines.name(), ": lacks these samples, so they are not checked: ", list_names(unlisted)));
+    warnings.push_back({"unlisted_samples",
+                        concat(table.name(), ": lacks these samples, so they are not checked: ",
+                               list_names(unlisted))});
   for (const auto& [one, other] : near_names(persons)) {
-    warnings.push_back(concat(lines.name(), ": ", quote(one), " and ", quote(other),
-                              " differ only in case or spacing, and are taken for two people"));
+    warnings.push_back(
+        {"near_names", concat(table.name(), ": ", quote(one), " and ", quote(other),
+                              " differ only in case or spacing, and are taken for two people")});
   }
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
 #include "compare/verdict.hpp"
 
 namespace snpdex::detail {
@@ -20,7 +21,7 @@ class Identities {
   Check check(std::size_t a, std::size_t b, const PairResult& result) const;
 
   std::vector<std::string> persons;  ///< By sample; empty if unknown.
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
 };
 
 }  // namespace snpdex::detail

@@ -145,7 +145,7 @@ Heterozygosity own_heterozygosity(const Profile& own, const Profile& other, doub
   if (all_sites)
     std::tie(differing, pair_weight) = std::pair(own.total_differing, own.total_pair_weight);
   if (pair_weight == 0) return {};
-  const double mixed = own.figures.model.contamination.value_or(0);
+  const double mixed = own.figures.model.contamination.share.value_or(0);
   const double value = differing / pair_weight / (1 + 2 * mixed * (1 - mixed));
   const double mean_weight = own.total_pair_weight / own.paired_sites;
   const double sites =
@@ -231,8 +231,8 @@ std::optional<MismatchKinship> mismatch_kinship(const Profile& a, const Profile&
     if (!higher) most = {expected, 0};
   }
 
-  const double own_a = 1 - a.figures.model.contamination.value_or(0);
-  const double own_b = 1 - b.figures.model.contamination.value_or(0);
+  const double own_a = 1 - a.figures.model.contamination.share.value_or(0);
+  const double own_b = 1 - b.figures.model.contamination.share.value_or(0);
   // A polyploid's kinship with itself is 1 / ploidy; it is scaled to a diploid's.
   const double polyploid = std::max(std::min(a.figures.ploidy, b.figures.ploidy), 2) / 2.0;
   const double scale = polyploid / (own_a * own_b);

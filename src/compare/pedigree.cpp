@@ -87,13 +87,16 @@ void Pedigree::note_unmatched(const Cohort& cohort) {
     if (!has_sample[i]) people.push_back(individuals_[i].name);
   }
   if (!samples.empty()) {
-    warnings.push_back(concat(
-        name_,
-        ": lacks these samples, or has their names in two families, so they are not checked: ",
-        list_names(samples, people)));
+    warnings.push_back(
+        {"unlisted_samples",
+         concat(
+             name_,
+             ": lacks these samples, or has their names in two families, so they are not checked: ",
+             list_names(samples, people))});
   }
   if (!people.empty())
-    warnings.push_back(concat(name_, ": these people have no sample: ", list_names(people)));
+    warnings.push_back(
+        {"absent_samples", concat(name_, ": these people have no sample: ", list_names(people))});
 }
 
 void Pedigree::check_sexes(const Cohort& cohort) {
@@ -106,20 +109,22 @@ void Pedigree::check_sexes(const Cohort& cohort) {
     // A plant may be both.
     const std::string_view role = is_father == is_mother ? "" : is_father ? "male" : "female";
     if (listed.sex.empty() && role.empty()) continue;
-    const std::string_view sex = sample.sex();
+    const std::string sex = sample.sex().sex;
     if (sex.empty() || sex == "unknown") {
       unchecked.push_back(sample.name);
     } else if (const bool differs = !listed.sex.empty() && listed.sex != sex;
                differs || (!role.empty() && role != sex)) {
       const std::string_view as_parent = is_father ? "a father" : "a mother";
-      wrong_sexes.push_back({concat("pedigree: ", sample.label, " is listed as ",
+      wrong_sexes.push_back({Finding::kWrongSex,
+                             concat(sample.label, " is listed as ",
                                     differs ? listed.sex : as_parent, ", but is ", sex),
                              {s}});
     }
   }
   if (!unchecked.empty()) {
-    warnings.push_back(concat(name_, ": X and Y have too little data to check the sex of ",
-                              list_names(unchecked)));
+    warnings.push_back(
+        {"unchecked_sex", concat(name_, ": X and Y have too little data to check the sex of ",
+                                 list_names(unchecked))});
   }
 }
 

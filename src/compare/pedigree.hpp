@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
 #include "compare/diagnosis.hpp"
 #include "compare/verdict.hpp"
 
@@ -24,7 +25,7 @@ class Pedigree {
   Check check(std::size_t first, std::size_t second, const PairResult& result) const;
 
   std::vector<Finding> wrong_sexes;
-  std::vector<std::string> warnings;  ///< Of all that cannot be checked.
+  std::vector<Message> warnings;  ///< Of all that cannot be checked.
 
  private:
   static constexpr std::size_t kNobody = SIZE_MAX;

@@ -23,13 +23,13 @@ constexpr int kDepthForGenotype = 5;
 // above the second the sample is inbred.
 constexpr double kLostByAncestry = 0.3;
 constexpr double kLostIfInbred = 0.9;
-// A polyploid's heterozygotes have every share. By ReadModel::kShares.
+// A polyploid's heterozygotes have every share. By ContaminationModel::kShares.
 constexpr std::array kPolyploidWeights = {0.0, 0.0, 0.05, 0.15, 0.35, 0.15, 0.3};
 // The share of a sample's sites that must have a frequency, for those to stand for all.
 constexpr double kMostSites = 0.9;
 
 /// What one value of Evidence means in one sample.
-struct Meaning {
+struct EvidenceLookup {
   enum Mark : std::uint8_t {
     kCovered = 1,
     kOnlyRef = 2,
@@ -38,8 +38,9 @@ struct Meaning {
     kBothAlleles = 16
   };
 
-  Meaning() = default;
-  Meaning(Evidence evidence, const SampleFigures& sample, const GenotypeLikelihoods& of_reads) {
+  EvidenceLookup() = default;
+  EvidenceLookup(Evidence evidence, const SampleFigures& sample,
+                 const GenotypeLikelihoods& of_reads) {
     const int ref = evidence.ref_reads();
     const double depth = evidence.depth();
     std::array<double, 3> chances = of_reads(ref, evidence.alt);
@@ -103,6 +104,8 @@ SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectru
   if (weight > 0) figures.heterozygosity = differing / weight;
   FitOptions options{std::max(sample.ploidy, 2), kUsualBaseError, spectrum, true};
   figures.model.error = options.error;
+  if (sample.measures)
+    figures.model.contamination = *(options.known = sample.measures->contamination);
   if (figures.variants_only) return figures;
 
   DepthHistogram histogram(Evidence::kMaxDepth);
@@ -112,8 +115,11 @@ SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectru
     histogram.add(sample.evidence[i].ref_reads(), sample.evidence[i].alt,
                   cohort.sites[i].frequency);
   }
-  figures.model = fit_read_model(histogram, options);
-  if (read_sites == 0) figures.model.contamination.reset();
+  // A haploid is compared as an inbred diploid, but its contamination is a haploid's.
+  if (sample.ploidy == 1 && !options.known)
+    options.known = fit_contamination(histogram, {1, options.error}).contamination;
+  figures.model = fit_contamination(histogram, options);
+  if (read_sites == 0 && !sample.measures) figures.model.contamination = {};
   if (sample.ploidy > 2) figures.model.weights = kPolyploidWeights;
   return figures;
 }
@@ -187,13 +193,12 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
   figures =
       measured != nullptr ? *measured : measure_sample(cohort, columns.spectrum, sample, counts);
   const GenotypeLikelihoods of_reads(figures.model, Evidence::kMaxDepth);
-  std::vector<Meaning> meanings(Evidence::kCodes);
+  std::vector<EvidenceLookup> lookups(Evidence::kCodes);
   for (std::size_t code = 1; code < counts.size(); ++code) {
     if (counts[code] > 0)
-      meanings[code] = {
-          {static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)},
-          figures,
-          of_reads};
+      lookups[code] = {{static_cast<std::uint8_t>(code >> 6), static_cast<std::uint8_t>(code & 63)},
+                       figures,
+                       of_reads};
   }
   for (auto* values : {&u1, &u2}) values->resize(columns.size());
   const std::array bytes = {&ref_share, &alt_share, &pair_weight, &differing};
@@ -216,11 +221,11 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
     for (std::size_t i = 0; i < 64 && columns.sites[block + i] != Columns::kPadding; ++i) {
       const Evidence evidence = sample.evidence[columns.sites[block + i]];
       if (evidence.empty()) continue;
-      const Meaning& meaning = meanings[evidence.code()];
+      const EvidenceLookup& lookup = lookups[evidence.code()];
       const Columns::Column& column = columns.about[block + i];
       const auto expect = [&](const Columns::Column& basis) {
         std::array<float, 3> chances;
-        for (int g = 0; g < 3; ++g) chances[g] = basis.prior[g] * meaning.likelihoods[g];
+        for (int g = 0; g < 3; ++g) chances[g] = basis.prior[g] * lookup.likelihoods[g];
         const float scale = 1 / (chances[0] + chances[1] + chances[2]);
         u[0][i] = scale *
                   (chances[0] * basis.f1[0] + chances[1] * basis.f1[1] + chances[2] * basis.f1[2]);
@@ -233,13 +238,13 @@ void Profile::fill(const Cohort& cohort, const Columns& columns, std::size_t num
         const FrequencyPrior known{std::clamp<double>(column.frequency, kRarest, 1 - kRarest)};
         expect(Columns::describe({column.frequency < 0 ? columns.spectrum : known, sample.ploidy}));
       }
-      marks[i] = meaning.marks;
+      marks[i] = lookup.marks;
       if (column.window / 64 != window_word)
         windows[std::exchange(window_word, column.window / 64)] |= std::exchange(window_bits, 0);
       window_bits |= std::uint64_t{1} << column.window % 64;
       if (!column.is_common) continue;
       std::tie(shares[0][i], shares[1][i], shares[2][i], shares[3][i]) =
-          std::tie(meaning.ref_share, meaning.alt_share, meaning.pair_weight, meaning.differing);
+          std::tie(lookup.ref_share, lookup.alt_share, lookup.pair_weight, lookup.differing);
       ++sums[4];
       if (column.frequency < 0) continue;
       ++with_frequency;

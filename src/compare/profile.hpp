@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compare/frequencies.hpp"
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 
 namespace snpdex::detail {
 
@@ -44,7 +44,7 @@ struct SampleFigures {
   std::uint64_t sites = 0;  ///< That it covers.
   std::optional<double> mean_depth;
   std::optional<double> heterozygosity;
-  ReadModel model;
+  ContaminationModel model;
   int ploidy = 2;
   bool variants_only = false;
   bool shallow = false;  ///< Most sites have too few reads for a genotype.

@@ -25,7 +25,7 @@ constexpr double kLeastOwnHeterozygosity = 0.75;
 
 Sketch::Sketch(const Profile& profile, const Columns& columns, std::uint64_t seed) {
   const SampleFigures& figures = profile.figures;
-  const double mixed = figures.model.contamination.value_or(0);
+  const double mixed = figures.model.contamination.share.value_or(0);
   if (figures.shallow || figures.variants_only || figures.ploidy != 2 ||
       mixed > kMostScreenedContamination || profile.total_pair_weight == 0)
     return;

@@ -43,13 +43,13 @@ std::string sample_table(const Cohort& cohort, std::span<const SampleFigures> fi
   std::vector<std::string> said(cohort.samples.size());
   for (const Finding& finding : findings) {
     for (const std::size_t s : finding.samples)
-      append(said[s], said[s].empty() ? "" : " | ", finding.text);
+      append(said[s], said[s].empty() ? "" : " | ", finding.line());
   }
   parallel_for(threads, rows.size(), [&](std::size_t s) {
     const SampleFigures& own = figures[s];
     append(rows[s], cohort.samples[s].label, '\t', own.sites, '\t', cell(own.mean_depth, 2), '\t',
-           cell(own.heterozygosity, 4), '\t', cell(own.model.contamination, 3), '\t', own.ploidy,
-           '\t', said[s].empty() ? "." : said[s]);
+           cell(own.heterozygosity, 4), '\t', cell(own.model.contamination.share, 3), '\t',
+           own.ploidy, '\t', said[s].empty() ? "." : said[s]);
     if (ancestry == nullptr) return;
     const auto [likeliest, shares] = ancestry->estimate(cohort.samples[s]);
     append(rows[s], '\t', likeliest ? ancestry->populations()[*likeliest] : ".");

@@ -104,7 +104,7 @@ bool are_never_opposite(const Profile& a, const Profile& b, const MismatchKinshi
                         const PairResult& result, double independent) {
   const auto is_plain = [](const SampleFigures& sample) {
     return sample.ploidy == 2 && !sample.shallow && !sample.model.is_imbalanced() &&
-           !sample.model.surely_contaminated;
+           !sample.model.contamination.is_sure;
   };
   return result.ibs0 == 0 && is_plain(a.figures) && is_plain(b.figures) && !kinship.inbred &&
          !kinship.guessed && kinship.least.value > kSecond.mean &&
@@ -135,7 +135,7 @@ Degree find_degree(const Profile& a, const Profile& b, const MismatchKinship& ki
 }  // namespace
 
 KinshipModel::KinshipModel(Cohort& cohort)
-    : frequencies_(settle_frequencies(cohort)),
+    : frequencies_(fit_frequencies(cohort)),
       columns_(cohort, frequencies_.spectrum),
       likelihoods_(columns_) {}
 

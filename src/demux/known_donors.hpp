@@ -20,7 +20,7 @@ struct KnownDonors {
   KnownDonors part(std::span<const std::uint32_t> sites, std::span<const int> donors) const;
 };
 
-/// From GP, PL or GT: the first that a sample has. Throws if the file has none of the sites.
+/// Throws if the file has none of the sites.
 KnownDonors read_known_donors(const std::string& path, const CellCounts& counts);
 
 }  // namespace snpdex::detail

@@ -77,21 +77,42 @@ std::string canonical_contig(std::string_view name) {
   return text == "m" ? "mt" : text;
 }
 
+std::string decoded_contig(std::string_view name, bool coded) {
+  std::string canonical = canonical_contig(name);
+  for (const auto& [code, meant] : kPlinkCodes) {
+    if (code == canonical && (coded || !all_digits(code))) return std::string(meant);
+  }
+  return canonical;
+}
+
+std::string_view named_build(std::string_view text) {
+  for (const std::string& said : {lower_case(base_name(text)), lower_case(text)}) {
+    std::vector<std::string_view> builds;
+    const auto check = [&](std::string_view build, std::initializer_list<std::string_view> names) {
+      if (names_build(said, names)) builds.push_back(build);
+    };
+    check("GRCh37", {"grch37", "hg19", "b37", "g1k_v37", "hs37", "assembly19", "build 37"});
+    check("GRCh38", {"grch38", "hg38", "b38", "hs38", "assembly38", "build 38"});
+    check("NCBI36", {"ncbi36", "hg18", "b36", "build 36"});
+    check("NCBI35", {"ncbi35", "hg17"});
+    check("NCBI34", {"ncbi34", "hg16"});
+    check("T2T-CHM13", {"chm13"});
+    if (!builds.empty()) return builds.size() == 1 ? builds[0] : "";  // a lift-over's chain has two
+  }
+  return {};
+}
+
 std::uint64_t implied_length(std::string_view name, std::string_view reference_line) {
   if (name.starts_with("NC_012920")) return kRcrsLength;
   if (name.starts_with("NC_001807")) return kHg19MitochondrionLength;
   const std::string canonical = canonical_contig(name);
-  std::string said = lower_case(base_name(reference_line));
-  const auto builds = [&] {
-    return std::pair(names_build(said, {"grch37", "hg19", "b37", "g1k_v37", "hs37", "assembly19"}),
-                     names_build(said, {"grch38", "hg38", "b38", "hs38", "assembly38"}));
-  };
-  if (builds() == std::pair(false, false)) said = lower_case(reference_line);
-  const auto [says_37, says_38] = builds();
-  if (says_37 && says_38) said.clear();  // as in a lift-over's chain
+  const std::string_view build = named_build(reference_line);
+  const bool says_37 = build == "GRCh37";
+  const bool says_38 = build == "GRCh38";
   // Files called hg19 come with either mitochondrion.
   if (canonical == "mt")
-    return says_37 != says_38 && !names_build(said, {"hg19"}) ? kRcrsLength : 0;
+    return says_37 != says_38 && !names_build(lower_case(reference_line), {"hg19"}) ? kRcrsLength
+                                                                                    : 0;
   const HumanChromosome* chromosome = human_chromosome(canonical);
   if (chromosome == nullptr) return 0;
   if (name.starts_with("NC_")) {
@@ -113,13 +134,19 @@ std::string_view human_build(const Contig& contig) {
   return contig.length == chromosome->grch38 ? "GRCh38" : "";
 }
 
-std::vector<Region> pseudoautosomal_regions(const Contig& contig) {
-  const std::string which = concat(human_build(contig), canonical_contig(contig.name));
-  if (which == "GRCh37x") return {{60'001, 2'699'520}, {154'931'044, 155'260'560}};
-  if (which == "GRCh37y") return {{10'001, 2'649'520}, {59'034'050, 59'363'566}};
-  if (which == "GRCh38x") return {{10'001, 2'781'479}, {155'701'383, 156'030'895}};
-  if (which == "GRCh38y") return {{10'001, 2'781'479}, {56'887'903, 57'217'415}};
-  return {};
+ContigKind::ContigKind(const Contig& contig, bool coded) {
+  const std::string name = decoded_contig(contig.name, coded);
+  if (name != "x" && name != "y") {
+    if (name == "mt") whole = Chromosome::kMitochondrion;
+    return;
+  }
+  whole = name == "x" ? Chromosome::kX : Chromosome::kY;
+  if (!is_among("x y 23 24", canonical_contig(contig.name))) whole = Chromosome::kPseudoautosomal;
+  const std::string which = concat(human_build({name, contig.length}), name);
+  if (which == "GRCh37x") pseudoautosomal = {{60'001, 2'699'520}, {154'931'044, 155'260'560}};
+  if (which == "GRCh37y") pseudoautosomal = {{10'001, 2'649'520}, {59'034'050, 59'363'566}};
+  if (which == "GRCh38x") pseudoautosomal = {{10'001, 2'781'479}, {155'701'383, 156'030'895}};
+  if (which == "GRCh38y") pseudoautosomal = {{10'001, 2'781'479}, {56'887'903, 57'217'415}};
 }
 
 std::uint32_t ContigSet::add(Contig contig) {
@@ -127,6 +154,9 @@ std::uint32_t ContigSet::add(Contig contig) {
   exact_.emplace(contig.name, number);
   const auto [entry, is_new] = canonical_.emplace(canonical_contig(contig.name), number);
   if (!is_new) entry->second = kSeveral;
+  if (const int named = parse_number<int>(entry->first).value_or(0); named < 90)
+    highest_ = std::max(highest_, named);
+  spells_sex_ |= is_among("x y mt", entry->first);
   contigs_.push_back(std::move(contig));
   return number;
 }
@@ -139,24 +169,33 @@ std::optional<std::uint32_t> ContigSet::find_exact(std::string_view name) const 
 
 std::optional<std::uint32_t> ContigSet::find(std::string_view name) const {
   if (const auto number = find_exact(name)) return number;
-  const std::string canonical = canonical_contig(name);
-  std::optional<std::uint32_t> number = find_canonical(canonical);
-  // A species with 27 autosomes or more has real ones under these numbers.
-  if (number || !has_plink_codes || find_canonical("27")) return number;
-  for (const auto& [code, meant] : kPlinkCodes) {
-    if (!number && meant == canonical) number = find_canonical(code);
-  }
-  return number;
+  const std::optional<std::uint32_t> number = find_canonical(canonical_contig(name));
+  if (number || !has_plink_codes) return number;
+  const std::vector<std::uint32_t> all = find_all(name, true);
+  return all.empty() ? std::nullopt : std::optional(all[0]);
 }
 
 std::optional<std::uint32_t> ContigSet::find_coded(std::string_view name) const {
   if (const auto number = find(name)) return number;
+  return find_canonical(decoded_contig(name, highest_ <= 22));
+}
+
+std::vector<std::uint32_t> ContigSet::find_all(std::string_view name, bool coded) const {
+  coded &= allows_codes();
   const std::string canonical = canonical_contig(name);
-  if (find_canonical("23") || find_canonical("27")) return std::nullopt;
-  for (const auto& [code, meant] : kPlinkCodes) {
-    if (code == canonical) return find_canonical(meant);
+  const std::string meant = decoded_contig(name, coded);
+  const std::optional<std::uint32_t> own = find_canonical(canonical);
+  std::vector<std::uint32_t> all(own ? 1 : 0, own.value_or(0));
+  const auto add_spelling = [&](std::string_view spelling) {
+    // Where both files have 23 and 25, those may as well be a fish's autosomes.
+    if (spelling == canonical || (own && all_digits(spelling) && all_digits(canonical))) return;
+    if (const auto number = find_canonical(spelling)) all.push_back(*number);
+  };
+  add_spelling(meant);
+  for (const auto& [code, chromosome] : kPlinkCodes) {
+    if (chromosome == meant && (coded || !all_digits(code))) add_spelling(code);
   }
-  return std::nullopt;
+  return all;
 }
 
 std::optional<std::uint32_t> ContigSet::find_canonical(std::string_view canonical) const {

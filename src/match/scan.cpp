@@ -76,8 +76,9 @@ class Scanner {
       if (handlers_.on_lane) handlers_.on_lane(lanes[i], group.stream(i));
       if (!options_.seek && group.stream(i).is_sorted() &&
           would_gain_by_seeking(lanes[i].first, targets_)) {
-        warn_(concat(lanes[i].first, ": has an index, and few of its reads lie near the sites. ",
-                     "--seek would be several times as fast."));
+        warn_({"seek_is_faster",
+               concat(lanes[i].first, ": has an index, and few of its reads lie near the sites. ",
+                      "--seek would be several times as fast.")});
       }
     }
     std::vector<bool> started(lanes.size());
@@ -117,7 +118,8 @@ class Scanner {
   }
 
   void check_start(const ReadFiles& lane, const ReadBatch& batch) {
-    if (const std::string notice = batch.quality_notice(); !notice.empty()) warn_(notice);
+    if (const std::string notice = batch.quality_notice(); !notice.empty())
+      warn_({"base_qualities", notice});
     if (lane.second.empty())
       warn_of_lone_mates({lane.first, std::string(batch.title(0))}, starts_, warn_);
   }
@@ -137,7 +139,7 @@ class Scanner {
 
   const ScanOptions& options_;
   const ScanHandlers& handlers_;
-  Warn warn_ = options_.warn ? options_.warn : [](const std::string&) {};
+  const Warn& warn_ = options_.warn;
   std::shared_ptr<const LoadedIndex> loaded_;
   std::atomic<int> least_level_ = 0;  // of the totals' profile
   SeekTargets targets_;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
 #include "match/matcher.hpp"
 #include "reads/lane_group.hpp"
 #include "snpdex/genotype.hpp"
@@ -26,7 +27,7 @@ struct ScanOptions {
   std::string step = "reading";  ///< For the progress line.
   /// May be null. Saves loading the index for each of several scans.
   std::shared_ptr<const LoadedIndex> loaded;
-  std::function<void(const std::string&)> warn;
+  Warn warn = [](const Message&) {};
 };
 
 struct ScanJob {

@@ -4,7 +4,7 @@
 
 namespace snpdex::detail {
 
-CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const CallSettings& settings,
+CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const SampleFit& fit,
                        const std::string& sample, CallWriter* writer, int threads) {
   constexpr std::size_t kSitesPerJob = 4096;
   struct Job {
@@ -15,7 +15,7 @@ CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const Cal
   const auto work = [&](std::size_t number, Job& job) {
     if (writer != nullptr && !job.part) job.part = writer->new_part();
     job.counts = {};
-    call_sites(panel, tallies, settings, number * kSitesPerJob, (number + 1) * kSitesPerJob,
+    call_sites(panel, tallies, fit.settings, number * kSitesPerJob, (number + 1) * kSitesPerJob,
                [&](const PanelSite& site, const SiteCall& call) {
                  job.counts.add(site.alleles, call);
                  if (job.part) job.part->add(site, call);
@@ -24,7 +24,7 @@ CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const Cal
   };
   const ProgressStep step("calling");
   CallCounts counts;
-  if (writer != nullptr) writer->start(index.meta(), sample);
+  if (writer != nullptr) writer->start(index.meta(), sample, fit.measures);
   parallel_in_order<Job>(threads, (panel.size() + kSitesPerJob - 1) / kSitesPerJob, work,
                          [&](const Job& job) {
                            counts.add(job.counts);

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "call/sample_caller.hpp"
+#include "qc/sample_fit.hpp"
 #include "qc/summary.hpp"
 #include "vcf/vcf_writer.hpp"
 
@@ -25,7 +26,7 @@ class CallWriter {
   virtual ~CallWriter() = default;
   /// Whether sites must come with PanelSite::written.
   virtual bool needs_spellings() const { return false; }
-  virtual void start(const Metadata& meta, const std::string& sample) = 0;
+  virtual void start(const Metadata& meta, const std::string& sample, const Measures& measures) = 0;
   virtual std::unique_ptr<Part> new_part() = 0;
   /// Writes the last bytes. The caller commits the file.
   virtual void finish() = 0;
@@ -37,7 +38,7 @@ std::unique_ptr<CallWriter> write_by_site(VcfWriter& out);
 std::unique_ptr<CallWriter> write_by_allele(VcfWriter& out);
 
 /// Calls all sites. `writer` may be null, for the counts alone.
-CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const CallSettings& settings,
+CallCounts write_calls(const IndexFile& index, const Tallies& tallies, const SampleFit& fit,
                        const std::string& sample, CallWriter* writer, int threads);
 
 }  // namespace snpdex::detail

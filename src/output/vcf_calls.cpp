@@ -8,14 +8,14 @@
 namespace snpdex::detail {
 namespace {
 
-std::string header_text(const Metadata& meta, const std::string& sample) {
+std::string header_text(const Metadata& meta, const std::string& sample, const Measures& measures) {
   std::string text = "##fileformat=VCFv4.2\n";
   for (const FilterText& filter : kFilters) {
     append(text, "##FILTER=<ID=", filter.id, ",Description=\"", filter.description, "\">\n");
   }
   append(text, "##source=snpdex ", kVersion, "\n##reference=", percent_encode(meta.reference),
          '\n');
-  text += contig_lines(meta.contigs);
+  append(text, contig_lines(meta.contigs), measures_line(sample, measures), '\n');
   append(
       text,
       "##INFO=<ID=PANEL_AF,Number=A,Type=Float,Description=\"Allele frequency in the panel\">\n"
@@ -39,7 +39,7 @@ struct SiteColumns {
 };
 
 /// Small appends to a string cost more than the calling, so the line is gathered in `line` first.
-std::string_view spell_record(const SiteColumns& site, const SiteCall& call, LargeBuffer& line) {
+std::string_view format_record(const SiteColumns& site, const SiteCall& call, LargeBuffer& line) {
   constexpr std::size_t kFixedText = 128;
   constexpr std::size_t kMostDigits = 20;
   std::size_t room =
@@ -83,9 +83,9 @@ class SiteWriter : public CallWriter {
  public:
   explicit SiteWriter(VcfWriter& out) : out_(out) {}
 
-  void start(const Metadata& meta, const std::string& sample) override {
+  void start(const Metadata& meta, const std::string& sample, const Measures& measures) override {
     contigs_ = &meta.contigs;
-    out_.write_header(header_text(meta, sample));
+    out_.write_header(header_text(meta, sample, measures));
   }
   std::unique_ptr<Part> new_part() override { return std::make_unique<Lines>(*this); }
   void finish() override { out_.finish(); }
@@ -99,9 +99,9 @@ class SiteWriter : public CallWriter {
     explicit Lines(SiteWriter& owner) : writer(owner) {}
 
     void add(const PanelSite& site, const SiteCall& call) override {
-      text += spell_record({(*writer.contigs_)[site.snp.contig].name, site.snp.position, site.ids,
-                            site.spelled, site.frequencies},
-                           call, line);
+      text += format_record({(*writer.contigs_)[site.snp.contig].name, site.snp.position, site.ids,
+                             site.spelled, site.frequencies},
+                            call, line);
     }
     void close() override { writer.out_.encode(text); }
     void write() override {
@@ -162,9 +162,9 @@ class AlleleWriter final : public SiteWriter {
       for (std::size_t alt = 0; alt < site.written.size(); ++alt) {
         const PanelSite::Written& own = site.written[alt];
         records.emplace_back(Position(contig, own.position),
-                             spell_record({(*writer.contigs_)[contig].name, own.position, own.ids,
-                                           own.alleles, own.frequency},
-                                          call_of_alt(site, call, alt, lists), line));
+                             format_record({(*writer.contigs_)[contig].name, own.position, own.ids,
+                                            own.alleles, own.frequency},
+                                           call_of_alt(site, call, alt, lists), line));
       }
     }
     void write() override {

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 
 namespace snpdex::detail {
 namespace {

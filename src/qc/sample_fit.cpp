@@ -1,5 +1,7 @@
 #include "qc/sample_fit.hpp"
 
+#include <numeric>
+
 #include "qc/calibration.hpp"
 #include "qc/warnings.hpp"
 
@@ -9,6 +11,8 @@ namespace {
 // An even sample of this many sites measures contamination to a tenth of a point.
 constexpr std::size_t kMaxModelSites = 30'000;
 constexpr std::uint32_t kMaxModelDepth = 200;
+// Sites with under this share of the depth that the median read lies in are off target.
+constexpr double kLeastShareOfTargetDepth = 0.25;
 // A site is left out of the model if it has more than one ambiguous read for so many others.
 constexpr std::uint64_t kReadsPerAmbiguous = 4;
 // Before any reads, one base in this many is taken to be one given wrong base.
@@ -18,17 +22,19 @@ constexpr double kMostForeignOdds = 0.01;
 
 std::vector<Chromosome> chromosome_kinds(const ContigSet& contigs) {
   std::vector<Chromosome> kinds;
-  for (const Contig& contig : contigs.all()) kinds.push_back(chromosome_kind(contig.name));
+  for (const Contig& contig : contigs.all()) kinds.push_back(ContigKind(contig).whole);
   return kinds;
 }
 
-/// An even sample of the SNP sites outside repeats, with their numbers.
+/// An even sample of the SNP sites outside repeats that have so many reads, with their numbers.
 std::vector<SampledSite> sample_sites(const PanelSites& panel, const Tallies& tallies,
+                                      std::size_t step, std::uint64_t least_depth,
                                       std::vector<std::size_t>& numbers) {
   std::vector<SampledSite> sites;
+  numbers.clear();
   sites.reserve(std::min(panel.size(), kMaxModelSites));
-  for (std::size_t i = 0; i < panel.size(); i += panel.size() / kMaxModelSites + 1) {
-    if (panel.snp(i).alts == 0 || panel.in_repeat(i)) continue;
+  for (std::size_t i = 0; i < panel.size(); i += step) {
+    if (panel.snp(i).alts == 0 || panel.in_repeat(i) || tallies[i].depth() < least_depth) continue;
     sites.push_back({panel.snp(i), tallies[i]});
     numbers.push_back(i);
   }
@@ -37,9 +43,9 @@ std::vector<SampledSite> sample_sites(const PanelSites& panel, const Tallies& ta
 
 /// From the biallelic sites among them for which `is_usual`.
 template <class IsUsual>
-ReadModel fit_model(const PanelSites& panel, std::span<const SampledSite> sites,
-                    std::span<const std::size_t> numbers, const ErrorModel& model,
-                    FitOptions options, IsUsual&& is_usual) {
+ContaminationModel fit_model(const PanelSites& panel, std::span<const SampledSite> sites,
+                             std::span<const std::size_t> numbers, const ErrorModel& model,
+                             FitOptions options, IsUsual&& is_usual) {
   DepthHistogram histogram(kMaxModelDepth);
   PanelSite site;
   double reads = 0;
@@ -64,7 +70,26 @@ ReadModel fit_model(const PanelSites& panel, std::span<const SampledSite> sites,
   }
   // Where errors are few, they fall about evenly on three bases, two of which are no allele.
   options.error = std::min((errors + 1) / (2 * reads + kPriorBasesPerError), kUsualBaseError);
-  return fit_read_model(histogram, options);
+  return fit_contamination(histogram, options);
+}
+
+/// That of the autosomal sites which hold the reads: in an exome, those on target.
+UsualDepth depth_on_target(std::span<const SampledSite> sites, std::span<const Chromosome> kinds) {
+  std::vector<double> depths;
+  for (const auto& [snp, tally] : sites) {
+    if (kinds[snp.contig] == Chromosome::kAutosome)
+      depths.push_back(static_cast<double>(tally.depth()));
+  }
+  std::ranges::sort(depths);
+  const auto reads = [](double sum, double depth) {
+    return sum + std::min<double>(depth, kMaxModelDepth);
+  };
+  const double half = std::accumulate(depths.begin(), depths.end(), 0.0, reads) / 2;
+  double median = 0;
+  auto next = depths.begin();
+  for (double sum = 0; sum < half;) sum = reads(sum, median = *next++);
+  std::erase_if(depths, [&](double depth) { return depth < kLeastShareOfTargetDepth * median; });
+  return usual_depth(std::move(depths));
 }
 
 /// By contig.
@@ -85,31 +110,39 @@ std::vector<UsualDepth> find_depths(std::span<const SampledSite> sites,
 SampleFit fit_sample(const IndexFile& index, const Tallies& tallies, const CallOptions& options) {
   const ContigSet& contigs = index.meta().contigs;
   const SexFigures sex = measure_sex(index, tallies);
-  std::string warning;
-  std::vector<std::string> rules = sex_ploidy_rules(options.sex, sex, contigs, warning);
+  std::vector<Message> warnings;
+  std::vector<std::string> rules = sex_ploidy_rules(options.sex, sex, contigs, warnings);
   rules.insert(rules.end(), options.contig_ploidy.begin(), options.contig_ploidy.end());
-  SampleFit fit{sex, {}, {{options.ploidy, rules, contigs}}, {}};
-  if (!warning.empty()) fit.warnings.push_back(warning);
+  SampleFit fit{{{}, sex}, {{options.ploidy, rules, contigs}}, warnings};
 
   const PanelSites panel(index);
   const std::vector<Chromosome> kinds = chromosome_kinds(contigs);
   std::vector<std::size_t> numbers;
-  const std::vector<SampledSite> sites = sample_sites(panel, tallies, numbers);
+  const std::size_t step = panel.size() / kMaxModelSites + 1;
+  std::vector<SampledSite> sites = sample_sites(panel, tallies, step, 0, numbers);
   const ErrorCounts profile = tallies.profile.counts();
   ErrorModel& errors = fit.settings.errors = calibrate(profile, sites);
   fit.settings.depths = find_depths(sites, kinds);
+  // Contamination shows in pairs of reads. Where most sites have none, more of the others are
+  // taken.
+  const std::size_t paired =
+      std::ranges::count_if(sites, [](const SampledSite& site) { return site.tally.depth() >= 2; });
+  if (step > 1 && 2 * paired < sites.size())
+    sites = sample_sites(panel, tallies, step * paired / sites.size() + 1, 2, numbers);
   // Two copies that the reference has as one look like a mixture, but have twice the depth.
-  fit.model = fit_model(
-      panel, sites, numbers, errors, {.ploidy = options.ploidy, .gaps = ReadFigures(profile).gaps},
-      [&](const Snp& snp, double depth) {
-        return kinds[snp.contig] == Chromosome::kAutosome &&
-               fit.settings.ploidy.at(snp.contig, snp.position) == options.ploidy &&
-               !fit.settings.depths[snp.contig].is_high(depth);
-      });
-  if (fit.model.surely_contaminated && fit.model.contamination >= kMinContamination)
-    errors.contamination = fit.model.contamination.value_or(0);
-  if (warning = mixture_warning(fit.model, options.ploidy); !warning.empty())
-    fit.warnings.push_back(warning);
+  const UsualDepth usual = depth_on_target(sites, kinds);
+  const Contamination found = fit.measures.contamination =
+      fit_model(panel, sites, numbers, errors,
+                {.ploidy = options.ploidy, .gaps = ReadFigures(profile).gaps},
+                [&](const Snp& snp, double depth) {
+                  return kinds[snp.contig] == Chromosome::kAutosome &&
+                         fit.settings.ploidy.at(snp.contig, snp.position) == options.ploidy &&
+                         !usual.is_high(depth);
+                })
+          .contamination;
+  if (found.is_sure && found.share >= kMinContamination)
+    errors.contamination = found.share.value_or(0);
+  if (const auto warning = mixture_warning(found, options.ploidy)) fit.warnings.push_back(*warning);
   fit.settings.min_quality = options.min_quality;
   return fit;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "call/sample_caller.hpp"
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 #include "qc/sex.hpp"
 
 namespace snpdex::detail {
@@ -15,10 +15,9 @@ struct CallOptions {
 };
 
 struct SampleFit {
-  SexFigures sex;
-  ReadModel model;
+  Measures measures;
   CallSettings settings;
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
 };
 
 SampleFit fit_sample(const IndexFile& index, const Tallies& tallies, const CallOptions& options);

@@ -1,6 +1,6 @@
 #include "qc/sex.hpp"
 
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 
 #include <cmath>
 
@@ -39,8 +39,9 @@ void ChromosomeCounts::add(std::uint64_t refs, std::uint64_t others) {
   heterozygous += minor >= 2 && kReadsPerMinor * minor >= refs + others ? 1 : 0;
 }
 
-std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
-                           const ChromosomeCounts& y, std::optional<double> x_copies) {
+/// A male has as much Y as X, and a female none. The answer must hold for the Y reads expected.
+static std::string_view infer_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
+                                  const ChromosomeCounts& y, std::optional<double> x_copies) {
   if (x.sites == 0) return {};
   const double expected_heterozygous = autosomes.heterozygosity().value_or(0) * x.deep;
   const bool can_see_heterozygotes = expected_heterozygous >= kMinExpectedHeterozygotes;
@@ -66,46 +67,22 @@ std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCo
              : "unknown";
 }
 
-Chromosome chromosome_kind(std::string_view contig) {
-  const std::string name = canonical_contig(contig);
-  return name == "x"    ? Chromosome::kX
-         : name == "y"  ? Chromosome::kY
-         : name == "mt" ? Chromosome::kMitochondrion
-                        : Chromosome::kAutosome;
+void SexCounts::add(const SexCounts& other) {
+  for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
+    for (const auto sum : {&ChromosomeCounts::sites, &ChromosomeCounts::depth,
+                           &ChromosomeCounts::deep, &ChromosomeCounts::heterozygous})
+      by_kind[kind].*sum += other.by_kind[kind].*sum;
+  }
 }
 
-SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
-  const ContigSet& contigs = index.meta().contigs;
-  if (!contigs.find("X")) return {};
-  const PanelSites panel(index);
-  std::array<ChromosomeCounts, 4> counts;
-  std::uint32_t contig = UINT32_MAX;
-  Chromosome kind = Chromosome::kAutosome;
-  std::vector<Region> shared;
-  for (std::size_t i = 0; i < panel.size(); ++i) {
-    const Snp snp = panel.snp(i);
-    if (std::exchange(contig, snp.contig) != snp.contig) {
-      kind = chromosome_kind(contigs[contig].name);
-      shared = pseudoautosomal_regions(contigs[contig]);
-    }
-    const SiteTally& tally = tallies[i];
-    const std::uint64_t depth = tally.depth();
-    const auto covers = [&](Region region) {
-      return snp.position >= region.first && snp.position <= region.last;
-    };
-    if (snp.alts == 0 || panel.in_repeat(i) ||
-        std::uint64_t{tally.ambiguous[0]} + tally.ambiguous[1] > depth ||
-        std::any_of(shared.begin(), shared.end(), covers))
-      continue;
-    counts[static_cast<int>(kind)].add(tally.count(snp.ref), depth - tally.count(snp.ref));
-  }
-  const auto& [autosomes, x, y, mitochondrion] = counts;
+SexFigures SexCounts::figures(bool has_depths) const {
+  const auto& [autosomes, x, y] = by_kind;
   const auto copies = [&](const ChromosomeCounts& each) {
-    const bool known = each.sites > 0 && counts[0].depth > 0;
-    return known ? std::optional(2 * each.depth / each.sites * counts[0].sites / counts[0].depth)
+    const bool known = has_depths && each.sites > 0 && by_kind[0].depth > 0;
+    return known ? std::optional(2 * each.depth / each.sites * by_kind[0].sites / by_kind[0].depth)
                  : std::nullopt;
   };
-  return {judge_sex(autosomes, x, y, copies(x)),
+  return {std::string(infer_sex(autosomes, x, y, !has_depths && y.sites == 0 ? 1.0 : copies(x))),
           x.mean_depth(),
           y.mean_depth(),
           copies(x),
@@ -113,8 +90,28 @@ SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
           x.heterozygosity()};
 }
 
+SexFigures measure_sex(const IndexFile& index, const Tallies& tallies) {
+  const ContigSet& contigs = index.meta().contigs;
+  if (!contigs.find("X")) return {};
+  const PanelSites panel(index);
+  SexCounts counts;
+  std::uint32_t contig = UINT32_MAX;
+  ContigKind kind;
+  for (std::size_t i = 0; i < panel.size(); ++i) {
+    const Snp snp = panel.snp(i);
+    if (std::exchange(contig, snp.contig) != snp.contig) kind = ContigKind(contigs[contig]);
+    const SiteTally& tally = tallies[i];
+    const std::uint64_t depth = tally.depth();
+    if (snp.alts != 0 && !panel.in_repeat(i) &&
+        std::uint64_t{tally.ambiguous[0]} + tally.ambiguous[1] <= depth)
+      counts.add(kind.at(snp.position), tally.count(snp.ref), depth - tally.count(snp.ref));
+  }
+  return counts.figures();
+}
+
 std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& figures,
-                                          const ContigSet& contigs, std::string& warning) {
+                                          const ContigSet& contigs,
+                                          std::vector<Message>& warnings) {
   if (option == SexOption::kIgnore) return {};
   bool one_x = option == SexOption::kMale;
   if (option == SexOption::kAuto) {
@@ -123,8 +120,10 @@ std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& fi
             (figures.x_copies ? *figures.x_copies < kLikelyOneCopy : figures.sex == "male") &&
             figures.x_depth > 0;
     if (figures.sex != "male" && figures.sex != "female") {
-      warning = concat("--sex auto: the reads do not show the sex clearly, and X is called with ",
-                       one_x ? "one copy" : "two copies");
+      warnings.push_back(
+          {"unclear_sex",
+           concat("--sex auto: the reads do not show the sex clearly, and X is called with ",
+                  one_x ? "one copy" : "two copies")});
     }
   }
   std::vector<std::string> rules;
@@ -132,13 +131,14 @@ std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& fi
   const auto x = contigs.find("X");
   if (!x || !one_x) return rules;
   rules.push_back(contigs[*x].name + "=1");
-  const std::vector<Region> shared = pseudoautosomal_regions(contigs[*x]);
+  const std::vector<Region> shared = ContigKind(contigs[*x]).pseudoautosomal;
   for (const Region region : shared)
     rules.push_back(concat(contigs[*x].name, ':', region.first, '-', region.last, "=2"));
-  if (shared.empty() && warning.empty()) {
-    warning =
-        "--sex: X is neither GRCh37's nor GRCh38's, so all of it is haploid. Give any "
-        "pseudoautosomal regions with --contig-ploidy.";
+  if (shared.empty() && warnings.empty()) {
+    warnings.push_back(
+        {"unknown_pars",
+         "--sex: X is neither GRCh37's nor GRCh38's, so all of it is haploid. Give any "
+         "pseudoautosomal regions with --contig-ploidy."});
   }
   return rules;
 }

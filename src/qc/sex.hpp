@@ -1,24 +1,13 @@
 // The copies of X and Y, from depth and from heterozygosity.
 #pragma once
 
+#include "base/context.hpp"
 #include "call/site_calls.hpp"
+#include "genotypes/measures.hpp"
 
 namespace snpdex::detail {
 
-enum class Chromosome { kAutosome, kX, kY, kMitochondrion };
-Chromosome chromosome_kind(std::string_view contig);
-
 enum class SexOption { kIgnore, kAuto, kMale, kFemale };
-
-/// All from sites outside repeats and the pseudoautosomal regions.
-struct SexFigures {
-  std::string_view sex;  ///< male, female or unknown. Empty if the panel cannot show it.
-  std::optional<double> x_depth;
-  std::optional<double> y_depth;
-  std::optional<double> x_copies;  ///< Taking the autosomes to have two.
-  std::optional<double> y_copies;
-  std::optional<double> x_heterozygosity;
-};
 
 /// Sums over the sites of one kind of chromosome.
 struct ChromosomeCounts {
@@ -37,14 +26,23 @@ struct ChromosomeCounts {
   }
 };
 
-/// A male has as much Y as X, and a female none. The answer must hold for the Y reads expected.
-std::string_view judge_sex(const ChromosomeCounts& autosomes, const ChromosomeCounts& x,
-                           const ChromosomeCounts& y, std::optional<double> x_copies);
+/// Of one sample.
+struct SexCounts {
+  void add(Chromosome kind, std::uint64_t refs, std::uint64_t others) {
+    if (kind <= Chromosome::kY) by_kind[static_cast<int>(kind)].add(refs, others);
+  }
+  void add(const SexCounts& other);
+  /// Unless `has_depths`, the autosomes' depth says nothing, as where it is capped or made up for
+  /// calls. Without Y it is then for X's heterozygotes to decide.
+  SexFigures figures(bool has_depths = true) const;
+
+  std::array<ChromosomeCounts, 3> by_kind;  ///< The autosomes, X and Y.
+};
 
 SexFigures measure_sex(const IndexFile& index, const Tallies& tallies);
 
-/// Rules for a PloidyMap. Sets `warning` if the sex or the pseudoautosomal regions are not known.
+/// Rules for a PloidyMap. Adds a warning if the sex or the pseudoautosomal regions are not known.
 std::vector<std::string> sex_ploidy_rules(SexOption option, const SexFigures& figures,
-                                          const ContigSet& contigs, std::string& warning);
+                                          const ContigSet& contigs, std::vector<Message>& warnings);
 
 }  // namespace snpdex::detail

@@ -36,17 +36,19 @@ double share_lost(const ErrorCounts& counts) {
 }
 
 /// Reads from the whole genome should hit sites about as often as the sites are dense.
-std::string few_matches_warning(const IndexFile& index, std::uint64_t reads,
-                                std::uint64_t matched) {
-  if (reads == 0) return "there are no reads in the input";
+std::optional<Message> few_matches_warning(const IndexFile& index, std::uint64_t reads,
+                                           std::uint64_t matched) {
+  if (reads == 0) return Message{"no_reads", "there are no reads in the input"};
   double genome = 0;
   for (const Contig& contig : index.meta().contigs.all())
     genome += static_cast<double>(contig.length);
   const double expected = std::min(1.0, 100 * static_cast<double>(index.meta().sites) / genome);
   if (static_cast<double>(matched) >= 0.02 * expected * static_cast<double>(reads)) return {};
-  return concat("only ", with_commas(matched), " of ", with_commas(reads),
-                " reads match a site of ", index.name(),
-                ". Are they from another species or region, or shorter than 25 bases?");
+  return Message{
+      "few_matches",
+      concat("only ", with_commas(matched), " of ", with_commas(reads), " reads match a site of ",
+             index.name(), ". Are they from another species or region, or shorter than 25 bases?"),
+      {{"share", static_cast<double>(matched) / static_cast<double>(reads)}}};
 }
 
 }  // namespace
@@ -75,19 +77,22 @@ double end_damage(const ErrorCounts& counts, int distance) {
   return is_sure && damage >= kMinDamage ? damage : 0;
 }
 
-static std::vector<std::string> library_warnings(const ReadProfile& profile,
-                                                 const Metadata& index) {
+static std::vector<Message> library_warnings(const ReadProfile& profile, const Metadata& index) {
   const bool sensitive = index.sensitive;
   const auto reads = static_cast<double>(profile.reads);
   if (const auto converted = static_cast<double>(profile.converted);
       reads >= kMinEvents && 2 * converted > reads) {
-    return {concat(
-        percent(converted / reads),
-        " of the reads lack nearly all C or all G, as after bisulfite or EM-seq conversion. ",
-        "snpdex cannot genotype such reads: few will match, and C/T and A/G calls will be wrong. "
-        "Use a caller made for them.")};
+    return {
+        {"bisulfite",
+         concat(
+             percent(converted / reads),
+             " of the reads lack nearly all C or all G, as after bisulfite or EM-seq conversion. ",
+             "snpdex cannot genotype such reads: few will match, and C/T and A/G calls will be "
+             "wrong. "
+             "Use a caller made for them."),
+         {{"share", converted / reads}}}};
   }
-  std::vector<std::string> all;
+  std::vector<Message> all;
   const ErrorCounts counts = profile.counts();
   const ReadFigures figures(counts);
   const double differences = figures.mismatches + figures.gaps;
@@ -96,54 +101,68 @@ static std::vector<std::string> library_warnings(const ReadProfile& profile,
       " of them are lost, and most of all those with an ALT. `snpdex index --sensitive` recovers "
       "them.";
   if (!sensitive && differences * figures.bases >= kMinEvents && share_lost(counts) > kMostLost) {
-    all.push_back(concat("the reads differ from the reference at ", percent(differences, 1),
-                         " of their bases, so about ", percent(share_lost(counts)), kRemedy));
+    all.push_back({"divergent_reads",
+                   concat("the reads differ from the reference at ", percent(differences, 1),
+                          " of their bases, so about ", percent(share_lost(counts)), kRemedy),
+                   {{"differences", differences}, {"lost", share_lost(counts)}}});
   } else if (!sensitive && seedless >= kMinEvents && seedless > kMostSeedless * reads) {
     all.push_back(
-        concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy));
+        {"short_reads",
+         concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy),
+         {{"lost", seedless / reads}}});
   }
   // A divergent genome's reads are clipped too: 5% at each end, for a strain that differs by 4%.
   if (index.genes.empty() && figures.spliced > std::max(kLeastSpliced, 2 * differences) &&
       figures.spliced * static_cast<double>(counts.short_reads) >= kMinEvents) {
     all.push_back(
-        concat("the reads look spliced, as in RNA-seq: ", percent(2 * figures.spliced),
-               " leave the reference part of the way. Sites beside junctions lose their reads, and "
-               "pseudogenes may get their parents'. Build the index with --genes."));
+        {"spliced_reads",
+         concat(
+             "the reads look spliced, as in RNA-seq: ", percent(2 * figures.spliced),
+             " leave the reference part of the way. Sites beside junctions lose their reads, and "
+             "pseudogenes may get their parents'. Build the index with --genes."),
+         {{"share", 2 * figures.spliced}}});
   }
   if (!index.genes.empty() && kSplicedInRnaOneIn * (counts.spliced + 2) < counts.short_reads) {
-    all.push_back(concat(
-        "next to none of the reads are spliced, as in DNA. With --genes, an exon gets the reads "
-        "that ",
-        "fit a copy of it as well, which in DNA can give wrong calls. Use an index without it."));
+    all.push_back({"unspliced_reads", concat("next to none of the reads are spliced, as in DNA. "
+                                             "With --genes, an exon gets the reads "
+                                             "that ",
+                                             "fit a copy of it as well, which in DNA can give "
+                                             "wrong calls. Use an index without it.")});
   }
   if (const double damage = end_damage(counts, 0); damage > 0) {
     int reach = 1;
     while (reach < ErrorCounts::kDistances && end_damage(counts, reach) > 0) ++reach;
-    all.push_back(concat(
-        "the reads are damaged at their ends, as in ancient or FFPE DNA: ", percent(damage, 1),
-        " of the outermost Cs and Gs read as T and A. Calls allow for that, but AD has those "
-        "reads, and C/T and A/G ",
-        "calls from few reads are weak. To leave the ends out, give --trim-ends ", reach + 2, '.'));
+    all.push_back(
+        {"damaged_reads",
+         concat(
+             "the reads are damaged at their ends, as in ancient or FFPE DNA: ", percent(damage, 1),
+             " of the outermost Cs and Gs read as T and A. Calls allow for that, but AD has those "
+             "reads, and C/T and A/G ",
+             "calls from few reads are weak. To leave the ends out, give --trim-ends ", reach + 2,
+             '.'),
+         {{"share", damage}, {"trim_ends", reach + 2}}});
   }
   return all;
 }
 
-std::vector<std::string> read_warnings(const IndexFile& index, const ReadProfile& profile,
-                                       std::uint64_t reads, std::uint64_t matched) {
-  std::vector<std::string> all = library_warnings(profile, index.meta());
-  if (std::string few = few_matches_warning(index, reads, matched); !few.empty())
-    all.push_back(std::move(few));
+std::vector<Message> read_warnings(const IndexFile& index, const ReadProfile& profile,
+                                   std::uint64_t reads, std::uint64_t matched) {
+  std::vector<Message> all = library_warnings(profile, index.meta());
+  if (const auto few = few_matches_warning(index, reads, matched)) all.push_back(*few);
   return all;
 }
 
-std::string mixture_warning(const ReadModel& model, int ploidy) {
-  const double share = model.contamination.value_or(0);
-  if (!model.surely_contaminated || share < kLeastPooled) return {};
-  return concat("the reads look like those of several ", ploidy == 1 ? "strains" : "people",
-                " pooled: at least ", percent(share),
-                " are not from the main one, so the calls are nobody's for certain. If the files "
-                "are several samples', as a glob ",
-                "gives them, genotype each on its own.");
+std::optional<Message> mixture_warning(const Contamination& found, int ploidy) {
+  const double share = found.share.value_or(0);
+  if (!found.is_sure || share < kLeastPooled) return {};
+  return Message{
+      "pooled_reads",
+      concat("the reads look like those of several ", ploidy == 1 ? "strains" : "people",
+             " pooled: at least ", percent(share),
+             " are not from the main one, so the calls are nobody's for certain. If the files "
+             "are several samples', as a glob ",
+             "gives them, genotype each on its own."),
+      {{"share", share}}};
 }
 
 }  // namespace snpdex::detail

@@ -1,8 +1,9 @@
 // What a user should know of a library. Each warning has a measured rate, its cost, and the remedy.
 #pragma once
 
+#include "base/context.hpp"
 #include "match/read_profile.hpp"
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 
 namespace snpdex::detail {
 
@@ -10,9 +11,9 @@ namespace snpdex::detail {
 /// changes there would explain. 0 unless that is sure.
 double end_damage(const ErrorCounts& counts, int distance);
 
-std::vector<std::string> read_warnings(const IndexFile& index, const ReadProfile& profile,
-                                       std::uint64_t reads, std::uint64_t matched);
+std::vector<Message> read_warnings(const IndexFile& index, const ReadProfile& profile,
+                                   std::uint64_t reads, std::uint64_t matched);
 /// Empty unless much of the sample is from others.
-std::string mixture_warning(const ReadModel& model, int ploidy);
+std::optional<Message> mixture_warning(const Contamination& found, int ploidy);
 
 }  // namespace snpdex::detail

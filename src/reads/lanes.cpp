@@ -65,7 +65,8 @@ std::vector<ReadFiles> without_repeats(const std::vector<ReadFiles>& lanes, cons
       const auto [earlier, is_new] = seen.emplace(*identity, path);
       repeats[mate] = !is_new;
       if (!is_new)
-        warn(concat(path, ": is the same file as ", earlier->second, ", and counts once"));
+        warn({"repeated_file",
+              concat(path, ": is the same file as ", earlier->second, ", and counts once")});
     }
     if (!lane.second.empty() && repeats[0] != repeats[1]) {
       throw UsageError(
@@ -120,8 +121,9 @@ bool hold_mates(const std::string& first, const std::string& second) {
 void warn_of_lone_mates(LaneStart lane, std::vector<LaneStart>& earlier, const Warn& warn) {
   for (const LaneStart& other : earlier) {
     if (!are_mates(other, lane)) continue;
-    warn(concat(display_name(lane.path), " holds the mates of ", display_name(other.path),
-                ". Give them with -1 and -2, or overlapping mates count twice."));
+    warn({"lone_mates",
+          concat(display_name(lane.path), " holds the mates of ", display_name(other.path),
+                 ". Give them with -1 and -2, or overlapping mates count twice.")});
   }
   earlier.push_back(std::move(lane));
 }

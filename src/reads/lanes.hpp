@@ -5,11 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
 #include "snpdex/genotype.hpp"
 
 namespace snpdex::detail {
-
-using Warn = std::function<void(const std::string&)>;
 
 /// Throws for a missing file now, since a mistyped last lane should not cost the time of the rest.
 void check_lanes(const std::vector<ReadFiles>& lanes);

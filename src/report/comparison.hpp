@@ -1,6 +1,7 @@
 // All that a report says of a run of `compare`.
 #pragma once
 
+#include "base/context.hpp"
 #include "compare/checks.hpp"
 #include "report/summaries.hpp"
 
@@ -16,14 +17,8 @@ struct Comparison {
   std::vector<Finding> findings{};         ///< Of the checks.
   std::string sample_table{};
   SampleSummaries summaries{};
-  std::vector<std::string> warnings{};
+  std::vector<Message> warnings{};
   double max_contamination = 0;
-
-  /// As its summary has it, or else its genotypes. Empty if neither can tell.
-  std::string sex(std::size_t sample) const {
-    const std::string told = text_member(summaries.by_sample[sample], "sex");
-    return told.empty() ? std::string(cohort.samples[sample].sex()) : told;
-  }
 
   /// Millions of strangers would only hide each other, so each sample is shown with a few.
   bool is_plotted(std::size_t a, std::size_t b) const {

@@ -70,32 +70,18 @@ std::string about_html(const Comparison& comparison) {
                 " autosomal SNPs · ", date.data(), " · snpdex ", kVersion);
 }
 
-/// Copies of X and Y, from the summary, or else from the depths in the sample's file.
-std::array<std::optional<double>, 2> sex_copies(const Comparison& comparison, std::size_t s) {
-  const Json& summary = comparison.summaries.by_sample[s];
-  std::array copies = {number_member(summary, "x_copies"), number_member(summary, "y_copies")};
-  const std::optional<double> depth = comparison.figures[s].mean_depth;
-  if (copies[0] || !depth || comparison.figures[s].shallow || *depth > Evidence::kMaxDepth * 0.8)
-    return copies;
-  for (const int i : {0, 1}) {
-    if (const auto own = comparison.cohort.samples[s].sex_chromosomes[i].mean_depth())
-      copies[i] = 2 * *own / *depth;
-  }
-  return copies;
-}
-
 /// The two tables are the very text of the TSV files.
 std::string data_json(const Comparison& comparison, const std::vector<Problem>& problems) {
   Json extras = Json::array();
   for (std::size_t s = 0; s < comparison.cohort.archive; ++s) {
     const Json& summary = comparison.summaries.by_sample[s];
-    const auto [x, y] = sex_copies(comparison, s);
+    const SexFigures sex = comparison.cohort.samples[s].sex();
     extras.push_back(
         {{"person", comparison.checks.identities ? comparison.checks.identities->persons[s] : ""},
          {"kinds", Json::array()},
-         {"sex", comparison.sex(s)},
-         {"x", rounded(x, 2)},
-         {"y", rounded(y, 2)},
+         {"sex", sex.sex},
+         {"x", rounded(sex.x_copies, 2)},
+         {"y", rounded(sex.y_copies, 2)},
          {"reads", number_member(summary, "reads") ? summary["reads"] : Json()},
          {"call_rate", rounded(number_member(summary, "call_rate"), 4)}});
   }

@@ -35,10 +35,12 @@ std::string multiqc_samples(const Comparison& comparison, const std::vector<Prob
   for (std::size_t s = 0; s < comparison.cohort.archive; ++s) {
     const SampleFigures& own = comparison.figures[s];
     Json row = {{"findings", kinds[s].empty() ? "none" : kinds[s]}};
-    if (const std::string sex = comparison.sex(s); !sex.empty()) row["sex"] = without_markup(sex);
+    if (const std::string sex = comparison.cohort.samples[s].sex().sex; !sex.empty())
+      row["sex"] = without_markup(sex);
     if (own.mean_depth) row["depth"] = rounded(own.mean_depth, 2);
     if (own.heterozygosity) row["heterozygous"] = rounded(100 * *own.heterozygosity, 2);
-    if (own.model.contamination) row["contamination"] = rounded(100 * *own.model.contamination, 1);
+    if (own.model.contamination.share)
+      row["contamination"] = rounded(100 * *own.model.contamination.share, 1);
     rows[without_markup(comparison.cohort.samples[s].label)] = row;
   }
   return json_document({{"id", "snpdex_samples"},

@@ -11,21 +11,13 @@ namespace {
 
 constexpr std::size_t kMostNamed = 8;
 
-/// Of "pedigree: A and B are listed as parent_child, but are second".
-std::string in_plain_words(const std::string& finding) {
-  std::string text = finding.substr(finding.find(' ') + 1) + ',';
-  const std::size_t verdicts = text.rfind(" listed as ");
-  for (const auto& [word, plain] :
-       {std::pair<std::string, std::string>(" same,", " the same person,"),
-        {" parent_child,", " parent and child,"},
-        {" first,", " first-degree relatives,"},
-        {" second,", " second-degree relatives,"},
-        {" distant,", " distant relatives,"}}) {
-    if (const std::size_t at = text.find(word, verdicts); at != std::string::npos)
-      text.replace(at, word.size(), plain);
-  }
-  text.pop_back();
-  return text;
+std::string_view in_plain_words(std::string_view relation) {
+  return relation == "same"           ? "the same person"
+         : relation == "parent_child" ? "parent and child"
+         : relation == "first"        ? "first-degree relatives"
+         : relation == "second"       ? "second-degree relatives"
+         : relation == "distant"      ? "distant relatives"
+                                      : relation;
 }
 
 class ProblemFinder {
@@ -93,8 +85,7 @@ class ProblemFinder {
 
   void add_swaps(const std::vector<Samples>& groups) {
     for (const Finding& finding : all_.findings) {
-      if (finding.text.starts_with("swap: "))
-        blame("Swap", concat(finding.text.substr(6), '.'), finding.samples);
+      if (finding.is_swap()) blame("Swap", concat(finding.text, '.'), finding.samples);
     }
     if (checks_.identities || checks_.pedigree) return;
     // Names such as P1_blood have the person first or last. The reading that needs fewer mistakes
@@ -103,7 +94,7 @@ class ProblemFinder {
     std::array<std::vector<Finding>, 2> readings = {by_names(groups, true),
                                                     by_names(groups, false)};
     for (const Finding& finding : readings[readings[1].size() < readings[0].size() ? 1 : 0]) {
-      if (finding.text.find(" are exchanged") != std::string::npos)
+      if (finding.kind == Finding::kExchanged)
         blame("Likely swap",
               concat("Going by their names, ", finding.text,
                      ". To check, say who is who with --expect."),
@@ -153,8 +144,7 @@ class ProblemFinder {
   void add_pedigree(const std::vector<Samples>& groups) {
     std::vector<const Finding*> left;
     for (const Finding& finding : all_.findings) {
-      if (finding.text.starts_with("pedigree: ") && !is_blamed(finding.samples))
-        left.push_back(&finding);
+      if (!finding.is_swap() && !is_blamed(finding.samples)) left.push_back(&finding);
     }
     Samples group_of(cohort_.samples.size());
     for (std::size_t g = 0; g < groups.size(); ++g) {
@@ -176,7 +166,12 @@ class ProblemFinder {
                    group_of[finding->samples.back()] != g;
           });
       const Samples& group = groups[worst];
-      const std::string first = in_plain_words((*own)->text);
+      const Finding& one = **own;
+      const std::string first =
+          one.kind == Finding::kWrongSex
+              ? one.text
+              : concat(names(one.samples), " are listed as ", in_plain_words(one.listed),
+                       ", but are ", in_plain_words(one.found));
       const bool is_match = matched_.contains(group[0]);
       std::erase_if(problems_, [&](const Problem& problem) {
         return problem.kind == "Same person" && problem.samples == group;
@@ -200,12 +195,12 @@ class ProblemFinder {
   void add_samples() {
     Samples undecided;
     for (std::size_t s = 0; s < cohort_.archive; ++s) {
-      const double share = all_.figures[s].model.contamination.value_or(0);
+      const double share = all_.figures[s].model.contamination.share.value_or(0);
       if (share > all_.max_contamination)
         blame("Contamination",
               concat(fixed(100 * share, 1), "% of ", label(s), " is from someone else."), {s});
       const std::string listed = text_member(all_.summaries.by_sample[s], "listed_sex");
-      if (const std::string sex = listed.empty() ? "" : all_.sex(s);
+      if (const std::string sex = listed.empty() ? "" : cohort_.samples[s].sex().sex;
           !sex.empty() && sex != "unknown" && sex != listed && !blamed_.contains(s))
         problems_.push_back(
             {"Sex",
@@ -228,22 +223,18 @@ class ProblemFinder {
     }
   }
 
-  /// Warnings that differ only in their figures have one cause.
+  /// Warnings of one kind have one cause.
   void add_warnings() {
-    for (const std::string& warning : all_.warnings) problems_.push_back({"Warning", warning, {}});
-    std::map<std::string, Problem> by_words;
+    for (const Message& warning : all_.warnings) problems_.push_back({"Warning", warning.text, {}});
+    std::map<std::string, Problem> by_kind;
     for (std::size_t s = 0; s < cohort_.archive; ++s) {
-      for (const Json& warning : all_.summaries.by_sample[s].value("warnings", Json::array())) {
-        if (!warning.is_string()) continue;
-        std::string words = warning.get<std::string>();
-        std::erase_if(words, [](char c) { return is_digit(c) || c == ','; });
-        Samples& samples =
-            by_words.try_emplace(words, Problem{"Warning", warning.get<std::string>(), {}})
-                .first->second.samples;
+      for (const Message& warning : warnings_of(all_.summaries.by_sample[s])) {
+        Samples& samples = by_kind.try_emplace(warning.kind, Problem{"Warning", warning.text, {}})
+                               .first->second.samples;
         if (samples.empty() || samples.back() != s) samples.push_back(s);
       }
     }
-    for (auto& [words, problem] : by_words) {
+    for (auto& [kind, problem] : by_kind) {
       problem.text = concat(names(problem.samples),
                             problem.samples.size() > 1 ? " (with the first one's figures): " : ": ",
                             problem.text);

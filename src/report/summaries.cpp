@@ -39,7 +39,30 @@ std::string stamp_of_summary(const std::string& path) {
   return is_regular_file(path) ? text_member(read_json(path), "inputs_stamp") : "";
 }
 
-SampleSummaries read_summaries(const Cohort& cohort, const std::vector<std::string>& genotypes,
+std::vector<Message> warnings_of(const Json& summary) {
+  std::vector<Message> all;
+  const Json details = summary.value("warning_details", Json::array());
+  for (const Json& warning : summary.value("warnings", Json::array())) {
+    if (!warning.is_string()) continue;
+    const std::string text = warning.get<std::string>();
+    const std::string kind = details.is_array() && all.size() < details.size()
+                                 ? text_member(details[all.size()], "kind")
+                                 : "";
+    all.push_back({kind.empty() ? text : kind, text});
+  }
+  return all;
+}
+
+void add_warnings(const std::vector<Message>& warnings, Json& summary) {
+  summary["warnings"] = summary["warning_details"] = Json::array();
+  for (const Message& warning : warnings) {
+    summary["warnings"].push_back(warning.text);
+    Json& details = summary["warning_details"].emplace_back(Json{{"kind", warning.kind}});
+    for (const auto& [name, figure] : warning.figures) details[name] = rounded(figure, 6);
+  }
+}
+
+SampleSummaries read_summaries(Cohort& cohort, const std::vector<std::string>& genotypes,
                                const std::vector<std::string>& named) {
   SampleSummaries all{std::vector(cohort.archive, Json::object()), {}, {}};
   StringMap<std::vector<std::size_t>> by_name;
@@ -62,8 +85,8 @@ SampleSummaries read_summaries(const Cohort& cohort, const std::vector<std::stri
     folders.insert(std::filesystem::weakly_canonical(folder_of(genotypes[file])));
     if (const std::string path = summary_beside(genotypes[file]);
         !path.empty() && !add(read_json(path), file))
-      all.warnings.push_back(concat(path, ": is not the summary of a sample of ", genotypes[file],
-                                    ", and is not used"));
+      all.warnings.push_back({"unused_summary", concat(path, ": is not the summary of a sample of ",
+                                                       genotypes[file], ", and is not used")});
   }
   for (const std::string& folder : folders) {
     std::error_code error;
@@ -78,11 +101,25 @@ SampleSummaries read_summaries(const Cohort& cohort, const std::vector<std::stri
       if (text_member(summary, "sample").empty())
         fail(path, ": is not a summary of `snpdex genotype`, nor a list of them");
       if (!add(summary, std::nullopt))
-        all.warnings.push_back(concat(path, ": its sample ", quote(text_member(summary, "sample")),
-                                      " is in none of the files"));
+        all.warnings.push_back(
+            {"unused_summary", concat(path, ": its sample ", quote(text_member(summary, "sample")),
+                                      " is in none of the files")});
     }
   }
   sort_distinct(all.failed);
+  for (std::size_t s = 0; s < cohort.archive; ++s) {
+    const Json& summary = all.by_sample[s];
+    const std::optional<double> share = number_member(summary, "contamination");
+    if (cohort.samples[s].measures || !summary.contains("contamination") || share > 0.5 ||
+        share.value_or(0) < 0)
+      continue;
+    cohort.samples[s].measures = {{share, share >= kMinContamination},
+                                  {text_member(summary, "sex"),
+                                   {},
+                                   {},
+                                   number_member(summary, "x_copies"),
+                                   number_member(summary, "y_copies")}};
+  }
   return all;
 }
 

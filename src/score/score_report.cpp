@@ -42,8 +42,13 @@ ScoreReport::ScoreReport(const Weights& weights, const Scoring& scoring, const S
   }
 }
 
-std::vector<std::string> ScoreReport::check_overlap(double least) const {
-  std::vector<std::string> lines;
+std::vector<Message> ScoreReport::check_overlap(double least) const {
+  const auto is_mostly_unmatched = [](const Score& score) {
+    return 2 * (score.fates[static_cast<int>(RowFate::kNotFound)] +
+                score.fates[static_cast<int>(RowFate::kOtherAlleles)]) >=
+           score.rows - score.used;
+  };
+  std::vector<Message> lines;
   for (const WeightFile& file : weights_.files) {
     for (std::size_t i = file.first_score; i < file.first_score + file.scores; ++i) {
       const Score& score = scores_[i];
@@ -57,12 +62,17 @@ std::vector<std::string> ScoreReport::check_overlap(double least) const {
       if (score.used == 0 ||
           static_cast<double>(score.used) < least * static_cast<double>(score.rows)) {
         fail(file.name, ": ", text, ". That is under ", fixed(100 * least, 0), "%. ",
-             file.by_id ? "The file has no positions, so IDs must match."
-                        : concat("Are both on one genome build", file.build.empty() ? "" : ", ",
-                                 file.build, '?'),
+             !is_mostly_unmatched(score) ? "Most of the others cannot be used as the file has them."
+             : file.by_id                ? "The file has no positions, so IDs must match."
+                          : concat("Are both on one genome build", file.build.empty() ? "" : ", ",
+                                   file.build, '?'),
              " --min-overlap lowers the share, and --keep-ambiguous keeps A/T and C/G sites.");
       }
-      lines.push_back(std::move(text));
+      lines.push_back({"variants_used",
+                       std::move(text),
+                       {{"used", score.used}, {"variants", score.rows}},
+                       {},
+                       false});
     }
   }
   return lines;
@@ -77,23 +87,29 @@ bool ScoreReport::has_missing_genotypes() const {
   return false;
 }
 
+SampleScore ScoreReport::row(std::size_t sample, std::size_t number) const {
+  const Score& score = scores_[number];
+  const auto [variance, imputed, missing] = scoring_.sums.cell(number, sample);
+  SampleScore row{scoring_.sums.sum(number, sample), std::sqrt(std::max(variance, 0.0)),
+                  score.used - imputed - missing, imputed, score.rows - score.used + missing};
+  if (score.theirs.empty()) return row;
+  const auto [low, high] = std::equal_range(score.theirs.begin(), score.theirs.end(), row.sum);
+  row.percentile =
+      50.0 * static_cast<double>((low - score.theirs.begin()) + (high - score.theirs.begin())) /
+      static_cast<double>(score.theirs.size());
+  if (score.deviation > 0) row.z = (row.sum - score.mean) / score.deviation;
+  return row;
+}
+
 std::string ScoreReport::sample_rows(std::size_t sample) const {
   const std::string name = safe_cell(scoring_.samples[sample]);
   std::string text;
   for (std::size_t i = 0; i < scores_.size(); ++i) {
-    const Score& score = scores_[i];
-    const double sum = scoring_.sums.sum(i, sample);
-    const auto [variance, imputed, missing] = scoring_.sums.cell(i, sample);
-    append(text, name, '\t', safe_cell(weights_.scores[i]), '\t', significant(sum, 9), '\t',
-           significant(std::sqrt(std::max(variance, 0.0)), 4), '\t', score.used - imputed - missing,
-           '\t', imputed, '\t', score.rows - score.used + missing);
-    if (!score.theirs.empty()) {
-      const auto [low, high] = std::equal_range(score.theirs.begin(), score.theirs.end(), sum);
-      const auto ranks =
-          static_cast<double>((low - score.theirs.begin()) + (high - score.theirs.begin()));
-      append(text, '\t', fixed(50 * ranks / static_cast<double>(score.theirs.size()), 1), '\t',
-             score.deviation > 0 ? fixed((sum - score.mean) / score.deviation, 3) : ".");
-    }
+    const SampleScore own = row(sample, i);
+    append(text, name, '\t', safe_cell(weights_.scores[i]), '\t', significant(own.sum, 9), '\t',
+           significant(own.sd, 4), '\t', own.called, '\t', own.imputed, '\t', own.missing);
+    if (own.percentile)
+      append(text, '\t', fixed(*own.percentile, 1), '\t', own.z ? fixed(*own.z, 3) : ".");
     text += '\n';
   }
   return text;

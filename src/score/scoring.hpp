@@ -1,6 +1,7 @@
 // One pass over the files of a set of samples, for all scores.
 #pragma once
 
+#include "base/context.hpp"
 #include "genome/reference.hpp"
 #include "score/sums.hpp"
 #include "score/weights.hpp"
@@ -20,7 +21,7 @@ struct Scoring {
   std::vector<RowFate> fates;      ///< By row.
   std::vector<float> frequencies;  ///< By row: of the effect allele, or negative.
   ScoreSums sums;
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
 };
 
 /// The files have the same samples, and other variants. With `within`, only its rows are used, and

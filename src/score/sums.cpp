@@ -27,28 +27,28 @@ void ScoreSums::set_dosages(const Dosages& dosages) {
   homozygote_column_.reset();
 }
 
-/// Any three weights are a constant, a slope for each copy, and a bend for the second.
+/// Three weights are an intercept, an additive term and a dominance term.
 void ScoreSums::add(std::size_t score, std::span<const double> weights) {
   const bool is_additive = weights.size() == 1;
-  const double slope = is_additive ? weights[0] : weights[1] - weights[0];
-  const double bend = is_additive ? 0 : weights[2] - weights[1] - slope;
-  terms_[score].push_back({copies_column_, slope});
+  const double additive = is_additive ? weights[0] : weights[1] - weights[0];
+  const double dominance = is_additive ? 0 : weights[2] - weights[1] - additive;
+  terms_[score].push_back({copies_column_, additive});
   if (!is_additive) {
     constants_[score] += weights[0];
     if (!homozygote_column_) {
-      std::vector<double> chances = dosages_->copies;
-      for (double& chance : chances) chance = chance == 2 ? 1 : 0;
+      std::vector<double> probabilities = dosages_->copies;
+      for (double& probability : probabilities) probability = std::max(probability - 1, 0.0);
       for (const Dosages::Unsure& each : dosages_->unsure)
-        chances[each.sample] = each.is_missing ? 0 : each.two;
-      homozygote_column_ = add_column(chances);
+        probabilities[each.sample] = each.is_missing ? 0 : each.two;
+      homozygote_column_ = add_column(probabilities);
     }
-    terms_[score].push_back({*homozygote_column_, bend});
+    terms_[score].push_back({*homozygote_column_, dominance});
   }
-  const double if_two = 2 * slope + bend;
+  const double if_two = 2 * additive + dominance;
   for (const Dosages::Unsure& each : dosages_->unsure) {
     Cell& own = cells_[score * samples_ + each.sample];
-    const double mean = each.one * slope + each.two * if_two;
-    own.variance += each.one * slope * slope + each.two * if_two * if_two - mean * mean;
+    const double mean = each.one * additive + each.two * if_two;
+    own.variance += each.one * additive * additive + each.two * if_two * if_two - mean * mean;
     ++(each.is_missing ? own.missing : own.imputed);
   }
 }

@@ -30,18 +30,14 @@ std::optional<std::uint32_t> TextNumbers::find(std::string_view text) const {
   return found != numbers_.end() ? std::optional(found->second) : std::nullopt;
 }
 
-std::string scoring_contig(std::string_view name) {
-  const std::string canonical = canonical_contig(name);
-  return canonical == "x" ? "23" : canonical == "y" ? "24" : canonical;
-}
-
-Weights::Weights(const std::vector<std::string>& paths) {
+Weights::Weights(const std::vector<std::string>& paths, const std::vector<std::string>& columns) {
   alleles.add("");
-  contigs.add("");
+  contigs.add({});
   std::set<std::string> names;
   for (const std::string& path : paths) {
-    read_weights(path, *this);
-    for (const std::string& score : std::span(scores).subspan(files.back().first_score)) {
+    const std::size_t before = scores.size();
+    read_weights(path, columns, *this);
+    for (const std::string& score : std::span(scores).subspan(before)) {
       if (!names.insert(score).second)
         fail(files.back().name, ": there is already a score named ", quote(score));
     }
@@ -65,7 +61,9 @@ void Weights::index_rows() {
       by_id[std::string(id(rows[r]))].push_back(r);
     }
   }
-  std::ranges::sort(by_locus);
+  std::ranges::sort(by_locus, {}, [&](const auto& entry) {
+    return std::tuple(entry.first, rows[entry.second].file, entry.second);
+  });
   const auto compare = [&](WeightRow& a, WeightRow& b) {
     const bool same_model =
         a.is_additive == b.is_additive &&

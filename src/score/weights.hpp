@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/containers.hpp"
+#include "base/context.hpp"
 #include "genome/contigs.hpp"
 
 namespace snpdex::detail {
@@ -61,19 +62,18 @@ struct WeightRow {
   }
 };
 
+/// A file, or one of the scores that it lists in turn.
 struct WeightFile {
   std::string name;
-  std::string build;   ///< As the file gives it, or empty.
+  std::string build;   ///< As from named_build.
   bool by_id = false;  ///< It has no positions.
   std::size_t first_score = 0;
   std::size_t scores = 0;
 };
 
-/// The spelling that a contig has in Weights::contigs.
-std::string scoring_contig(std::string_view name);
-
 struct Weights {
-  explicit Weights(const std::vector<std::string>& paths);
+  /// `columns` as for find_layout.
+  Weights(const std::vector<std::string>& paths, const std::vector<std::string>& columns);
 
   std::string_view id(const WeightRow& row) const { return &ids[row.id]; }
   /// In one of its file's scores, counted from 0. None if it is no part of that one.
@@ -84,7 +84,8 @@ struct Weights {
   std::vector<WeightRow> rows;
   std::vector<double> values;  ///< NaN for an empty cell.
   std::string ids;             ///< Each ends with a zero.
-  TextNumbers contigs;
+  ContigSet contigs;           ///< By their canonical names. The first is none.
+  std::vector<Message> warnings;
   TextNumbers alleles;
   /// The rows that can match: by locus, and those without one by ID.
   std::vector<std::pair<std::uint64_t, std::uint32_t>> by_locus;

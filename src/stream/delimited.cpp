@@ -1,5 +1,6 @@
 #include "stream/delimited.hpp"
 
+#include "base/limits.hpp"
 #include "base/text.hpp"
 #include "snpdex/keys/snp.hpp"
 
@@ -79,9 +80,13 @@ bool is_magnitude(std::string_view text) {
 }  // namespace
 
 bool split_cells(std::string_view line, char delimiter, Cells& cells) {
+  const auto refuse = [] {
+    throw MalformedLine("has more than the limit of ", with_commas(kMaxColumns), " columns");
+  };
   if (delimiter != ' ' && line.find('"') == std::string_view::npos) {
     std::size_t count = 0;
     split(line, delimiter, [&](std::string_view cell) {
+      if (count == kMaxColumns) refuse();
       if (count == cells.size()) cells.emplace_back();
       cells[count++] = trim_cell(cell);
     });
@@ -99,6 +104,7 @@ bool split_cells(std::string_view line, char delimiter, Cells& cells) {
     } else if (quoted || (c != delimiter && (delimiter != ' ' || c != '\t'))) {
       cells.back() += c;
     } else if (delimiter != ' ' || !cells.back().empty()) {
+      if (cells.size() == kMaxColumns) refuse();
       cells.emplace_back();
     }
   }
@@ -141,6 +147,10 @@ std::string safe_cell(std::string_view text) {
                                 : first != '=' && first != '@' && first != '"';
   if (harmless) return percent_encode(text);
   return percent_encode(text.substr(0, at + 1), {&first, 1}) + percent_encode(text.substr(at + 1));
+}
+
+bool is_unknown(std::string_view cell) {
+  return is_missing(cell) || is_among("na unknown none - ?", lower_case(cell));
 }
 
 }  // namespace snpdex::detail

@@ -15,7 +15,7 @@ using Cells = std::vector<std::string>;
 inline constexpr std::string_view kDelimiters = "\t,;| ";
 
 /// Unquotes and trims the cells. A space as delimiter stands for any run of blanks.
-/// False if the line ends inside quotes.
+/// False if the line ends inside quotes. Throws MalformedLine past kMaxColumns.
 bool split_cells(std::string_view line, char delimiter, Cells& cells);
 
 /// Whether the line has nothing but blanks and delimiters.
@@ -35,6 +35,8 @@ std::string bare_heading(std::string_view cell);
 
 /// Whether the cell is empty or a usual mark for an unknown value, such as NA.
 bool is_missing(std::string_view cell);
+/// The same, or what people type in a sheet for it, such as "unknown" or "?".
+bool is_unknown(std::string_view cell);
 
 /// As a TSV cell that no spreadsheet takes for a formula or for the start of a quotation. Such a
 /// first character, and control characters, become %XX. Numbers, and a lone + or -, stay as they

@@ -8,6 +8,7 @@
 #include <array>
 #include <utility>
 
+#include "base/context.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "stream/decoders.hpp"
@@ -46,6 +47,7 @@ Content content_of(std::string_view head) {
   if (head.starts_with("BAM\1")) return Content::kBam;
   if (head.starts_with("CRAM") && head.size() > 4 && head[4] < ' ') return Content::kCram;
   if (head.starts_with("BCF\2")) return Content::kBcf;
+  if (head.starts_with("PK\3\4") || head.starts_with("\xd0\xcf\x11\xe0")) return Content::kArchive;
   if (head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff")) return Content::kText;
   if (head.starts_with("\xef\xbb\xbf")) head.remove_prefix(3);
   if (head.empty()) return Content::kEmpty;
@@ -61,11 +63,19 @@ Content content_of(std::string_view head) {
 }
 
 std::string_view describe(Content content) {
-  return std::array{
-      "an empty file",  "a FASTA file",         "a FASTQ file", "a SAM file",
-      "a BAM file",     "a CRAM file",          "a VCF file",   "a BCF file",
-      "a snpdex index", "saved snpdex tallies", "plain text",   "binary data"}[static_cast<int>(
-      content)];
+  return std::array{"an empty file",
+                    "a FASTA file",
+                    "a FASTQ file",
+                    "a SAM file",
+                    "a BAM file",
+                    "a CRAM file",
+                    "a VCF file",
+                    "a BCF file",
+                    "a snpdex index",
+                    "saved snpdex tallies",
+                    "plain text",
+                    "binary data",
+                    "a workbook or a zip archive"}[static_cast<int>(content)];
 }
 
 std::string display_name(const std::string& path) { return path == "-" ? "standard input" : path; }
@@ -117,6 +127,7 @@ Input::~Input() {
 }
 
 std::size_t Input::read(char* buffer, std::size_t size) {
+  check_cancelled();
   const ssize_t got = hread(file_, buffer, size);
   if (got < 0) fail_errno(name_, "read");
   count_progress_bytes(got);

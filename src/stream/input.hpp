@@ -26,6 +26,7 @@ enum class Content {
   kTallies,
   kText,
   kBinary,
+  kArchive,
 };
 
 inline constexpr std::string_view kIndexMagic{"\x89SNPDEX\n", 8};

@@ -126,4 +126,9 @@ bool LineReader::next_block(std::string& block) {
   return !block.empty();
 }
 
+void LineReader::put_back(std::string_view text) {
+  buffer_.replace(0, std::exchange(at_, 0), text);
+  lines_ -= count_newlines(text);
+}
+
 }  // namespace snpdex::detail

@@ -31,6 +31,8 @@ class LineReader {
   std::optional<std::string_view> next_line();
   /// Replaces `block` with the next lines, endings included. False at the end.
   bool next_block(std::string& block);
+  /// Makes the last lines come again. Each ends with LF.
+  void put_back(std::string_view text);
 
  private:
   bool fill();

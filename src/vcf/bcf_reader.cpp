@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "base/context.hpp"
 #include "base/text.hpp"
 
 namespace snpdex::detail {
@@ -45,9 +46,9 @@ class BcfTextSource final : public ByteSource {
   explicit BcfTextSource(Input input) : reader_(std::move(input)), text_(reader_.header_text()) {}
 
   std::size_t read(char* buffer, std::size_t size) override {
-    while (text_.size() < size && !(ended_ = ended_ || !reader_.next())) {
-      reader_.print_site(text_);
-      reader_.print_samples(text_);
+    while (text_.size() < size && !(ended_ = ended_ || !reader_.next(*record_))) {
+      reader_.print_site(*record_, text_);
+      reader_.print_samples(*record_, text_);
       text_ += '\n';
     }
     size = text_.copy(buffer, size);
@@ -57,6 +58,7 @@ class BcfTextSource final : public ByteSource {
 
  private:
   BcfReader reader_;
+  BcfRecord record_{bcf_init()};
   std::string text_;
   bool ended_ = false;
 };
@@ -67,7 +69,7 @@ BcfReader::BcfReader(Input input, int threads)
     : name_(input.name()),
       file_(open_hts(std::move(input), Content::kBcf)),
       header_(bcf_hdr_read(file_.get())) {
-  if (!header_ || !record_) fail(name_, ": the header is damaged or truncated");
+  if (!header_) fail(name_, ": the header is damaged or truncated");
   // Starting threads pays only for a file of many samples.
   if (threads > 1 && bcf_hdr_nsamples(header_) >= 1000) hts_set_threads(file_.get(), threads);
 }
@@ -78,15 +80,16 @@ std::string BcfReader::header_text() {
   return std::string(scratch_.view());
 }
 
-bool BcfReader::next() {
-  const int code = bcf_read(file_.get(), header_.get(), record_.get());
+bool BcfReader::next(bcf1_t& record) {
+  check_cancelled();
+  const int code = bcf_read(file_.get(), header_.get(), &record);
   ++records_;
   if (code == -1) {
     check_hts_end(*file_, name_);
     return false;
   }
-  if (code < 0 || record_->errcode != 0 || bcf_unpack(record_.get(), BCF_UN_ALL) != 0 ||
-      static_cast<int>(record_->n_sample) != bcf_hdr_nsamples(header_) || record_->n_allele == 0) {
+  if (code < 0 || record.errcode != 0 || bcf_unpack(&record, BCF_UN_ALL) != 0 ||
+      static_cast<int>(record.n_sample) != bcf_hdr_nsamples(header_) || record.n_allele == 0) {
     fail(name_, ": record ", records_, ": cannot be read. The file is damaged or truncated.");
   }
   return true;
@@ -98,8 +101,7 @@ void BcfReader::print_values(std::string& out, void* data, int count, int type) 
   out += scratch_.view();
 }
 
-void BcfReader::print_site(std::string& out) {
-  bcf1_t& record = *record_;
+void BcfReader::print_site(bcf1_t& record, std::string& out) {
   const bcf_dec_t& d = record.d;
   append(out, bcf_seqname_safe(header_.get(), &record), '\t', record.pos + 1, '\t', d.id, '\t',
          d.allele[0]);
@@ -114,8 +116,7 @@ void BcfReader::print_site(std::string& out) {
   });
 }
 
-void BcfReader::print_samples(std::string& out) {
-  const bcf1_t& record = *record_;
+void BcfReader::print_samples(const bcf1_t& record, std::string& out) {
   if (record.n_sample > 0)
     column(out, 0, record.n_fmt, ':', [&](int i) { out += tag(record.d.fmt[i].id); });
   for (int sample = 0; sample < static_cast<int>(record.n_sample); ++sample) {

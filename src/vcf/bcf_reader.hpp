@@ -4,6 +4,7 @@
 #include <htslib/kstring.h>
 #include <htslib/vcf.h>
 
+#include <span>
 #include <string>
 
 #include "stream/decoders.hpp"
@@ -18,6 +19,8 @@ struct KString : kstring_t {
   std::string_view view() const { return {s, l}; }
 };
 
+using BcfRecord = Handle<bcf1_t, bcf_destroy>;
+
 /// Floats get the shortest digits that read back as the same value, where htslib keeps six.
 class BcfReader {
  public:
@@ -27,15 +30,18 @@ class BcfReader {
   const std::string& name() const { return name_; }
   std::uint64_t records() const { return records_; }
   std::string header_text();
-  /// False at the end. The rest is about the record that it read.
-  bool next();
+  /// False at the end.
+  bool next(bcf1_t& record);
   /// The first eight columns.
-  void print_site(std::string& out);
+  void print_site(bcf1_t& record, std::string& out);
   /// FORMAT and the samples, after a tab, if there are any.
-  void print_samples(std::string& out);
+  void print_samples(const bcf1_t& record, std::string& out);
   /// Null if the record lacks it.
-  const bcf_fmt_t* format(const char* key) {
-    return bcf_get_fmt(header_.get(), record_.get(), key);
+  const bcf_fmt_t* format(const bcf1_t& record, std::string_view key) const {
+    for (const bcf_fmt_t& field : std::span(record.d.fmt, record.n_fmt)) {
+      if (field.p != nullptr && tag(field.id) == key) return &field;
+    }
+    return nullptr;
   }
 
  private:
@@ -45,7 +51,6 @@ class BcfReader {
   std::string name_;
   HtsFile file_;
   Handle<bcf_hdr_t, bcf_hdr_destroy> header_;
-  Handle<bcf1_t, bcf_destroy> record_{bcf_init()};
   KString scratch_;
   std::uint64_t records_ = 0;
 };

@@ -11,9 +11,6 @@ namespace snpdex::detail {
 namespace {
 
 using Key = TableLayout::Key;
-constexpr std::size_t kAbsent = TableLayout::kAbsent;
-constexpr std::size_t kMaxTitleLines = 50;
-
 // As bare_heading gives them, the surest first.
 constexpr std::array<std::string_view, Key::kKeys> kHeadings = {
     "chrom chromosome chr contig chrname chromosomename chrid seqname seqnames seqid",
@@ -26,7 +23,15 @@ constexpr std::array<std::string_view, Key::kKeys> kHeadings = {
     "markername name",
     "end chromend stop",
     "af altaf afalt altfreq altfreqs allelefrequency frequency freq",
+    "effectallele testedallele riskallele ea a1 nt1",
+    "otherallele noneffectallele nea oa a2 nt2 a0 allele0",
+    "effectweight weight ldpredbeta ldpredinfbeta updatedpvalbeta beta effect effectsize logor",
+    "or oddsratio hr hazardratio",
 };
+
+// For --columns.
+constexpr std::array<std::string_view, Key::kKeys> kChoiceNames = {
+    "chrom", "pos", "ref", "alt", "id", "end", "af", "effect", "other", "weight", "ratio"};
 
 struct AllelePair {
   std::string_view first;  // stored as REF
@@ -34,34 +39,41 @@ struct AllelePair {
   Key effect;
 };
 constexpr std::array<AllelePair, 4> kUnorderedPairs = {{
-    {"otherallele noneffectallele nea oa", "effectallele testedallele ea", Key::kAlt},
+    {"otherallele noneffectallele nea oa", "effectallele testedallele riskallele ea", Key::kAlt},
     {"allele0 a0", "allele1 a1", Key::kAlt},
-    {"allele1 a1 allelea", "allele2 a2 alleleb", Key::kRef},
+    {"allele1 a1 allelea nt1", "allele2 a2 alleleb nt2", Key::kRef},
     {"majorallele", "minorallele", Key::kAlt},
 }};
 constexpr std::string_view kEffectFrequency =
-    "effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
+    "allelefrequencyeffect effectallelefrequency eaf a1freq freq1 af1 frq af freq frequency";
 constexpr std::string_view kBuildNames = "hg18 hg19 hg38 grch37 grch38 b37 b38 t2t";
-
-bool is_among(std::string_view words, std::string_view word) {
-  return !word.empty() && concat(' ', words, ' ').find(concat(' ', word, ' ')) != std::string::npos;
-}
 
 class HeaderReader {
  public:
-  HeaderReader(const Cells& cells, const std::vector<std::pair<Key, std::string>>& choices)
-      : cells_(cells) {
-    for (const std::string& cell : cells) headings_.push_back(bare_heading(cell));
-    layout.columns.fill(kAbsent);
+  HeaderReader(const Cells& cells, const std::vector<std::pair<Key, std::string>>& choices,
+               TableUse use, bool id_has_position)
+      : cells_(cells), headings_((layout.headings = Headings(cells)).bare) {
     for (const auto& [key, heading] : choices) choose(key, heading);
     layout.may_lack_positions = has(Key::kPosition);
-    if (!has(Key::kRef) && !has(Key::kAlt)) guess_score();
+    guess_effect(use);
+    if (!has(Key::kRatio)) guess(Key::kWeight, kHeadings[Key::kWeight], use == TableUse::kWeights);
+    guess(Key::kRatio, kHeadings[Key::kRatio]);
+    if (!has(Key::kRef) && !has(Key::kAlt) &&
+        layout.columns[Key::kEffect] == column_of("effectallele") &&
+        column_of("effectweight dosage1weight") != kNoColumn)
+      take_as_score();
     for (const Key key : {Key::kContig, Key::kPosition, Key::kRef, Key::kAlt, Key::kId})
       guess(key, kHeadings[key]);
-    for (const Key key : {Key::kPosition, Key::kContig}) guess_with_build(key);
+    guess(Key::kId, "sid hmrsid");
+    if (use == TableUse::kVariants || !has(Key::kId)) {
+      for (const Key key : {Key::kPosition, Key::kContig}) guess_with_build(key);
+    }
     if (std::ranges::none_of(choices, [](auto& choice) { return choice.first == Key::kContig; }))
       follow_build_of_position();
+    if ((layout.id_has_position = id_has_position && !has(Key::kPosition)))
+      layout.columns[Key::kContig] = layout.columns[Key::kPosition] = layout.columns[Key::kId];
     if (!has(Key::kRef) || !has(Key::kAlt)) guess_unordered();
+    if (!has(Key::kRef) || !has(Key::kAlt)) take_as_score();
     if (!layout.unordered) layout.order_column = column_of("provisionalref");
     for (const AllelePair& pair : kUnorderedPairs)
       layout.unordered |=
@@ -78,7 +90,7 @@ class HeaderReader {
     layout.may_lack_positions |= layout.unordered;
   }
 
-  bool has(Key key) const { return layout.columns[key] != kAbsent; }
+  bool has(Key key) const { return layout.has(key); }
 
   TableLayout layout;
   std::string problem;  // that matters if this is the header
@@ -89,25 +101,61 @@ class HeaderReader {
     if (found == cells_.end()) found = std::find(cells_.begin(), cells_.end(), '#' + heading);
     if (found == cells_.end())
       problem = concat("no column is named ", quote(heading), ", as --columns says");
-    if (found != cells_.end()) layout.columns[key] = found - cells_.begin();
+    if (found != cells_.end())
+      layout.headings.is_known[layout.columns[key] = found - cells_.begin()] = true;
   }
 
   void ambiguous(Key key, std::size_t first, std::size_t second) {
-    static constexpr std::array kOptionNames = {"chrom", "pos", "ref", "alt", "id"};
-    if (key > Key::kId) return;
     problem = concat("two columns name the ", kKeyNames[key], ", ", quote(cells_[first]), " and ",
                      quote(cells_[second]), "; keep one, or choose as in --columns ",
-                     kOptionNames[key], '=', cells_[second]);
+                     kChoiceNames[key], '=', cells_[second]);
   }
 
-  void guess(Key key, std::string_view headings) {
-    split(headings, ' ', [&](std::string_view heading) {
-      const auto found = std::find(headings_.begin(), headings_.end(), heading);
-      if (has(key) || found == headings_.end()) return;
-      layout.columns[key] = found - headings_.begin();
-      const auto again = std::find(found + 1, headings_.end(), heading);
-      if (again != headings_.end()) ambiguous(key, layout.columns[key], again - headings_.begin());
-    });
+  void guess(Key key, std::string_view words, bool must_be_unique = false) {
+    const std::size_t column = column_of(words);
+    if (has(key)) return;
+    layout.columns[key] = column;
+    if (const std::size_t twin = layout.headings.twin(column);
+        twin != kNoColumn && (key <= Key::kId || must_be_unique))
+      ambiguous(key, column, twin);
+  }
+
+  /// Allele1 is the effect allele for METAL, and beside Allele0, but Allele2 is for SAIGE. So
+  /// without the marks of one of those, neither is taken.
+  void guess_effect(TableUse use) {
+    const auto is_there = [&](std::string_view word) {
+      return std::ranges::count(headings_, word) > 0;
+    };
+    const bool for_weights = use == TableUse::kWeights;
+    guess(Key::kEffect, kHeadings[Key::kEffect], for_weights);
+    if (is_there("acallele2") || is_there("afallele2")) {
+      guess(Key::kEffect, "allele2");
+    } else if (!is_there("allele2") || is_there("freq1") || is_there("direction") ||
+               (is_there("markername") && is_there("stderr"))) {
+      guess(Key::kEffect, "allele1 allele");
+    }
+    if (!has(Key::kEffect)) return;
+    const bool is_second = is_among("a2 allele2 alleleb", headings_[layout.columns[Key::kEffect]]);
+    guess(Key::kOther,
+          is_second ? "a1 allele1 allelea" : concat(kHeadings[Key::kOther], " allele2 alleleb"),
+          for_weights);
+    layout.inferred_other = column_of("hminferotherallele");
+    layout.not_variant = {column_of("ishaplotype"), column_of("isdiplotype"),
+                          column_of("isinteraction")};
+    // The PGS Catalog's harmonised positions go before the authors', which may be on another build.
+    layout.is_harmonised = !has(Key::kPosition) && is_there("hmchr") && is_there("hmpos");
+    if (!layout.is_harmonised) return;
+    guess(Key::kContig, "hmchr");
+    guess(Key::kPosition, "hmpos");
+  }
+
+  void take_as_score() {
+    if (!has(Key::kEffect)) return;
+    guess(Key::kOther, "referenceallele");
+    layout.columns[Key::kRef] = layout.columns[Key::kEffect];
+    layout.columns[Key::kAlt] = layout.columns[has(Key::kOther) ? Key::kOther : Key::kEffect];
+    layout.is_score = layout.unordered = true;
+    layout.frequency_of = Key::kRef;
   }
 
   /// As in "hg19_pos" or "POS_b38".
@@ -126,26 +174,7 @@ class HeaderReader {
     }
   }
 
-  /// The PGS Catalog's harmonised positions go before the authors', which may be on another build.
-  void guess_score() {
-    layout.is_score = column_of("effectallele") != kAbsent &&
-                      std::min(column_of("effectweight"), column_of("dosage1weight")) != kAbsent;
-    if (!layout.is_score) return;
-    guess(Key::kContig, "hmchr");
-    guess(Key::kPosition, "hmpos");
-    guess(Key::kRef, "effectallele");
-    guess(Key::kAlt, "otherallele referenceallele hminferotherallele");
-    if (!has(Key::kAlt)) layout.columns[Key::kAlt] = layout.columns[Key::kRef];
-    guess(Key::kFrequency, "allelefrequencyeffect");
-    layout.inferred_alt = column_of("hminferotherallele");
-    layout.unordered = true;
-    layout.frequency_of = Key::kRef;
-  }
-
-  std::size_t column_of(std::string_view heading) const {
-    const auto found = std::ranges::find(headings_, heading);
-    return found == headings_.end() ? kAbsent : found - headings_.begin();
-  }
+  std::size_t column_of(std::string_view words) { return layout.headings.find(words); }
 
   /// A lift-over may move a variant to another chromosome, so "hg19_pos" goes with "hg19_chr".
   void follow_build_of_position() {
@@ -156,15 +185,15 @@ class HeaderReader {
       split(kHeadings[Key::kContig], ' ', [&](std::string_view word) {
         const std::size_t column =
             std::min(column_of(concat(build, word)), column_of(concat(word, build)));
-        if (column != kAbsent) layout.columns[Key::kContig] = column;
+        if (column != kNoColumn) layout.columns[Key::kContig] = column;
       });
     });
   }
 
   void guess_unordered() {
     if (!has(Key::kAlt) && has(Key::kRef) && layout.columns[Key::kRef] == column_of("refallele") &&
-        column_of("otherallele") != kAbsent)
-      layout.order_column = std::exchange(layout.columns[Key::kRef], kAbsent);
+        column_of("otherallele") != kNoColumn)
+      layout.order_column = std::exchange(layout.columns[Key::kRef], kNoColumn);
     for (const AllelePair& pair : kUnorderedPairs) {
       const auto before = layout.columns;
       guess(Key::kRef, pair.first);
@@ -179,31 +208,48 @@ class HeaderReader {
   }
 
   const Cells& cells_;
-  Cells headings_;
+  const Cells& headings_;
 };
 
 std::vector<std::pair<Key, std::string>> parse_choices(const std::vector<std::string>& choices) {
   std::vector<std::pair<Key, std::string>> parsed;
   for (std::string_view choice : choices) {
     const std::string name = lower_case(cut(choice, '='));
-    const auto* key =
-        std::ranges::find_if(kHeadings, [&](auto all) { return is_among(all, name); });
-    if (key == kHeadings.end() || choice.empty()) {
-      throw UsageError(
-          concat("--columns: ", quote(name),
-                 " is not chrom, pos, ref, alt, id or af, followed by = and a heading"));
+    std::size_t key = std::ranges::find(kChoiceNames, name) - kChoiceNames.begin();
+    if (key == Key::kKeys)
+      key = std::ranges::find_if(kHeadings, [&](auto all) { return is_among(all, name); }) -
+            kHeadings.begin();
+    if (key == Key::kKeys || choice.empty()) {
+      throw UsageError(concat("--columns: ", quote(name),
+                              " is not chrom, pos, ref, alt, id, af, effect, other, weight or "
+                              "ratio, followed by = and a heading"));
     }
-    parsed.emplace_back(static_cast<Key>(key - kHeadings.begin()), choice);
+    parsed.emplace_back(static_cast<Key>(key), choice);
   }
   return parsed;
 }
 
 bool has_alleles_last(const Cells& cells) {
-  return cells.size() >= 6 && is_allele_cell(cells[4]) && is_allele_cell(cells[5]);
+  return cells.size() >= 6 && is_allele_cell(cells[4]) &&
+         (is_allele_cell(cells[5]) || cells[5] == "X");
+}
+
+TableLayout with_columns(std::initializer_list<std::size_t> columns, bool unordered) {
+  TableLayout layout;
+  std::ranges::copy(columns, layout.columns.begin());
+  layout.unordered = unordered;
+  return layout;
 }
 
 /// BED is chromosome, start, end, ID; .bim is chromosome, ID, cM, position; .snp has the ID first.
+/// PRS-CS has chromosome, ID, position, effect allele, other allele and weight.
 std::optional<TableLayout> layout_by_shape(const Cells& cells, const std::string& file) {
+  if (cells.size() == 6 && all_digits(cells[2]) && is_allele_cell(cells[3]) &&
+      is_letter(cells[3][0]) && is_allele_cell(cells[4]) && parse_float(cells[5])) {
+    TableLayout layout = with_columns({0, 2, 3, 4, 1, kNoColumn, kNoColumn, 3, 4, 5}, true);
+    layout.is_score = true;
+    return layout;
+  }
   if (!has_alleles_last(cells)) return std::nullopt;
   const auto is_named = [&](std::string_view extension) {
     return base_name(file).find(extension) != std::string_view::npos;
@@ -218,85 +264,104 @@ std::optional<TableLayout> layout_by_shape(const Cells& cells, const std::string
       !is_wider && parse_float(cells[2]) && all_digits(cells[3]) && !is_named(".bed");
   const bool like_bed = start && end && !is_named(".bim") && !is_named(".snp") &&
                         (!like_plink || (*end > *start && *end - *start <= cells[4].size()));
-  TableLayout layout;
-  layout.is_bed = like_bed;
-  layout.unordered = !like_bed;
+  if (like_bed) {
+    TableLayout layout = with_columns({0, 1, 4, 5, 3, 2}, false);
+    layout.is_bed = true;
+    return layout;
+  }
+  if (!like_plink) return std::nullopt;
   const auto is_chromosome = [](const std::string& cell) {
     return canonical_contig(cell).size() <= 2;
   };
-  if (like_bed) {
-    layout.columns = {0, 1, 4, 5, 3, 2, kAbsent};
-  } else if (!like_plink) {
-    return std::nullopt;
-  } else if (is_named(".snp") ||
-             (!is_named(".bim") && !is_chromosome(cells[0]) && is_chromosome(cells[1]))) {
-    layout.columns = {1, 3, 4, 5, 0, kAbsent, kAbsent};
-  } else {
-    layout.columns = {0, 3, 5, 4, 1, kAbsent, kAbsent};
-  }
-  return layout;
+  if (is_named(".snp") ||
+      (!is_named(".bim") && !is_chromosome(cells[0]) && is_chromosome(cells[1])))
+    return with_columns({1, 3, 4, 5, 0}, true);
+  return with_columns({0, 3, 5, 4, 1}, true);
 }
 
 }  // namespace
-
-std::string_view usual_headings(TableLayout::Key key) { return kHeadings[key]; }
 
 bool is_allele_cell(std::string_view cell) {
   return cell == "0" || cell == "." || (cell.starts_with('<') && cell.ends_with('>')) ||
          (!cell.empty() && cell.find_first_not_of("ACGTNUacgtnu,/ -DI*") == std::string_view::npos);
 }
 
-TableLayout find_layout(LineReader& lines, const std::vector<std::string>& choices) {
-  const auto chosen = parse_choices(choices);
-  std::string nearest;
-  std::string titles;
-  std::uint64_t bad_row = 0;  // a line that has a row's alleles, but not its numbers
-  Cells cells;
-  for (std::size_t seen = 0; seen < kMaxTitleLines && titles.size() < kMaxHeaderLength;) {
-    const auto line = lines.next_line();
-    if (!line || line->size() > kMaxNameLength) break;
-    if (line->starts_with('@')) {  // a SAM header, as in Picard's haplotype map
-      append(titles, *line, '\n');
-      continue;
-    }
-    seen += !line->starts_with('#');
-    const auto finish = [&](TableLayout layout, char delimiter) {
-      layout.delimiter = delimiter;
-      layout.titles = std::move(titles);
-      layout.last_line = *line;
-      return layout;
-    };
-    for (const char delimiter : line->starts_with("##") ? "" : kDelimiters) {
-      split_cells(*line, delimiter, cells);
-      if (const auto layout =
-              line->starts_with('#') ? std::nullopt : layout_by_shape(cells, lines.name())) {
-        if (bad_row != 0)
-          fail(lines.name(), ": line ", bad_row,
-               ": has no whole numbers for its position, as the rows after it do");
-        return finish(*layout, delimiter);
-      }
-      if (bad_row == 0 && !line->starts_with('#') && has_alleles_last(cells))
-        bad_row = lines.lines();
-      HeaderReader header(cells, chosen);
-      const auto needed = std::span(header.layout.columns).first(Key::kId);
-      const auto missing = std::count(needed.begin(), needed.end(), kAbsent);
-      if (missing <= 1 && !header.problem.empty())
-        fail(lines.name(), ": line ", lines.lines(), ": ", header.problem);
-      if (missing == 0) {
-        header.layout.headings = cells;
-        return finish(header.layout, delimiter);
-      }
-      if (missing <= 2 && nearest.empty()) {
-        const auto key = std::find(needed.begin(), needed.end(), kAbsent) - needed.begin();
-        nearest = concat(" Line ", lines.lines(), " has no ", kKeyNames[key],
-                         " column; --columns can name it.");
-      }
-    }
-    append(titles, *line, '\n');
+bool is_true_cell(const Cells& row, std::size_t column) {
+  if (column >= row.size() || is_missing(row[column])) return false;
+  const std::string word = lower_case(row[column]);
+  if (!is_among("true t yes 1 false f no 0", word))
+    throw MalformedLine(quote(row[column]), " is neither True nor False");
+  return is_among("true t yes 1", word);
+}
+
+TableLayout::Effect TableLayout::effect_in(const Cells& row) const {
+  const auto cell = [&](std::size_t column) {
+    return column < row.size() && !is_missing(row[column]) ? row[column] : std::string_view();
+  };
+  Effect said{cell(columns[kContig]), cell(columns[kPosition]), cell(columns[kEffect]),
+              cell(columns[kOther]), std::ranges::none_of(not_variant, [&](std::size_t at) {
+                return is_true_cell(row, at);
+              })};
+  if (id_has_position) {
+    said.contig = cut(said.position, ':');
+    std::string_view rest = said.position;
+    said.position = cut(rest, ':');
+    const std::string_view ref = cut(rest, ':');
+    said.other = ref == said.effect ? rest : ref;
   }
-  fail(lines.name(),
-       ": is not a VCF or BCF file, a six-column BED, .bim or .snp file, or a table whose ",
-       "header names the chromosome, position, REF and ALT.", nearest);
+  // pandas turns a column of numbers with an empty cell into 22.0, and LDpred writes chrom_22.
+  if (said.contig.starts_with("chrom_")) said.contig.remove_prefix(6);
+  if (said.contig.ends_with(".0") && all_digits(said.contig.substr(0, said.contig.size() - 2)))
+    said.contig.remove_suffix(2);
+  if (said.other.empty()) said.other = cell(inferred_other);
+  if (said.other.empty())
+    said.other = cell(columns[said.effect == cell(columns[kRef]) ? kAlt : kRef]);
+  if (said.other == said.effect) said.other = {};
+  return said;
+}
+
+TableLayout find_layout(TableReader& table, const std::vector<std::string>& choices, TableUse use) {
+  const auto chosen = parse_choices(choices);
+  const bool from_pgsc_calc = base_name(table.name()).find(".scorefile") != std::string_view::npos;
+  std::optional<TableLayout> layout;
+  std::string nearest;
+  std::uint64_t bad_row = 0;  // a line that has a row's alleles, but not its numbers
+  const TableReader::Line start = table.find_start([&](const Cells& cells) {
+    if (auto shaped = layout_by_shape(cells, table.name())) {
+      if (!layout && !cells[0].starts_with('#')) layout = std::move(shaped);
+      return TableReader::kRow;
+    }
+    if (layout || cells.size() > UINT16_MAX) return TableReader::kOther;
+    if (bad_row == 0 && !cells[0].starts_with('#') && has_alleles_last(cells))
+      bad_row = table.lines.lines();
+    HeaderReader header(cells, chosen, use, from_pgsc_calc);
+    std::vector<Key> missing;
+    for (const Key key : {Key::kContig, Key::kPosition, Key::kRef, Key::kAlt}) {
+      if (!header.has(key) &&
+          !(use == TableUse::kWeights && key <= Key::kPosition && header.has(Key::kId)))
+        missing.push_back(key);
+    }
+    if (missing.size() <= (chosen.empty() ? 1 : 2) && !header.problem.empty())
+      table.refuse(header.problem);
+    if (missing.empty()) layout = std::move(header.layout);
+    if (!missing.empty() && missing.size() <= 2 && nearest.empty())
+      nearest = concat(" Line ", table.lines.lines(), " has no ",
+                       kKeyNames[use == TableUse::kWeights && missing[0] >= Key::kRef ? Key::kEffect
+                                                                                      : missing[0]],
+                       " column; --columns can name it.");
+    return missing.empty() ? TableReader::kHeader : TableReader::kOther;
+  });
+  if (start == TableReader::kRow && bad_row != 0)
+    fail(table.name(), ": line ", bad_row,
+         ": has no whole numbers for its position, as the rows after it do");
+  if (layout && start != TableReader::kOther) return *layout;
+  fail(table.name(),
+       use == TableUse::kWeights
+           ? ": has no header with effect_allele, a weight, and either chromosome and position or "
+             "an ID."
+           : ": is not a VCF or BCF file, a six-column BED, .bim or .snp file, or a table whose "
+             "header names the chromosome, position, REF and ALT.",
+       nearest);
 }
 
 }  // namespace snpdex::detail

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "base/limits.hpp"
+
 namespace snpdex::detail {
 namespace {
 
@@ -43,62 +45,41 @@ const std::string& needed_cell(const TableRow& row, const TableLayout& layout,
   return row.cells[at];
 }
 
-/// A scoring file leaves cells empty, and has haplotypes among its alleles. An unknown other allele
-/// becomes the effect allele again.
-void complete_score_row(TableRow& row, const TableLayout& layout) {
-  row.cells.resize(std::max(row.cells.size(), layout.headings.size()));
-  std::string& position = row.cells[layout.columns[Key::kPosition]];
-  std::string& effect = row.cells[layout.columns[Key::kRef]];
-  std::string& other = row.cells[layout.columns[Key::kAlt]];
-  if (is_missing(other) && layout.inferred_alt != TableLayout::kAbsent)
-    other = row.cells[layout.inferred_alt];
-  if (is_missing(other)) other = effect;
-  if (position.empty() || is_missing(row.cells[layout.columns[Key::kContig]])) position = ".";
-  if (effect.find_first_not_of("ACGTacgt") != std::string::npos ||
-      other.find_first_not_of("ACGTacgt/") != std::string::npos)
-    effect = other = "-";
-}
-
 }  // namespace
 
 VariantTable::VariantTable(LineReader lines, const std::vector<std::string>& column_choices)
-    : lines_(std::move(lines)),
-      layout_(find_layout(lines_, column_choices)),
-      holds_first_row_(layout_.headings.empty()) {
+    : reader_(std::move(lines)),
+      layout_(find_layout(reader_, column_choices, TableUse::kVariants)) {
   std::set<std::string> taken;
-  for (std::size_t column = 0; column < layout_.headings.size(); ++column) {
+  for (std::size_t column = 0; column < reader_.headings.size(); ++column) {
     const auto key =
         std::find(layout_.columns.begin(), layout_.columns.end(), column) - layout_.columns.begin();
     if (key < Key::kFrequency && !(layout_.unordered && (key == Key::kRef || key == Key::kAlt)))
       continue;
-    const std::string stem = info_key(layout_.headings[column]);
+    const std::string stem = info_key(reader_.headings[column]);
     if (stem.empty()) continue;
     std::string name = stem;
     for (int n = 2; !taken.insert(name).second; ++n) name = concat(stem, '_', n);
     fields_.push_back({column,
                        {name, ".", "String",
-                        concat("Column ", percent_encode(layout_.headings[column], "\"\\"))}});
+                        concat("Column ", percent_encode(reader_.headings[column], "\"\\"))}});
   }
 }
 
 bool VariantTable::next(VcfBlock& block) {
-  block.lines_before = lines_.lines();
-  if (std::exchange(holds_first_row_, false)) {
-    --block.lines_before;
-    block.text = layout_.last_line + '\n';
-    return true;
-  }
-  if (!lines_.next_block(block.text)) return false;
-  if (block.text.find('"') == std::string::npos) return true;
-  // A quoted cell may go on in the next lines.
+  block.lines_before = reader_.lines.lines();
+  if (!reader_.lines.next_block(block.text)) return false;
+  // A quoted cell may go on in the next lines. A line of megabytes is left to for_each_row, which
+  // may refuse it.
+  if (block.text.find('"') == std::string::npos || block.text.size() > kMaxColumns) return true;
   Cells cells;
   for (std::size_t start = 0; start < block.text.size();) {
     std::string_view rest = std::string_view(block.text).substr(start);
-    if (cut_row(rest, layout_.delimiter, cells)) {
+    if (cut_row(rest, reader_.delimiter, cells)) {
       start = block.text.size() - rest.size();
       continue;
     }
-    const auto line = rest.empty() ? lines_.next_line() : std::nullopt;
+    const auto line = rest.empty() ? reader_.lines.next_line() : std::nullopt;
     if (!line) {
       fail(name(), ": line ",
            block.lines_before + 1 + std::count(block.text.data(), &block.text[start], '\n'),
@@ -114,29 +95,32 @@ void VariantTable::for_each_row(const VcfBlock& block, const Visit& visit,
   TableRow row;
   for (std::string_view rest = block.text; !rest.empty();) {
     const char* const start = rest.data();
-    cut_row(rest, layout_.delimiter, row.cells);
-    const std::string_view line(start, rest.data());
-    const bool empty =
-        std::all_of(row.cells.begin(), row.cells.end(), std::mem_fn(&std::string::empty));
     try {
+      cut_row(rest, reader_.delimiter, row.cells);
+      const bool empty = std::ranges::all_of(row.cells, &std::string::empty);
       const bool skipped = empty || row.cells[0].starts_with('#');
       if (!skipped) parse(row);
-      visit(skipped ? nullptr : &row, line);
+      visit(skipped ? nullptr : &row, {start, rest.data()});
     } catch (const MalformedLine& error) {
       const std::uint64_t number =
           block.lines_before + 1 + std::count(block.text.data(), start, '\n');
-      refuse(concat(name(), ": line ", number, ": ", error.what()), line);
+      refuse(concat(name(), ": line ", number, ": ", error.what()), {start, rest.data()});
     }
   }
 }
 
 void VariantTable::parse(TableRow& row) const {
   VcfRecord& record = row.record;
-  if (layout_.is_score) complete_score_row(row, layout_);
-  const std::string& position_text = needed_cell(row, layout_, Key::kPosition);
-  row.has_position = !layout_.may_lack_positions || !is_missing(position_text);
+  // Rows of weights leave cells empty, and have haplotypes among their alleles.
+  const bool has_effect = layout_.has(Key::kEffect) && layout_.unordered;
+  const TableLayout::Effect said =
+      has_effect ? layout_.effect_in(row.cells) : TableLayout::Effect{};
+  const std::string_view position_text =
+      has_effect ? said.position : needed_cell(row, layout_, Key::kPosition);
+  row.has_position = has_effect ? said.is_variant && !said.contig.empty() && !position_text.empty()
+                                : !layout_.may_lack_positions || !is_missing(position_text);
   if (!row.has_position) return;
-  record.contig = needed_cell(row, layout_, Key::kContig);
+  record.contig = has_effect ? said.contig : needed_cell(row, layout_, Key::kContig);
   if (!is_printable(record.contig))
     throw MalformedLine(quote(record.contig), " is not a chromosome name");
   const auto position = parse_position(position_text);
@@ -156,10 +140,21 @@ void VariantTable::parse(TableRow& row) const {
   std::replace_if(
       row.id.begin(), row.id.end(), [](unsigned char c) { return c <= ' '; }, '_');
   record.id = row.id;
-  parse_alleles(row);
+  row.lacks_other_allele = has_effect && said.other.empty() && !said.effect.empty();
+  if (row.lacks_other_allele || (has_effect && layout_.is_score)) {
+    const std::string_view other = row.lacks_other_allele ? said.effect : said.other;
+    const bool is_spelled = !said.effect.empty() &&
+                            said.effect.find_first_not_of("ACGTacgt") == std::string::npos &&
+                            other.find_first_not_of("ACGTacgt/") == std::string::npos;
+    row.lacks_other_allele &= is_spelled;
+    parse_alleles(row, is_spelled ? said.effect : "-", is_spelled ? other : "-");
+  } else {
+    const std::string_view ref = needed_cell(row, layout_, Key::kRef);
+    parse_alleles(row, ref, needed_cell(row, layout_, Key::kAlt));
+  }
   parse_order(row);
 
-  if (layout_.columns[Key::kEnd] == TableLayout::kAbsent) return;
+  if (layout_.columns[Key::kEnd] == kNoColumn) return;
   // BED's start counts from 0 and its end lies past REF. ANNOVAR's both count from 1.
   const auto end = parse_position(needed_cell(row, layout_, Key::kEnd));
   const bool from_zero = end == *position + record.ref.size();
@@ -185,12 +180,13 @@ void VariantTable::parse_order(TableRow& row) const {
   if (row.turned) std::swap(row.record.ref, row.record.alts[0]);
 }
 
-void VariantTable::parse_alleles(TableRow& row) const {
+void VariantTable::parse_alleles(TableRow& row, std::string_view ref, std::string_view alts) const {
   VcfRecord& record = row.record;
   record.alts.clear();
   bool spelled = true;
   for (const auto key : {Key::kRef, Key::kAlt}) {
-    const std::string_view cell = needed_cell(row, layout_, key);
+    std::string_view cell = key == Key::kRef ? ref : alts;
+    if (cell == "X" && reader_.headings.empty()) cell = "0";  // EIGENSTRAT's unknown allele
     for (std::size_t begin = 0; begin <= cell.size();) {
       const std::size_t end = std::min(cell.find_first_of(",/", begin), cell.size());
       const std::string_view allele = trim(cell.substr(begin, end - begin));

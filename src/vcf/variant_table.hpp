@@ -17,6 +17,7 @@ struct TableRow {
   bool has_position = true;
   bool unordered = false;  ///< Either allele may be the reference's.
   bool turned = false;     ///< The row says that the layout's ALT is REF, and `record` has it so.
+  bool lacks_other_allele = false;  ///< REF and ALT are both the effect allele.
   std::string id;
 };
 
@@ -24,7 +25,8 @@ class VariantTable {
  public:
   VariantTable(LineReader lines, const std::vector<std::string>& column_choices);
 
-  const std::string& name() const { return lines_.name(); }
+  const std::string& name() const { return reader_.name(); }
+  const TableReader& reader() const { return reader_; }
   const TableLayout& layout() const { return layout_; }
   /// The columns besides the contig, position, ID, REF and ALT, under names that VCF allows.
   /// Unordered alleles are among them, since an effect is one allele's.
@@ -40,13 +42,12 @@ class VariantTable {
 
  private:
   void parse(TableRow& row) const;
-  void parse_alleles(TableRow& row) const;
+  void parse_alleles(TableRow& row, std::string_view ref, std::string_view alts) const;
   void parse_order(TableRow& row) const;
 
-  LineReader lines_;
+  TableReader reader_;
   TableLayout layout_;
   std::vector<std::pair<std::size_t, FieldDefinition>> fields_;
-  bool holds_first_row_;
 };
 
 }  // namespace snpdex::detail

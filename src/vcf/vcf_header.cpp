@@ -16,6 +16,9 @@ void read_columns(VcfHeader& header, std::string_view line, const LineReader& li
   header.column_line = line;
   header.columns = 0;
   split(line, '\t', [&](std::string_view column) {
+    if (header.columns == kMaxColumns)
+      fail(lines.name(), ": line ", lines.lines(), ": has more than the limit of ",
+           with_commas(kMaxColumns), " columns");
     if (++header.columns > 9) header.samples.emplace_back(column);
   });
 }
@@ -33,6 +36,8 @@ void read_meta(VcfHeader& header, std::string_view line) {
     };
     header.info.push_back(
         {id, value_or("Number", "."), value_or("Type", "String"), value_or("Description", "")});
+  } else if (line.starts_with("##FORMAT=<") && id == "AD") {
+    header.depths_have_ref = meta_value(line, "Number") != "A";
   } else if (line.starts_with("##reference=")) {
     header.reference = line.substr(12);
   }

@@ -33,7 +33,8 @@ struct VcfHeader {
   std::vector<std::string> meta_lines;
   std::string column_line;
   std::vector<std::string> samples;
-  std::string reference;  ///< The value of ##reference.
+  std::string reference;        ///< The value of ##reference.
+  bool depths_have_ref = true;  ///< False if AD is declared for the ALTs alone.
   std::size_t columns = 8;
   std::string newline = "\n";
 

@@ -118,6 +118,7 @@ void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& rec
   } else if (columns[4] != ".") {
     split(columns[4], ',', [&](std::string_view alt) {
       if (!is_alt(alt)) throw MalformedLine("ALT ", quote(alt), " is not an allele");
+      if (record.alts.size() == UINT16_MAX) throw MalformedLine("has over 65,535 ALTs");
       record.alts.push_back(alt);
     });
   }

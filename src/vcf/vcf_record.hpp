@@ -43,12 +43,6 @@ struct VcfRecord {
   }
 };
 
-/// Thrown for a malformed line. for_each_record adds the file and the line number.
-struct MalformedLine : std::runtime_error {
-  template <class... Parts>
-  explicit MalformedLine(const Parts&... parts) : std::runtime_error(concat(parts...)) {}
-};
-
 /// Checks the column count and the first eight columns, but not INFO's values.
 void parse_record(std::string_view line, const VcfHeader& header, VcfRecord& record);
 

@@ -5,8 +5,8 @@ import re
 from helpers import ROOT
 
 ORDER = (
-    "base keys stream genome reads vcf index/format index/build index/update match call qc "
-    "output annotate cohort compare score cells demux report api cli"
+    "base keys stream genome reads vcf genotypes index/format index/build index/update "
+    "match call qc output annotate cohort compare score cells demux report commands api cli"
 ).split()
 
 

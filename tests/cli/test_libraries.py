@@ -52,4 +52,5 @@ def test_calls_agree_with_the_aligner(public, name, indexing, reads, depth, reme
 
 
 def test_every_set_is_covered(public):
-    assert {folder.name for folder in (public / "libraries").iterdir()} == {c[0] for c in CASES}
+    scored = {path.parent.name for path in public.glob("libraries/*/aligner.tsv.gz")}
+    assert scored == {c[0] for c in CASES}

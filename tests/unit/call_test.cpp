@@ -199,10 +199,10 @@ TEST(CallWriter, WritesWhatEachSiteGivesWhenCalledAlone) {
     }
   }
   for (const int ploidy : {1, 2, kMaxPloidy}) {
-    const CallSettings settings =
-        fit_sample(index, tallies, {.ploidy = ploidy, .min_quality = 5}).settings;
+    const SampleFit fit = fit_sample(index, tallies, {.ploidy = ploidy, .min_quality = 5});
+    const CallSettings& settings = fit.settings;
     VcfWriter writer(folder.path("out"), VcfType::kText);
-    write_calls(index, tallies, settings, "s", write_by_site(writer).get(), 3);
+    write_calls(index, tallies, fit, "s", write_by_site(writer).get(), 3);
     writer.commit();
     const std::string output = read_file(folder.path("out"));
     for (const char* kind : {"PASS", "NoReads", "Repeat", "LowGQ"})

@@ -126,9 +126,9 @@ TEST(Verdict, FollowsTheSharing) {
 
 TEST(Frequencies, AreDroppedIfTheyDoNotFitAndEstimatedInALargeCohort) {
   Cohort fitting = cohort_of({person(3), person(12)}, 0.5F);
-  EXPECT_FALSE(settle_frequencies(fitting).distrusted);
+  EXPECT_FALSE(fit_frequencies(fitting).distrusted);
   Cohort unfit = cohort_of({person(3), person(12)}, 0.05F);
-  const FrequencyModel model = settle_frequencies(unfit);
+  const FrequencyModel model = fit_frequencies(unfit);
   EXPECT_TRUE(model.distrusted);
   EXPECT_NEAR(model.spectrum.mean, 0.5, 0.001);
   EXPECT_NEAR(model.spectrum.spread, 0, 0.001);
@@ -136,7 +136,7 @@ TEST(Frequencies, AreDroppedIfTheyDoNotFitAndEstimatedInALargeCohort) {
   std::vector<Genotypes> people(60, {0, 1});
   std::fill_n(people.begin(), 15, Genotypes{2, 1});
   Cohort large = cohort_of(people, -1);
-  settle_frequencies(large);
+  fit_frequencies(large);
   EXPECT_FLOAT_EQ(large.sites[0].frequency, 15.25 / 60.5);
   EXPECT_FLOAT_EQ(large.sites[1].frequency, 0.5);
 }

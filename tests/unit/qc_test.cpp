@@ -1,5 +1,5 @@
 // The estimators of a sample's QC, each on a table of expected counts.
-#include "qc/read_model.hpp"
+#include "qc/contamination.hpp"
 #include "qc/sex.hpp"
 #include "qc/summary.hpp"
 #include "support.hpp"
@@ -20,28 +20,28 @@ void add_sites(DepthHistogram& table, double sites, double share) {
 }
 
 /// 16,000 sites of frequency 0.5. A heterozygote has `minor` of its own reads from one allele.
-ReadModel fit(double contamination, double minor) {
+ContaminationModel fit(double contamination, double minor) {
   DepthHistogram table(kDepth);
   for (const double own : {0.0, minor, 1 - minor, 1.0}) {
     for (const double other : {0.0, 0.5, 0.5, 1.0})
       add_sites(table, 1000, std::lerp(own, other, contamination));
   }
-  return fit_read_model(table, {});
+  return fit_contamination(table, {});
 }
 
 TEST(Contamination, IsTheOtherPersonsShareOfReads) {
-  EXPECT_EQ(fit(0, 0.5).contamination, 0);
+  EXPECT_EQ(fit(0, 0.5).contamination.share, 0);
   for (const double share : {0.02, 0.1, 0.3}) {
-    const ReadModel model = fit(share, 0.5);
-    EXPECT_NEAR(model.contamination.value_or(-1), share, 0.003 + share / 20);
-    EXPECT_TRUE(model.surely_contaminated);
+    const ContaminationModel model = fit(share, 0.5);
+    EXPECT_NEAR(model.contamination.share.value_or(-1), share, 0.003 + share / 20);
+    EXPECT_TRUE(model.contamination.is_sure);
     EXPECT_FALSE(model.is_imbalanced());
   }
 }
 
 TEST(Contamination, IsNotMadeByLostHeterozygosity) {
-  const ReadModel model = fit(0, 0.18);
-  EXPECT_EQ(model.contamination, 0);
+  const ContaminationModel model = fit(0, 0.18);
+  EXPECT_EQ(model.contamination.share, 0);
   EXPECT_TRUE(model.is_imbalanced());
   EXPECT_GT(model.weights[3], 0.8);
 }
@@ -49,7 +49,7 @@ TEST(Contamination, IsNotMadeByLostHeterozygosity) {
 TEST(Contamination, IsUnknownFromFewReads) {
   DepthHistogram table(kDepth);
   add_sites(table, 40, 0.1);
-  EXPECT_EQ(fit_read_model(table, {}).contamination, std::nullopt);
+  EXPECT_EQ(fit_contamination(table, {}).contamination.share, std::nullopt);
 }
 
 TEST(DepthHistogram, ScalesDeepSitesAndCountsTheRarerAllele) {
@@ -61,7 +61,7 @@ TEST(DepthHistogram, ScalesDeepSitesAndCountsTheRarerAllele) {
 }
 
 TEST(GenotypeLikelihoods, AreBinomialButForNoisySites) {
-  ReadModel model;
+  ContaminationModel model;
   model.error = 0.01;
   const auto [refs, both, alts] = GenotypeLikelihoods(model, 5)(2, 1);
   EXPECT_NEAR(both, 0.125, 1e-12);
@@ -76,14 +76,17 @@ TEST(Sex, FollowsYOrElseTheHeterozygotesOfX) {
   const ChromosomeCounts one_x{100, 1500, 100, 0};
   const ChromosomeCounts with_y{10, 150, 10, 0};
   const ChromosomeCounts without_y{10, 1, 0, 0};
-  EXPECT_EQ(judge_sex(autosomes, one_x, with_y, 1), "male");
-  EXPECT_EQ(judge_sex(autosomes, two_x, with_y, 2), "male");  // XXY
-  EXPECT_EQ(judge_sex(autosomes, two_x, without_y, 2), "female");
-  EXPECT_EQ(judge_sex(autosomes, one_x, without_y, 1), "unknown");  // X0, or a lost Y
-  EXPECT_EQ(judge_sex(autosomes, {100, 3000, 100, 0}, {10, 20, 0, 0}, 2), "male");  // RNA
-  EXPECT_EQ(judge_sex(autosomes, one_x, {}, 1), "male");
-  EXPECT_EQ(judge_sex(autosomes, two_x, {}, 1), "female");
-  EXPECT_EQ(judge_sex(autosomes, {}, {}, std::nullopt), "");
+  const auto sex = [&](ChromosomeCounts x, ChromosomeCounts y) {
+    return SexCounts{{autosomes, x, y}}.figures().sex;
+  };
+  EXPECT_EQ(sex(one_x, with_y), "male");
+  EXPECT_EQ(sex(two_x, with_y), "male");  // XXY
+  EXPECT_EQ(sex(two_x, without_y), "female");
+  EXPECT_EQ(sex(one_x, without_y), "unknown");                  // X0, or a lost Y
+  EXPECT_EQ(sex({100, 3000, 100, 0}, {10, 20, 0, 0}), "male");  // RNA
+  EXPECT_EQ(sex(one_x, {}), "male");
+  EXPECT_EQ(sex(two_x, {}), "female");
+  EXPECT_EQ(sex({}, {}), "");
 }
 
 TEST(CallCounts, RoundTheBalanceToTheNearestTwentieth) {

@@ -44,7 +44,7 @@ class FieldChooser {
       if (const FieldDefinition* field = source.header.find_info(id)) return field;
       if (!source.table) continue;
       for (const auto& [column, field] : source.table->fields()) {
-        if (source.table->layout().headings[column] == id) return &field;
+        if (source.table->reader().headings[column] == id) return &field;
       }
     }
     return nullptr;

@@ -23,7 +23,7 @@ constexpr std::size_t kTriedPerSite = 4;
 constexpr std::uint64_t kIndelDistance = 20;
 constexpr double kCommonIndel = 0.01;
 
-enum Kind { kAutosome, kX, kY, kKinds };
+enum Kind : int { kAutosome, kX, kY, kKinds };  // as Chromosome starts
 
 struct Candidate {
   std::uint64_t coordinate;
@@ -90,13 +90,12 @@ class Picker {
     std::vector<BedInterval> targets =
         options.targets.empty() ? std::vector<BedInterval>() : read_bed(options.targets, contigs);
     for (std::uint32_t c = 0; c < contigs.size(); ++c) {
-      const std::string name = canonical_contig(contigs[c].name);
-      kinds_.push_back(name == "x"                                         ? kX
-                       : name == "y"                                       ? kY
-                       : name == "mt" || !fits_vcf_header(contigs[c].name) ? kKinds
-                                                                           : kAutosome);
+      const ContigKind kind(contigs[c]);
+      kinds_.push_back(fits_vcf_header(contigs[c].name)
+                           ? std::min(static_cast<Kind>(kind.whole), kKinds)
+                           : kKinds);
       if (options.targets.empty()) targets.push_back({c, 0, contigs[c].length, {}, '.', 0});
-      for (const Region region : pseudoautosomal_regions(contigs[c]))
+      for (const Region region : kind.pseudoautosomal)
         barred.set({coordinate(c, region.first), coordinate(c, region.last + 1)});
     }
     for (const BedInterval& target : targets)
@@ -119,7 +118,7 @@ class Picker {
         spread(std::move(candidates_[kAutosome]),
                options_.sites - candidates_[kX].size() - candidates_[kY].size());
     if (candidates_[kAutosome].empty() && !warnings_.empty())
-      fail(warnings_[0], ", and no other SNP is usable");
+      fail(warnings_[0].text, ", and no other SNP is usable");
     if (candidates_[kAutosome].empty()) {
       fail(display_name(options_.populations[0]), ": has no SNP with a minor allele frequency of ",
            options_.min_frequency, " in unique sequence of ", reference_.name(),
@@ -162,9 +161,10 @@ class Picker {
     report.check_fit(reference_.name());
     if (const std::uint64_t lost = report.counts[IngestReport::kUnknownContig]; lost > 0) {
       warnings_.push_back(
-          concat(reader.name(), ": ", with_commas(lost), " records are on contigs that ",
-                 reference_.name(),
-                 " lacks (first: ", quote(report.first[IngestReport::kUnknownContig]), ')'));
+          {"unknown_contigs",
+           concat(reader.name(), ": ", with_commas(lost), " records are on contigs that ",
+                  reference_.name(),
+                  " lacks (first: ", quote(report.first[IngestReport::kUnknownContig]), ')')});
     }
   }
 
@@ -277,7 +277,7 @@ class Picker {
   Bitmap allowed_;
   Bitmap barred_;
   std::vector<RedundantCopy> copies_;
-  std::vector<std::string> warnings_;
+  std::vector<Message> warnings_;
   std::vector<Kind> kinds_;  // by contig; kKinds if it gets no sites
   std::array<Candidates, kKinds> candidates_;
   std::map<std::string, FieldDefinition> population_fields_;

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "base/context.hpp"
+
 namespace snpdex::detail {
 
 struct PanelOptions {
@@ -21,7 +23,7 @@ struct PickedPanel {
   std::size_t autosomal = 0;
   std::size_t on_x = 0;
   std::size_t on_y = 0;
-  std::vector<std::string> warnings{};
+  std::vector<Message> warnings{};
 };
 
 /// Common biallelic SNPs, as far apart as their number allows, in sequence with unique seeds.

@@ -1,5 +1,6 @@
 #include "index/build/record_converter.hpp"
 
+#include "genome/allele_match.hpp"
 #include "snpdex/keys/kmer.hpp"
 #include "snpdex/keys/snp.hpp"
 
@@ -20,8 +21,8 @@ void as_info_value(std::string_view cell, std::string& out) {
 }
 
 bool is_palindromic(const VcfRecord& line) {
-  return line.ref.size() == 1 && line.alts[0].size() == 1 &&
-         base_code(line.ref[0]) + base_code(line.alts[0][0]) == 3;
+  return line.ref.size() == 1 &&
+         match_alleles(line.ref, {}, line.ref, std::span(line.alts).first(1)).palindromic;
 }
 
 }  // namespace
@@ -56,7 +57,7 @@ RecordConverter::RecordConverter(const ConvertRules& rules, const VcfHeader* hea
                                  const VariantTable* table)
     : rules_(rules),
       table_(table),
-      columns_(rules.fields.size(), TableLayout::kAbsent),
+      columns_(rules.fields.size(), kNoColumn),
       texts_(rules.fields.size()),
       rewritten_(rules.fields.size()),
       first_alts_(rules.fields.size()) {
@@ -119,11 +120,11 @@ void RecordConverter::convert(TableRow& row) {
   }
   VcfRecord& line = row.record;
   find_contig(line);
-  if (table_->layout().is_score && line.ref == line.alts[0]) {
+  if (row.lacks_other_allele) {
     // The other allele is the reference's, unless the effect allele is.
     const unsigned base = contig_ ? rules_.reference->base(*contig_, line.position) : kNoBase;
     const bool is_known = line.ref.size() == 1 && base != kNoBase && base != base_code(line.ref[0]);
-    line.alts[0] = is_known ? std::string_view("ACGT").substr(base, 1) : "<INDEL>";
+    line.alts[0] = is_known ? base_text(base) : "<INDEL>";
     if (!is_known) line.ref = "N";
   }
   const bool swapped = (contig_ && orient(line, row.unordered)) != row.turned;
@@ -174,16 +175,15 @@ void RecordConverter::find_contig(VcfRecord& line) {
 
 /// For a SNP without the reference's base.
 void RecordConverter::put_on_strand(VcfRecord& line) {
-  const unsigned real = rules_.reference->base(*contig_, line.position);
-  const auto is_complement = [&](std::string_view base) { return base_code(base[0]) + real == 3; };
-  if (!is_complement(line.ref) && std::ranges::none_of(line.alts, is_complement)) return;
-  ++out_->report.flipped;
-  out_->report.fit.complemented += is_complement(line.ref);
-  const auto flip = [](std::string_view& base) {
-    base = std::string_view("TGCA").substr(base_code(base[0]), 1);
+  const std::string_view real = base_text(rules_.reference->base(*contig_, line.position));
+  const auto is_flipped = [&](std::string_view alt) {
+    return match_alleles(line.ref, alt, real, {}).other_strand;
   };
-  flip(line.ref);
-  std::ranges::for_each(line.alts, flip);
+  if (std::ranges::none_of(line.alts, is_flipped)) return;
+  ++out_->report.flipped;
+  line.ref = complement_of(line.ref);
+  out_->report.fit.complemented += line.ref == real;
+  for (std::string_view& alt : line.alts) alt = complement_of(alt);
 }
 
 /// Puts first the allele that the reference has. Returns whether it was not.
