@@ -46,7 +46,7 @@ if(SNPDEX_BENCHMARKS)
 endif()
 
 if(SNPDEX_FUZZERS)
-  foreach(name reads bam fasta vcf table index deflate)
+  foreach(name reads bam fasta vcf table index deflate weights counts)
     snpdex_test_program(fuzz_${name} fuzz/${name}.cpp fuzz/entry.cpp)
     target_link_libraries(fuzz_${name} PRIVATE snpdex::hts ZLIB::ZLIB)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

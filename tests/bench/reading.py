@@ -2,7 +2,7 @@
 from genotyping import PROGRAM, fingerprint, floor, genotype, make_bam, mates, prepare
 from measure import ROOT, in_turn, make, median_of, side_by_side, table, timed, wall_ratio
 
-RELEASE = "4ec7d6a"
+RELEASE = "c7626b0"
 
 
 def release_program() -> str:

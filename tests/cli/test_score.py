@@ -144,3 +144,41 @@ def test_scoring_files_are_a_panel(small):
     snpdex("genotype", "-x", "x", *small.mates, "-o", "s.bcf")
     expected = [sum(map(sum, part)) for part in (small.person[:20], small.person[20:])]
     assert sums("s.bcf", "--keep-ambiguous", "-w", *files) == pytest.approx(expected, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "header, row, name",
+    [
+        ("CHR POS MarkerID Allele1 Allele2 AF_Allele2 BETA", "{c} {p} x {r} {a} 0.3 1", "saige"),
+        ("CHROM GENPOS ID ALLELE0 ALLELE1 BETA", "{c} {p} x {r} {a} 1", "regenie"),
+        ("chr pos Allele1 Allele2 Freq1 Effect", "{c} {p} {a} {r} 0.3 1", "metal"),
+        ("chrom pos sid nt1 nt2 raw_beta ldpred_beta", "chrom_{c} {p} x {a} {r} 7 1", "ldpred"),
+        ("chr pos a0 a1 beta", "{c} {p} {r} {a} 1", "ldpred2"),
+        ("chr pos risk_allele beta OR", "{c} {p} {a} NA 2.718281828", "ratios"),
+        (None, "{c} rs{p} {p} {a} {r} 1.0e+00", "prs_cs"),
+        ("ID effect_allele PGS1", "{c}:{p}:{r}:{a} {a} 1", "x_ALL_additive_0.scorefile"),
+    ],
+)
+def test_the_weights_of_other_tools_are_a_panel_and_a_score(small, header, row, name):
+    sites = small.sites[:20]
+    rows = [row.format(c=s.contig, p=s.position, r=s.ref, a=s.alt) for s in sites]
+    file = weights(*rows[bool(not header) :], header=header or rows[0], name=name)
+    snpdex("index", "-r", small.reference, "-p", file, "-o", "x")
+    snpdex("genotype", "-x", "x", *small.mates, "-o", "s.bcf")
+    expected = sum(map(sum, small.person[:20]))
+    assert sums("s.bcf", "--keep-ambiguous", "-w", file) == pytest.approx([expected], abs=0.05)
+
+
+def test_an_unknown_effect_allele_is_asked_for():
+    cohort = vcf("1 A G . GT 1/1")
+    file = weights("1 1 A G 2 3", header="chr pos Allele1 Allele2 beta mine")
+    assert "--columns effect=Allele2" in refusal("score", cohort, "-w", file)
+    assert sums(cohort, "-w", file, "--columns", "effect=Allele2") == [4]
+    assert sums(cohort, "-w", file, "--columns", "effect=Allele2,weight=mine") == [6]
+    assert sums(cohort, "-w", file, "--columns", "effect=Allele1") == [0]
+
+
+def test_declared_ratios_get_a_warning_with_its_remedy():
+    cohort, file = vcf("1 A G . GT 0/1"), weights("1 1 G A 2.718281828", meta="#weight_type=OR\n")
+    assert "--columns ratio=effect_weight" in snpdex("score", cohort, "-w", file).err
+    assert sums(cohort, "-w", file, "--columns", "ratio=effect_weight") == pytest.approx([1])

@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, records, run, snpdex, write
+from helpers import ROOT, SNPDEX, records, run, snpdex, write
 
 READS = [ROOT / f"data/reads/P2_blood_{mate}.fq.gz" for mate in (1, 2)]
 
@@ -14,7 +14,8 @@ def python(tmp_path_factory):
     folder = tmp_path_factory.mktemp("python")
     run("/usr/bin/python3", "-m", "venv", "--system-site-packages", folder / "env")
     pip = [folder / "env/bin/python", "-m", "pip", "--disable-pip-version-check"]
-    quick = {"CMAKE_ARGS": "-DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON"}
+    library = Path(SNPDEX).parent / "libsnpdex.a"
+    quick = {"CMAKE_ARGS": f"-DCMAKE_BUILD_TYPE=None -DSNPDEX_PYTHON_LINKS={library}"}
     run(*pip, "wheel", "--no-deps", "--no-index", "-w", folder, f"git+file://{ROOT}", env=quick)
     run(*pip, "install", "--no-index", *folder.glob("*.whl"))
     data = ROOT / "data"

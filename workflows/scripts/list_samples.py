@@ -9,29 +9,25 @@ from pathlib import Path
 from typing import Any
 
 
-def messages(logs: list[str]) -> list[str]:
+def last_words(logs: list[str]) -> str:
+    """A job that fails says why on its last line."""
     texts = (Path(log).read_text("utf-8", "replace") for log in logs if os.path.isfile(log))
-    lines = (line for text in texts for line in text.splitlines() if line.startswith("snpdex: "))
-    return list(dict.fromkeys(line.removeprefix("snpdex: ") for line in lines))
+    lines = (text.splitlines()[-1] for text in texts if text.strip())
+    return " ".join(dict.fromkeys(line.removeprefix("snpdex: ") for line in lines))
 
 
 def summary_of(sample: dict[str, Any], path: str) -> dict[str, Any]:
-    """With what only the sheet and the logs of its lanes know."""
+    """With what only the sheet knows."""
     if sample["error"]:
         return {"sample": sample["sample"], "error": sample["error"]}
-    summary: dict[str, Any] = json.loads(Path(path).read_bytes())
-    warnings = list(dict.fromkeys(summary.get("warnings", []) + sample["told"]))
-    return {**summary, "warnings": warnings, "listed_sex": sample["sex"]}
+    return {**json.loads(Path(path).read_bytes()), "listed_sex": sample["sex"]}
 
 
 def main(job: Any) -> None:
     samples = json.loads(job.params.sheet)
     for sample, vcf, logs in zip(samples, job.input.vcfs, job.params.logs):
-        said = messages(logs)
         sample["vcf"] = vcf
-        sample["told"] = [text[9:] for text in said if text.startswith("warning: ")]
-        others = [text for text in said if not text.startswith("warning: ")]
-        sample["error"] = "" if os.path.getsize(vcf) else " ".join(others) or "see its logs"
+        sample["error"] = "" if os.path.getsize(vcf) else last_words(logs) or "see its logs"
     Path(job.output.sheet).write_text(json.dumps(samples), encoding="utf-8")
     summaries = list(map(summary_of, samples, job.input.summaries))
     Path(job.output.summaries).write_text(json.dumps(summaries), encoding="utf-8")
