@@ -3,6 +3,8 @@
 #include <array>
 #include <cstring>
 
+#include "keys/dispatch.hpp"
+
 namespace snpdex::detail {
 
 ScoreSums::ScoreSums(std::size_t scores, std::size_t samples)
@@ -61,23 +63,25 @@ void ScoreSums::add_for_all(std::size_t score, std::span<const double> weights,
 
 void ScoreSums::flush() {
   // Left to itself, the compiler vectorises over the terms, and gathers each sample's dosages.
-  using Pair [[gnu::vector_size(16)]] = double;
-  for (std::size_t tile = 0; tile < tiles_; ++tile) {
-    const double* const columns = &columns_[tile * kColumns * kTile];
-    for (std::size_t score = 0; score < terms_.size(); ++score) {
-      Pair more[kTile / 2] = {};
-      for (const auto [column, weight] : terms_[score]) {
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < kTile / 2; ++i) {
-          Pair two;
-          std::memcpy(&two, &columns[column * kTile + 2 * i], sizeof two);
-          more[i] += weight * two;
+  using Four [[gnu::vector_size(32)]] = double;
+  run_compiled_for(simd_, [&] {
+    for (std::size_t tile = 0; tile < tiles_; ++tile) {
+      const double* const columns = &columns_[tile * kColumns * kTile];
+      for (std::size_t score = 0; score < terms_.size(); ++score) {
+        Four more[kTile / 4] = {};
+        for (const auto [column, weight] : terms_[score]) {
+#pragma GCC unroll 4
+          for (std::size_t i = 0; i < kTile / 4; ++i) {
+            Four four;
+            std::memcpy(&four, &columns[column * kTile + 4 * i], sizeof four);
+            more[i] += weight * four;
+          }
         }
+        double* const sums = &sums_[(tile * terms_.size() + score) * kTile];
+        for (std::size_t s = 0; s < kTile; ++s) sums[s] += more[s / 4][s % 4];
       }
-      double* const sums = &sums_[(tile * terms_.size() + score) * kTile];
-      for (std::size_t s = 0; s < kTile; ++s) sums[s] += more[s / 2][s % 2];
     }
-  }
+  });
   for (std::vector<Term>& terms : terms_) terms.clear();
   used_ = 0;
 }

@@ -1,6 +1,7 @@
 // Adding up weights times dosages, for all samples and scores at once.
 #pragma once
 
+#include "keys/pack.hpp"
 #include "score/dosages.hpp"
 
 namespace snpdex::detail {
@@ -43,6 +44,7 @@ class ScoreSums {
 
   std::size_t add_column(std::span<const double> values);
 
+  Simd simd_ = simd_level();
   std::size_t samples_;
   std::size_t tiles_;
   const Dosages* dosages_ = nullptr;

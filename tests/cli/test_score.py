@@ -46,6 +46,8 @@ def test_many_scores_equal_a_plain_sum_however_the_cohort_is_split():
     file = weights(*lines, header="ID effect_allele x y z")
     plain = [sum(d[s] * b[k] for d, b in zip(dosages, betas)) for s in range(37) for k in range(3)]
     assert sums(vcf(*rows), "-w", file) == pytest.approx(plain)
+    without_avx = snpdex("score", "c.vcf", "-w", file, env={"SNPDEX_SIMD": "plain"})
+    assert without_avx.out == snpdex("score", "c.vcf", "-w", file).out
     parts = vcf(*rows[:100], name="a.vcf"), vcf(*rows[100:], name="b.vcf")
     assert sums(*parts, "-w", file) == pytest.approx(plain)
     assert "same samples and variants" in refusal("score", "c.vcf", "a.vcf", "-w", file)
