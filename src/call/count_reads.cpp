@@ -6,6 +6,8 @@
 namespace snpdex::detail {
 namespace {
 
+constexpr std::size_t kMostLanesKept = 64;
+
 [[noreturn]] void refuse_sorted(const ReadFiles& lane) {
   fail(display_name(lane.first), ": the reads are sorted by position, so --stop-at-depth would ",
        "leave most sites without any. Leave it out; for an indexed BAM or CRAM file, use --seek.");
@@ -74,11 +76,21 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
   const bool stops = options.stop_at_depth > 0;
   std::string seen;
   std::vector<std::pair<ReadFiles, OrderCheck>> lanes;
+  std::vector<LaneTally*> own;  // by lane; null if they are not kept
   ScanHandlers handlers;
   handlers.lane_by_lane = false;
   handlers.on_lane = [&](const ReadFiles& lane, const ReadStream& stream) {
     if (stops && stream.is_sorted()) refuse_sorted(lane);
     lanes.emplace_back(lane, OrderCheck());
+    if (tallies.first_file.empty()) tallies.first_file = lane.first;
+    // A Nanopore run has thousands of files, in a few folders.
+    const std::string name =
+        options.lanes.size() > kMostLanesKept ? folder_of(lane.first) : display_name(lane.first);
+    if (tallies.keeps_lanes && (own.empty() || tallies.lanes.back().name != name) &&
+        (own.empty() || tallies.lanes.size() < kMostLanesKept))
+      tallies.lanes.emplace_back(name, index.sites().size());
+    own.push_back(tallies.keeps_lanes && tallies.lanes.back().name == name ? &tallies.lanes.back()
+                                                                           : nullptr);
     for (const std::string& sample : stream.samples()) {
       if (seen.empty()) seen = sample;
       if (sample == seen) continue;
@@ -91,7 +103,7 @@ ScanTotals count_reads(const IndexFile& index, const ScanOptions& options, Talli
   };
   const auto molecules = options.deduplicate ? std::make_unique<Molecules>() : nullptr;
   const auto add = [&](ScanJob& job) {
-    return tallies.add(job.batch.reads(), job.result.observations, molecules.get());
+    return tallies.add(job.batch.reads(), job.result.observations, molecules.get(), own[job.lane]);
   };
   const double wanted = options.stop_at_depth * static_cast<double>(index.sites().size());
   double counted = 0;

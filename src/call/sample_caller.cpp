@@ -52,6 +52,27 @@ void finish_call(const CallSettings& settings, const PanelSite& site, SiteCall& 
 
 }  // namespace
 
+double mean_depth(const PanelSites& panel, const Tallies& tallies) {
+  const std::span<const IndelSite> indels = tallies.indels().all();
+  std::uint64_t reads = 0;
+  std::uint64_t records = indels.size();
+  std::vector<Overlap> overlaps;
+  for (std::size_t i = 0, next = 0; i < panel.size(); ++i) {
+    const bool has_indel = next < indels.size() && indels[next].site == i;
+    if (!has_indel || panel.snp(i).alts != 0) {
+      ++records;
+      reads += tallies[i].depth();
+      if (next > 0) find_overlaps(tallies, next, panel.snp(i), overlaps);
+      for (const Overlap& overlap : overlaps) reads += overlap.reads;
+    }
+    if (!has_indel) continue;
+    for (const std::uint64_t packed : tallies.indel(next).first(indels[next].alts + 2))
+      reads += packed >> SiteTally::kSumBits;
+    ++next;
+  }
+  return static_cast<double>(reads) / static_cast<double>(std::max<std::uint64_t>(records, 1));
+}
+
 void call_sites(const PanelSites& panel, const Tallies& tallies, const CallSettings& settings,
                 std::size_t begin, std::size_t end, const VisitCall& visit) {
   Caller caller(settings.errors);

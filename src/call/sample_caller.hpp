@@ -15,6 +15,9 @@ struct CallSettings {
   int min_quality = 0;
 };
 
+/// The mean DP of the records that `call_sites` gives.
+double mean_depth(const PanelSites& panel, const Tallies& tallies);
+
 using VisitCall = std::function<void(const PanelSite&, const SiteCall&)>;
 
 /// Calls the sites from `begin` to before `end`. A position's SNP comes before its indels.

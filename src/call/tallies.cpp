@@ -12,6 +12,7 @@ constexpr std::string_view kReadEndsSection = "read_ends";
 constexpr std::string_view kIndelsSection = "indels";
 constexpr std::string_view kDifferencesSection = "differences";
 constexpr std::string_view kProfileSection = "profile";
+constexpr std::string_view kLaneSection = "lane";
 constexpr std::string_view kWarningsSection = "warnings";
 constexpr std::string_view kPartialSection = "partial";
 
@@ -58,7 +59,7 @@ Tallies::Tallies(const IndexFile& index)
       alleles_(indels_.total_alts() + 3 * indels_.all().size()) {}
 
 std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> observations,
-                           Molecules* molecules) {
+                           Molecules* molecules, LaneTally* lane) {
   for (const Observation& observation : observations) {
     if (observation.site < sites_.size()) {
       request_for_writing(&sites_[observation.site].bases[observation.base]);
@@ -70,6 +71,7 @@ std::uint64_t Tallies::add(std::span<const Read> batch, std::span<Observation> o
   std::uint64_t counted = 0;
   for_each_fragment_base(batch, observations, [&](const Observation& merged, bool at_read_end) {
     counted += merged.is_counted() ? 1 : 0;
+    if (lane != nullptr && merged.site < sites_.size()) lane->add(merged);
     molecules != nullptr ? molecules->add(batch, merged, at_read_end) : count(merged, at_read_end);
   });
   return counted;
@@ -163,6 +165,7 @@ void Tallies::save(OutputFile& out) const {
   for (const Message& warning : warnings)
     put_string(bytes, warning.kind), put_string(bytes, warning.text);
   if (!warnings.empty()) file.section(kWarningsSection, bytes);
+  if (!first_file.empty()) file.section(kLaneSection, base_name(first_file));
   file.finish();
 }
 
@@ -194,6 +197,17 @@ std::string Tallies::add_saved(const std::string& path) {
   }
   for (WireReader in(file.optional(kWarningsSection), path); !in.empty();)
     warnings.push_back({std::string(in.string()), std::string(in.string())});
+  const std::string_view lane = file.optional(kLaneSection);
+  if (keeps_lanes) lanes.emplace_back(lane.empty() ? path : std::string(lane), sites_.size());
+  const auto add_to_lane = [&](int sign) {
+    for (std::size_t i = 0; keeps_lanes && i < lanes.back().reads.size(); ++i) {
+      const SiteTally tally = (*this)[lanes.back().site(i)];
+      const std::uint64_t refs = tally.count(unpack_snp(index_.site(lanes.back().site(i))).ref);
+      lanes.back().reads[i][0] += sign * refs;
+      lanes.back().reads[i][1] += sign * (tally.depth() - refs);
+    }
+  };
+  add_to_lane(-1);
   WireReader in(counts, path);
   profile.add(ReadProfile::parse({file.optional(kProfileSection), path}));
   WireReader differences(file.optional(kDifferencesSection), path);
@@ -205,6 +219,7 @@ std::string Tallies::add_saved(const std::string& path) {
       if (which < kAtReadEnd || !from.empty()) add_rare(site, which, from.varint());
     }
   }
+  add_to_lane(1);
   WireReader indels(file.optional(kIndelsSection), path);
   for (std::uint64_t& packed : alleles_.span()) add_fragments(indels, packed);
   return std::string(meta.string());

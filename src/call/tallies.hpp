@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <deque>
 #include <mutex>
 #include <span>
 #include <string>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "base/context.hpp"
+#include "call/lane_tally.hpp"
 #include "call/molecules.hpp"
 #include "index/format/indel_sites.hpp"
 #include "match/fate.hpp"
@@ -70,7 +72,7 @@ class Tallies {
   /// Given `molecules`, the fragments go there instead, and must be counted from there at the end.
   /// Returns by how much the sum of the sites' depths grows.
   std::uint64_t add(std::span<const Read> batch, std::span<Observation> observations,
-                    Molecules* molecules = nullptr);
+                    Molecules* molecules = nullptr, LaneTally* lane = nullptr);
   void count(const Observation& observation, bool at_read_end);
 
   void save(OutputFile& out) const;
@@ -81,9 +83,13 @@ class Tallies {
   bool stopped_early = false;  ///< Some of the sample's reads were not read.
   std::uint64_t reads = 0;
   std::uint64_t matched_reads = 0;
-  FateCounts fates{};             ///< They sum to `reads`, unless a saved file had none.
-  ReadProfile profile;            ///< Saved files of earlier versions add nothing to it.
-  std::string sample;             ///< Empty unless the user or the reads' header named it.
+  FateCounts fates{};   ///< They sum to `reads`, unless a saved file had none.
+  ReadProfile profile;  ///< Saved files of earlier versions add nothing to it.
+  std::string sample;   ///< Empty unless the user or the reads' header named it.
+  /// If set, each lane and each saved file gets an entry in `lanes`.
+  bool keeps_lanes = false;
+  std::deque<LaneTally> lanes;
+  std::string first_file;         ///< Of the reads, which names saved tallies as a lane.
   std::vector<Message> warnings;  ///< Of reading the files.
 
  private:

@@ -48,10 +48,13 @@ void write_counted_sites(TableWriter& out, const CellCounts& all) {
   out.write(text);
 }
 
-/// The file, or else the same with or without .gz.
+std::string with_other_compression(const std::string& path) {
+  return path.ends_with(".gz") ? path.substr(0, path.size() - 3) : path + ".gz";
+}
+
 LineReader open_in(const std::string& folder, CountsFile which) {
   const std::string path = concat(folder, '/', kCountsFiles[which]);
-  const std::string other = path.ends_with(".gz") ? path.substr(0, path.size() - 3) : path + ".gz";
+  const std::string other = with_other_compression(path);
   return LineReader(
       Input(!std::filesystem::exists(path) && std::filesystem::exists(other) ? other : path));
 }
@@ -129,6 +132,14 @@ void CountsFolder::write(const CellCounts& counts, const std::string& summary) {
   std::vector<OutputFile*> all(files_.size());
   std::ranges::transform(files_, all.begin(), &TableWriter::finish);
   OutputFile::commit_together(all);
+}
+
+std::vector<std::string> counts_files(const std::string& folder) {
+  std::vector<std::string> paths;
+  for (const char* name : kCountsFiles)
+    paths.insert(paths.end(),
+                 {concat(folder, '/', name), with_other_compression(concat(folder, '/', name))});
+  return paths;
 }
 
 CellCounts read_cell_counts(const std::string& folder) {

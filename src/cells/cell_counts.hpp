@@ -43,6 +43,9 @@ class CountsFolder {
   std::vector<std::unique_ptr<TableWriter>> files_;
 };
 
+/// Every name that a file of the folder may have.
+std::vector<std::string> counts_files(const std::string& folder);
+
 /// Leaves `other` at 0.
 CellCounts read_cell_counts(const std::string& folder);
 

@@ -84,7 +84,7 @@ class CohortMatrix final : public CohortWriter {
     Site site;
     for (std::string_view rest = lines; !rest.empty();) {
       line.parse(cut_line(rest), header_);
-      const std::string contig =
+      std::string contig =
           is_plink_ ? std::string(record.contig) : eigenstrat_contig(record.contig, contigs_);
       const std::string_view alt = record.alts.empty() ? "" : record.alts[0];
       if (contig.empty() || alt.empty() || stands_for_any_allele(alt) ||
@@ -102,7 +102,10 @@ class CohortMatrix final : public CohortWriter {
              ": ", error.what());
       }
       std::string_view ids = record.id;
-      put_string(out, cut(ids, ';'));
+      std::string id(cut(ids, ';'));
+      // Blanks part the columns.
+      for (std::string* name : {&id, &contig}) std::ranges::replace(*name, ' ', '_');
+      put_string(out, id);
       put_string(out, concat(contig, ':', record.position, ':', record.ref, ':', alt));
       put_string(out, contig);
       // EIGENSOFT wants a genetic position; it is taken as one centimorgan for each megabase.

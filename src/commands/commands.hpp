@@ -98,6 +98,7 @@ struct GenotypeOptions : ReadsOptions {
   void declare(Options& o);
   std::string output_type;
   std::string output_folder;
+  std::string sample_sheet;
   std::string sample;
   std::string summary;
   std::string save_tallies;

@@ -50,8 +50,10 @@ DemuxResult demux(DemuxOptions options, const Context& context) {
   if (options.donors.empty() && options.count == 0)
     throw UsageError("give the donors' genotypes with --donors, their number with -n, or both");
   options.output = start.output(options.output, false);
+  std::vector<std::string> inputs = counts_files(options.folder);
+  inputs.push_back(options.donors);
   check_outputs({{options.output, kTableNames}, {options.genotypes, kVcfNames}},
-                genotype_files({options.donors}));
+                genotype_files(inputs));
   TableWriter table(options.output.empty() ? "/dev/null" : options.output);
   std::optional<VcfWriter> genotypes;
   if (!options.genotypes.empty())

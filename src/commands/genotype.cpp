@@ -1,8 +1,10 @@
 #include "commands/genotype.hpp"
 #include "call/count_reads.hpp"
+#include "compare/lane_check.hpp"
 #include "output/call_writer.hpp"
 #include "qc/warnings.hpp"
 #include "reads/run_folder.hpp"
+#include "report/summaries.hpp"
 #include "report/summary_json.hpp"
 
 namespace snpdex::detail::commands {
@@ -71,6 +73,7 @@ SampleResult SampleRun::run(const IndexFile& index, ScanOptions scan) {
   }
   Tallies tallies(index);
   tallies.sample = options_.sample;
+  tallies.keeps_lanes = scan.lanes.size() + options_.tallies.size() > 1;
   add_saved(options_, tallies);
   std::ranges::for_each(tallies.warnings, scan.warn);
   keep_warnings(scan, tallies.warnings);
@@ -87,7 +90,12 @@ SampleResult SampleRun::run(const IndexFile& index, ScanOptions scan) {
   std::ranges::for_each(read_warnings(index, tallies.profile, tallies.reads, tallies.matched_reads),
                         scan.warn);
   if (vcf_ || summary_ || !tallies_) {
-    const SampleFit fit = fit_sample(index, tallies, options_.call);
+    SampleFit fit = fit_sample(index, tallies, options_.call);
+    if (const auto mixed = check_lanes_agree(index, tallies, options_.call.ploidy, fit.measures)) {
+      std::erase_if(fit.warnings,
+                    [](const Message& warning) { return warning.kind == "pooled_reads"; });
+      fit.warnings.push_back(*mixed);
+    }
     std::ranges::for_each(fit.warnings, scan.warn);
     result.measures = fit.measures;
     const auto writer = !vcf_            ? nullptr
@@ -97,13 +105,22 @@ SampleResult SampleRun::run(const IndexFile& index, ScanOptions scan) {
       call_sites(PanelSites(index), tallies, fit.settings, 0, SIZE_MAX, options_.on_call);
     if (vcf_ || summary_ || !options_.on_call)
       result.counts = write_calls(index, tallies, fit, sample, writer.get(), scan.threads);
+    Json stamps = Json::object();
+    if (vcf_ && !stamp_.empty()) {
+      stamps["inputs_stamp"] = stamp_;
+      for (const OutputFile* file : vcf_->files())
+        stamps["output_digests"].push_back(concat(file_digest(file->fd(), file->name())));
+    }
     if (summary_)
       summary_->write(
-          summary_json(sample, index, tallies, fit, result.counts, result.warnings, stamp_));
+          summary_json(sample, index, tallies, fit, result.counts, result.warnings, stamps));
   }
-  if (vcf_) vcf_->commit();
-  if (summary_) summary_->commit();
-  if (tallies_) tallies_->commit();
+  std::vector<OutputFile*> files = vcf_ ? vcf_->files() : std::vector<OutputFile*>();
+  for (std::optional<OutputFile>* file : {&summary_, &tallies_}) {
+    if (*file) files.push_back(&**file);
+  }
+  OutputFile::commit_together(
+      files, tallies_ ? OutputFile::Durability::kDisk : OutputFile::Durability::kCache);
 
   if (totals.stopped_early) {
     tell({"stopped_early",
@@ -150,6 +167,10 @@ void GenotypeOptions::declare(Options& o) {
              "Sort the files into samples, and write a VCF and a summary for each", "DIR")
           .excludes(one_output)
           .incidental();
+  o.file("--sample-sheet", sample_sheet,
+         "With it: Illumina's SampleSheet.csv or fastq_list.csv, or a table of sample and reads")
+      .needs(folder)
+      .incidental();
   o.output_type(output_type);
   o.flag("--split", split, "A record for each allele, as the panel spells it: for GLIMPSE");
   o.flag("--write-index", write_index, "Write a .csi index beside the output");

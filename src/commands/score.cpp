@@ -135,8 +135,9 @@ ScoreResult score(ScoreOptions options, const Context& context) {
     result.reset();
   };
   parallel_in_order<Result>(groups.size() == 1 ? 1 : threads, groups.size(), score_group, write);
-  if (log) log->commit();
-  out.commit();
+  std::vector<OutputFile*> files = {out.finish()};
+  if (log) files.push_back(log->finish());
+  OutputFile::commit_together(files, OutputFile::Durability::kCache);
   return all;
 }
 

@@ -12,6 +12,16 @@ std::string loose_name(std::string_view name) {
   return loose;
 }
 
+std::string in_words(const std::vector<std::string>& names) {
+  constexpr std::size_t kMostNamed = 8;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(names.size(), kMostNamed); ++i)
+    append(text, i == 0 ? "" : i + 1 == names.size() ? " and " : ", ", names[i]);
+  return names.size() > kMostNamed
+             ? concat(text, " and ", with_commas(names.size() - kMostNamed), " more")
+             : text;
+}
+
 std::string list_names(const std::vector<std::string>& names,
                        const std::vector<std::string>& others) {
   StringMap<std::string_view> by_loose_name;

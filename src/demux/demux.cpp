@@ -6,6 +6,7 @@
 #include "base/parameters.hpp"
 #include "base/text.hpp"
 #include "demux/clustering.hpp"
+#include "stream/delimited.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -119,9 +120,9 @@ std::string Demux::table() const {
   for (std::size_t cell = 0; cell < calls_.size(); ++cell) {
     const CellCall& call = calls_[cell];
     const auto name = [&](std::size_t donor) {
-      return donor < names_.size() ? names_[donor] : "unlisted";
+      return donor < names_.size() ? safe_cell(names_[donor]) : "unlisted";
     };
-    append(text, counts_.cells[cell], '\t',
+    append(text, safe_cell(counts_.cells[cell]), '\t',
            call.kind == CellCall::kSinglet   ? name(call.donor)
            : call.kind == CellCall::kDoublet ? "doublet"
                                              : "unassigned",

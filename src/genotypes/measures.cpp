@@ -14,6 +14,9 @@ std::string header_id(std::string_view sample) { return percent_encode(sample, "
 template <class Own, class Visit>
 void for_each_figure(Own& measures, Visit&& visit) {
   visit("Contamination", measures.contamination.share, 4);
+  visit("ContaminationAtMost", measures.contamination.most, 4);
+  visit("Depth", measures.mean_depth, 6);
+  visit("OddShare", measures.odd_share, 4);
   visit("XCopies", measures.sex.x_copies, 2);
   visit("YCopies", measures.sex.y_copies, 2);
 }
@@ -22,6 +25,7 @@ std::optional<Measures> parse_measures(std::string_view line) {
   if (meta_value(line, "Contaminated").empty()) return std::nullopt;
   Measures measures{{{}, meta_value(line, "Contaminated") == "1"},
                     {std::string(meta_value(line, "Sex"))}};
+  measures.odd_lanes = meta_value(line, "OddLanes");
   bool is_valid = measures.sex.sex.empty() || is_among("male female unknown", measures.sex.sex);
   for_each_figure(measures, [&](std::string_view key, std::optional<double>& figure, int) {
     figure = parse_float(meta_value(line, key));
@@ -39,6 +43,8 @@ std::string measures_line(std::string_view sample, const std::optional<Measures>
   for_each_figure(*measures, [&](std::string_view key, std::optional<double> figure, int places) {
     if (figure) append(line, ',', key, '=', fixed(*figure, places));
   });
+  if (measures->odd_share)
+    append(line, ",OddLanes=\"", percent_encode(measures->odd_lanes, "\"\\"), '"');
   return concat(line, measures->sex.sex.empty() ? "" : ",Sex=", measures->sex.sex, '>');
 }
 

@@ -18,13 +18,17 @@ struct SexFigures {
 };
 
 struct Contamination {
-  std::optional<double> share;  ///< Of the reads. Empty if there are too few to tell.
-  bool is_sure = false;         ///< That there is any.
+  std::optional<double> share;   ///< Of the reads. Empty if there are too few to tell.
+  bool is_sure = false;          ///< That there is any.
+  std::optional<double> most{};  ///< More would have shown, 99 times in 100.
 };
 
 struct Measures {
   Contamination contamination;
   SexFigures sex;
+  std::optional<double> mean_depth{};  ///< Over all sites.
+  std::string odd_lanes{};             ///< The names of those that are another person's.
+  std::optional<double> odd_share{};  ///< Of the reads. At 0.5, nothing says which lanes are right.
 };
 
 /// A sample without measures has a line too, so that the lines show the columns' order.

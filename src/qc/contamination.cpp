@@ -11,6 +11,10 @@ namespace {
 constexpr std::size_t kUnknown = DepthHistogram::kUnknown;
 // Pairs of reads at one site, in all. Fewer leave the estimate uncertain by several points.
 constexpr double kMinReadPairs = 10'000;
+// From this many, a mixture that is sure is reported all the same.
+constexpr double kMinPairsForMixture = 2000;
+// The fall in log likelihood that rules a share out, wrongly once in a hundred times.
+constexpr double kRulesOut = 2.7;
 // Some sites show wrong reads in every sample, as beside a homopolymer. Without room for these,
 // a panel of rare alleles would take each for a contaminant's.
 constexpr double kNoisySites = 0.02;
@@ -39,6 +43,7 @@ constexpr double kHaploidSpread = 0.2;
 // contamination.
 constexpr double kReadsToLookClean = 2000;
 constexpr double kCleanMinorShare = 0.004;
+constexpr double kMostIfClean = 0.01;
 // Read pairs are counted up to this depth, so that they stand for many sites and not one deep one.
 constexpr std::uint32_t kMostPairedDepth = 20;
 // A sample is imbalanced if over this share of its heterozygotes show both alleles, with a mean
@@ -304,6 +309,18 @@ bool looks_clean(const DepthHistogram& sites) {
   return reads > kReadsToLookClean && minor < kCleanMinorShare * reads;
 }
 
+/// The highest share that the log likelihoods do not rule out. Between two that were tried, they
+/// are taken to fall with the square of the distance, which can only raise the limit.
+double upper_limit(const std::map<double, double>& tried, double best) {
+  const double peak = tried.at(best);
+  const auto open = std::find_if(tried.rbegin(), tried.rend(),
+                                 [&](const auto& each) { return each.second > peak - kRulesOut; });
+  if (open == tried.rbegin()) return open->first;
+  const auto [closed, value] = *std::prev(open);
+  return std::lerp(open->first, closed,
+                   std::sqrt((open->second - peak + kRulesOut) / (open->second - value)));
+}
+
 }  // namespace
 
 bool ContaminationModel::is_imbalanced() const {
@@ -372,8 +389,8 @@ ContaminationModel fit_contamination(const DepthHistogram& sites, const FitOptio
   Fitter fitter(sites, options);
   model.contamination = options.known.value_or(Contamination());
   const double clean = fitter.evaluate(model.contamination.share.value_or(0), model.weights);
-  if (options.known || read_pairs < kMinReadPairs) return model;
-  model.contamination.share = 0;
+  if (options.known || read_pairs < kMinPairsForMixture) return model;
+  if (read_pairs >= kMinReadPairs) model.contamination = {0, false, kMostIfClean};
   if (options.quick && looks_clean(sites)) return model;
 
   // The likelihood may have a second peak where imbalance passes for contamination, so a grid comes
@@ -382,9 +399,10 @@ ContaminationModel fit_contamination(const DepthHistogram& sites, const FitOptio
   double best = 0;
   double best_value = clean;
   Weights best_weights = model.weights;
+  std::map<double, double> tried = {{0, clean}};
   const auto improves = [&](double trial) {
     Weights weights;
-    const double value = fitter.evaluate(trial, weights);
+    const double value = tried[trial] = fitter.evaluate(trial, weights);
     if (value <= best_value) return value - best_value;
     best = trial;
     best_weights = weights;
@@ -407,14 +425,16 @@ ContaminationModel fit_contamination(const DepthHistogram& sites, const FitOptio
       (above ? high : low) = trial;
     }
   }
+  const bool is_sure = best_value - clean >= kSure;
+  if (read_pairs < kMinReadPairs && !is_sure) return model;
+  const double error = median_error(sites);
+  const double hidden = error > 0 ? kLeastOverErrors * (error + options.gaps) : 0;
+  model.contamination.most = std::max(upper_limit(tried, best), hidden);
   if (best_value - clean < (options.ploidy == 1 ? kSure : kNoticeable)) return model;
-  if (const double error = median_error(sites);
-      error > 0 && best < kLeastOverErrors * (error + options.gaps)) {
-    model.contamination.share.reset();
-    return model;
-  }
+  model.contamination.share.reset();
+  if (best < hidden) return model;
   model.contamination.share = best;
-  model.contamination.is_sure = best_value - clean >= kSure;
+  model.contamination.is_sure = is_sure;
   model.weights = best_weights;
   return model;
 }

@@ -116,6 +116,7 @@ SampleFit fit_sample(const IndexFile& index, const Tallies& tallies, const CallO
   SampleFit fit{{{}, sex}, {{options.ploidy, rules, contigs}}, warnings};
 
   const PanelSites panel(index);
+  fit.measures.mean_depth = mean_depth(panel, tallies);
   const std::vector<Chromosome> kinds = chromosome_kinds(contigs);
   std::vector<std::size_t> numbers;
   const std::size_t step = panel.size() / kMaxModelSites + 1;

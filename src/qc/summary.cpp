@@ -15,7 +15,6 @@ void add_counts(std::array<std::uint64_t, N>& into, const std::array<std::uint64
 void CallCounts::add(const SiteAlleles& alleles, const SiteCall& call) {
   ++sites;
   ++by_filter[static_cast<int>(call.filter)];
-  depth += call.depth;
   ++depth_histogram[std::min<std::uint64_t>(call.depth, depth_histogram.size() - 1)];
   if (call.filter == Filter::kPass && call.ploidy > 1) {
     ++multiploid_calls;
@@ -34,7 +33,6 @@ void CallCounts::add(const CallCounts& part) {
   add_counts(depth_histogram, part.depth_histogram);
   add_counts(balance_histogram, part.balance_histogram);
   sites += part.sites;
-  depth += part.depth;
   multiploid_calls += part.multiploid_calls;
   heterozygous += part.heterozygous;
 }

@@ -10,7 +10,6 @@ namespace snpdex::detail {
 struct CallCounts {
   std::array<std::uint64_t, kFilters.size()> by_filter{};
   std::uint64_t sites = 0;
-  std::uint64_t depth = 0;
   std::uint64_t multiploid_calls = 0;
   std::uint64_t heterozygous = 0;
   std::array<std::uint64_t, 101> depth_histogram{};

@@ -85,6 +85,8 @@ void check_lanes(const std::vector<ReadFiles>& lanes) {
     for (const std::string* path : {&lane.first, &lane.second}) {
       from_stdin += *path == "-";
       if (path == &lane.first || !path->empty()) check_readable(*path);
+      if (path->ends_with(".ora"))
+        fail(*path, ": ORA cannot be read. Decompress it with Illumina's orad first.");
     }
     const auto identity = regular_file(lane.first);
     if (lane.first == lane.second || (identity && identity == regular_file(lane.second))) {

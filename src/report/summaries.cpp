@@ -1,5 +1,6 @@
 #include "report/summaries.hpp"
 
+#include <fcntl.h>
 #include <filesystem>
 #include <set>
 
@@ -16,6 +17,19 @@ Json read_json(const std::string& path) {
   return Json::parse(text, nullptr, false);
 }
 
+std::string full_path(const std::string& path) {
+  return std::filesystem::absolute(path).lexically_normal();
+}
+
+std::vector<std::string> failure_notes(const std::string& folder) {
+  std::vector<std::string> paths;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+    if (entry.path().string().ends_with(kFailedEnding)) paths.push_back(entry.path());
+  }
+  return paths;
+}
+
 std::string summary_beside(std::string_view path) {
   if (is_regular_file(concat(path, ".json"))) return concat(path, ".json");
   for (const std::string_view extension : {".gz", ".bgz", ".vcf", ".bcf"}) {
@@ -29,14 +43,40 @@ std::string summary_beside(std::string_view path) {
 
 }  // namespace
 
-void write_failure(const std::string& path, const std::string& sample, const std::string& error) {
+void write_failure(const std::string& path, const std::string& sample, const std::string& error,
+                   const std::vector<std::string>& files) {
+  Json paths = Json::array();
+  for (const std::string& file : files) paths.push_back(full_path(file));
   OutputFile out(path);
-  out.write(json_document({{"sample", sample}, {"error", error}}));
+  out.write(json_document({{"sample", sample}, {"error", error}, {"files", paths}}));
   out.commit();
 }
 
-std::string stamp_of_summary(const std::string& path) {
-  return is_regular_file(path) ? text_member(read_json(path), "inputs_stamp") : "";
+void forget_failures(const std::string& folder, const std::vector<std::string>& files,
+                     const std::vector<std::string>& kept) {
+  std::set<std::string> read;
+  for (const std::string& file : files) read.insert(full_path(file));
+  for (const std::string& path : failure_notes(folder)) {
+    const Json note = read_json(path);
+    const auto was_read = [&](const Json& file) {
+      return file.is_string() && read.contains(file.get<std::string>());
+    };
+    if (note.is_object() && std::ranges::count(kept, text_member(note, "sample")) == 0 &&
+        std::ranges::any_of(note.value("files", Json::array()), was_read))
+      std::filesystem::remove(path);
+  }
+}
+
+bool is_done(const std::string& summary, const std::string& stamp,
+             const std::vector<std::string>& outputs) {
+  const Json held = is_regular_file(summary) ? read_json(summary) : Json();
+  if (text_member(held, "inputs_stamp") != stamp) return false;
+  Json digests = Json::array();
+  for (const std::string& path : outputs) {
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    digests.push_back(file ? concat(file_digest(file.get(), path)) : "");
+  }
+  return held.value("output_digests", Json()) == digests;
 }
 
 std::vector<Message> warnings_of(const Json& summary) {
@@ -89,11 +129,7 @@ SampleSummaries read_summaries(Cohort& cohort, const std::vector<std::string>& g
                                                        genotypes[file], ", and is not used")});
   }
   for (const std::string& folder : folders) {
-    std::error_code error;
-    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-      if (entry.path().string().ends_with(kFailedEnding))
-        add(read_json(entry.path()), std::nullopt);
-    }
+    for (const std::string& path : failure_notes(folder)) add(read_json(path), std::nullopt);
   }
   for (const std::string& path : named) {
     const Json held = read_json(path);
@@ -118,7 +154,8 @@ SampleSummaries read_summaries(Cohort& cohort, const std::vector<std::string>& g
                                    {},
                                    {},
                                    number_member(summary, "x_copies"),
-                                   number_member(summary, "y_copies")}};
+                                   number_member(summary, "y_copies")},
+                                  number_member(summary, "mean_depth")};
   }
   return all;
 }

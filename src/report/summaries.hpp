@@ -12,9 +12,16 @@ namespace snpdex::detail {
 
 /// In place of a sample's .json, `genotype --output-dir` writes such a file if the sample fails.
 inline constexpr std::string_view kFailedEnding = ".failed.json";
-void write_failure(const std::string& path, const std::string& sample, const std::string& error);
-/// Empty if the file is missing or damaged, or has no stamp.
-std::string stamp_of_summary(const std::string& path);
+void write_failure(const std::string& path, const std::string& sample, const std::string& error,
+                   const std::vector<std::string>& files);
+/// Removes the folder's notes of failures that came from any of these files, but for those in
+/// `kept`.
+void forget_failures(const std::string& folder, const std::vector<std::string>& files,
+                     const std::vector<std::string>& kept);
+
+/// Whether the summary has this stamp, and the outputs are those that were written with it.
+bool is_done(const std::string& summary, const std::string& stamp,
+             const std::vector<std::string>& outputs);
 
 /// One of version 0.3.0 has no kinds, so each text is a kind of its own.
 std::vector<Message> warnings_of(const Json& summary);

@@ -9,7 +9,7 @@ namespace snpdex::detail {
 
 std::string summary_json(const std::string& sample, const IndexFile& index, const Tallies& tallies,
                          const SampleFit& fit, const CallCounts& counts,
-                         const std::vector<Message>& warnings, const std::string& stamp) {
+                         const std::vector<Message>& warnings, const Json& more) {
   const auto ratio = [](std::uint64_t part, std::uint64_t whole) {
     return whole == 0 ? Json() : rounded(static_cast<double>(part) / static_cast<double>(whole), 6);
   };
@@ -46,9 +46,10 @@ std::string summary_json(const std::string& sample, const IndexFile& index, cons
                 {"called_sites", counts.by_filter[0]},
                 {"call_rate", ratio(counts.by_filter[0], counts.sites)},
                 {"no_calls", no_calls},
-                {"mean_depth", ratio(counts.depth, counts.sites)},
+                {"mean_depth", rounded(fit.measures.mean_depth, 6)},
                 {"heterozygosity", ratio(counts.heterozygous, counts.multiploid_calls)},
                 {"contamination", rounded(fit.measures.contamination.share, 4)},
+                {"contamination_at_most", rounded(fit.measures.contamination.most, 4)},
                 {"sex", sex.sex.empty() ? Json() : Json(sex.sex)},
                 {"x_depth", rounded(sex.x_depth, 6)},
                 {"y_depth", rounded(sex.y_depth, 6)},
@@ -69,7 +70,7 @@ std::string summary_json(const std::string& sample, const IndexFile& index, cons
                 {"panel", index.meta().sources},
                 {"reference", index.meta().reference}});
   add_warnings(warnings, summary);
-  if (!stamp.empty()) summary["inputs_stamp"] = stamp;
+  summary.update(more);
   return json_document(summary);
 }
 

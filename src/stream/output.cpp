@@ -4,14 +4,18 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <sys/file.h>
 #include <array>
 #include <atomic>
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
+#include <map>
 #include <random>
+#include <set>
 #include <utility>
 
+#include "base/checksum.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "stream/file_watch.hpp"
@@ -39,7 +43,14 @@ void remove_temporary_paths() {
   }
 }
 
+// While files take their names, a signal waits here. A mask would leave it to another thread.
+constexpr int kNotWaiting = -1;
+std::atomic<int> waiting_signal = kNotWaiting;
+
 void on_signal(int number) {
+  if (int none = 0; number != SIGBUS && number != SIGSEGV &&
+                    (waiting_signal.compare_exchange_strong(none, number) || none != kNotWaiting))
+    return;
   remove_temporary_paths();
   const char* const changed =
       number == SIGBUS || number == SIGSEGV ? FileWatch::find_changed() : nullptr;
@@ -52,6 +63,31 @@ void on_signal(int number) {
   std::signal(number, SIG_DFL);
   std::raise(number);
 }
+
+/// Locks the folders, and then holds back signals.
+class Renaming {
+ public:
+  explicit Renaming(const std::set<std::string>& folders) {
+    for (const std::string& folder : folders) {  // a file system without locks goes without
+      const Descriptor& lock =
+          locks_.emplace_back(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+      while (lock && flock(lock.get(), LOCK_EX) != 0 && errno == EINTR) continue;
+    }
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &mask_);
+    if (is_one_job) waiting_signal = 0;
+  }
+  Renaming(const Renaming&) = delete;
+  ~Renaming() {
+    if (const int number = waiting_signal.exchange(kNotWaiting); number > 0) std::raise(number);
+    pthread_sigmask(SIG_SETMASK, &mask_, nullptr);
+  }
+
+ private:
+  std::vector<Descriptor> locks_;
+  sigset_t mask_{};
+};
 
 std::string unused_name(const std::string& folder) {
   std::random_device random;
@@ -155,23 +191,23 @@ std::string folder_of(const std::string& path) {
 
 void check_outputs(const std::vector<NamedOutput>& outputs,
                    const std::vector<std::string>& inputs) {
-  std::vector<std::string> taken;
+  std::map<FileIdentity, const std::string*> read;
+  for (const std::string& input : inputs) {
+    if (const auto file = regular_file(input, STDIN_FILENO)) read.emplace(*file, &input);
+  }
+  std::set<std::string> taken;
   for (const NamedOutput& named : outputs) {
     const std::string& output = named.path;
     if (output.empty() || output == "/dev/null") continue;
     const std::string full = output == "-" ? output : resolved(output);
-    if (std::find(taken.begin(), taken.end(), full) != taken.end()) {
+    if (!taken.insert(full).second) {
       throw UsageError(concat(output == "-" ? "standard output" : output,
                               ": two outputs would go to the same place"));
     }
-    taken.push_back(full);
     const auto file = regular_file(output, STDOUT_FILENO);
-    for (const std::string& input : inputs) {
-      if (file && file == regular_file(input, STDIN_FILENO)) {
-        throw UsageError(concat(display_name(input),
-                                ": the output would overwrite this input. Choose another name."));
-      }
-    }
+    if (const auto input = file ? read.find(*file) : read.end(); input != read.end())
+      throw UsageError(concat(display_name(*input->second),
+                              ": the output would overwrite this input. Choose another name."));
     check_extension(named);
   }
 }
@@ -245,21 +281,36 @@ std::uint64_t file_size(int fd, std::string_view name) {
   return static_cast<std::uint64_t>(status.st_size);
 }
 
-void OutputFile::commit(Durability durability) {
-  prepare(durability);
-  take_name(durability);
+std::uint64_t file_digest(int fd, std::string_view name) {
+  const std::uint64_t size = file_size(fd, name);
+  std::uint64_t digest = size;
+  std::string bytes;
+  for (std::uint64_t at = 0; at < size; at += bytes.size()) {
+    bytes.resize(std::min<std::uint64_t>(size - at, 1 << 18));
+    read_exactly(fd, at, bytes, name);
+    digest = checksum(bytes, digest);
+  }
+  return digest;
 }
 
-void OutputFile::commit_together(const std::vector<OutputFile*>& files) {
-  for (OutputFile* file : files) file->prepare(Durability::kDisk);
-  // A signal in between would leave new files beside old ones.
-  sigset_t all;
-  sigset_t before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, &before);
-  const std::unique_ptr<sigset_t, void (*)(sigset_t*)> restore(
-      &before, [](sigset_t* mask) { pthread_sigmask(SIG_SETMASK, mask, nullptr); });
-  for (OutputFile* file : files) file->take_name(Durability::kDisk);
+void OutputFile::commit(Durability durability) { commit_together({this}, durability); }
+
+void OutputFile::commit_together(const std::vector<OutputFile*>& files, Durability durability) {
+  std::set<std::string> folders;
+  std::vector<std::string> old;  // but for the first, which its rename replaces
+  for (OutputFile* file : files) {
+    file->prepare(durability);
+    if (!file->is_regular()) continue;
+    if (!folders.empty()) old.push_back(file->target_);
+    folders.insert(folder_of(file->target_));
+    old.insert(old.end(), file->outdates.begin(), file->outdates.end());
+  }
+  const auto renaming = files.size() > 1 ? std::make_unique<Renaming>(folders) : nullptr;
+  for (const std::string& path : old) {
+    if (unlink(path.c_str()) != 0 && errno != ENOENT && errno != ENAMETOOLONG)
+      fail_errno(path, "replace");
+  }
+  for (OutputFile* file : files) file->take_name(durability);
 }
 
 void OutputFile::prepare(Durability durability) {

@@ -57,6 +57,9 @@ void install_signal_handlers();
 
 /// $TMPDIR, or /tmp.
 std::string temporary_folder();
+/// Of a file's bytes.
+std::uint64_t file_digest(int fd, std::string_view name);
+
 std::string folder_of(const std::string& path);
 
 struct NamedOutput {
@@ -103,8 +106,13 @@ class OutputFile {
   /// do not wait.
   enum class Durability { kCache, kDisk };
   void commit(Durability durability = Durability::kDisk);
-  /// No file gets its name until all are on the disk, and only renaming is left.
-  static void commit_together(const std::vector<OutputFile*>& files);
+  /// Whatever stops it, no new file stands beside an old one. A signal that can be caught waits, as
+  /// does another process with files in these folders. After a kill, some of the files are missing.
+  static void commit_together(const std::vector<OutputFile*>& files,
+                              Durability durability = Durability::kDisk);
+
+  /// Files made from the one that this replaces, such as its index. They go when it is committed.
+  std::vector<std::string> outdates;
 
  private:
   OutputFile(const std::string& folder, std::string name);

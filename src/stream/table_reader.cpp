@@ -5,7 +5,7 @@
 namespace snpdex::detail {
 namespace {
 
-constexpr std::size_t kMaxTitleLines = 50;
+constexpr std::size_t kMaxTitleLines = 200;  // the settings of Illumina's sheets come near
 
 }  // namespace
 

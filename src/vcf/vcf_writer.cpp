@@ -100,10 +100,12 @@ void VcfWriter::finish() {
          ": cannot be written. An index needs records that are sorted by position.");
 }
 
-void VcfWriter::commit() {
-  file_.commit(OutputFile::Durability::kCache);
-  if (index_) index_->commit(OutputFile::Durability::kCache);
+std::vector<OutputFile*> VcfWriter::files() {
+  if (index_) return {&file_, index_.get()};
+  return {&file_};
 }
+
+void VcfWriter::commit() { OutputFile::commit_together(files(), OutputFile::Durability::kCache); }
 
 void VcfWriter::add_index() {
   if ((type_ != VcfType::kBgzf && type_ != VcfType::kBcf) || !file_.is_regular()) {

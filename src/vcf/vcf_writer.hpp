@@ -19,11 +19,15 @@ inline bool is_bcf(VcfType type) { return type == VcfType::kBcf || type == VcfTy
 class VcfWriter {
  public:
   /// Opens the output, so that a bad path fails before any work is done.
-  VcfWriter(const std::string& path, VcfType type) : file_(path), type_(type) {}
+  VcfWriter(const std::string& path, VcfType type) : file_(path), type_(type) {
+    if (type != VcfType::kText) file_.outdates = {path + ".csi", path + ".tbi"};
+  }
 
   std::string scratch_folder() const { return file_.scratch_folder(); }
 
   OutputFile& file() { return file_; }
+  /// With its index, for OutputFile::commit_together.
+  std::vector<OutputFile*> files();
 
   void write_header(std::string header);
   /// The part of the work that any thread can do: whole lines in, bytes for `write` out.

@@ -24,10 +24,11 @@ TEST(Commands, ReturnTheirRowsAndSayTheRestInTypedMessages) {
   options.inputs = {folder.write("in.vcf", std::string(kTwoPeople))};
   options.weights = {folder.write("w.txt", "chr pos effect_allele beta\n1 5 A 0.5\n")};
   std::vector<Message> messages;
-  const commands::ScoreResult result =
-      commands::score(options, {.on_message = [&](const Message& each) { messages.push_back(each); }});
+  const commands::ScoreResult result = commands::score(
+      options, {.on_message = [&](const Message& each) { messages.push_back(each); }});
   ASSERT_EQ(result.rows.size(), 2U);
-  EXPECT_EQ(std::tuple(result.samples[1], result.rows[0].sum, result.rows[1].sum), std::tuple("b", 0, 0.5));
+  EXPECT_EQ(std::tuple(result.samples[1], result.rows[0].sum, result.rows[1].sum),
+            std::tuple("b", 0, 0.5));
   ASSERT_EQ(messages.size(), 1U);
   EXPECT_EQ(messages[0].kind, "variants_used");
   EXPECT_EQ(messages[0].figures, (Figures{{"used", 1}, {"variants", 1}}));
@@ -62,7 +63,8 @@ TEST(GenotypeReader, KeepsThePhaseOfASplitSite) {
   writer.write(records);
   writer.finish();
   writer.commit();
-  for (const std::string& path : {folder.write("in.vcf", std::string(kTwoPeople)), folder.path("in.bcf")}) {
+  for (const std::string& path :
+       {folder.write("in.vcf", std::string(kTwoPeople)), folder.path("in.bcf")}) {
     std::string found;
     GenotypeReader(path).for_each_site([&](Site& site) {
       for (const int s : {0, 1})

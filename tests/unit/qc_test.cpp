@@ -48,7 +48,7 @@ TEST(Contamination, IsNotMadeByLostHeterozygosity) {
 
 TEST(Contamination, IsUnknownFromFewReads) {
   DepthHistogram table(kDepth);
-  add_sites(table, 40, 0.1);
+  add_sites(table, 4, 0.1);
   EXPECT_EQ(fit_contamination(table, {}).contamination.share, std::nullopt);
 }
 
