@@ -52,7 +52,7 @@ endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-file(GLOB command_sources CONFIGURE_DEPENDS src/commands/*.cpp src/report/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS src/checks/*.cpp src/commands/*.cpp src/report/*.cpp)
 list(REMOVE_ITEM sources ${program_sources} ${command_sources})
 
 # Most of a build goes to the standard headers, so each folder is compiled as one file. Debug builds

@@ -6,6 +6,7 @@ import pytest
 
 TESTS = Path(__file__).resolve().parent
 sys.path[:0] = [str(TESTS), str(TESTS.parent / "scripts")]
+sys.path.append(str(TESTS / "bench"))
 pytest.register_assert_rewrite("helpers")
 
 

@@ -279,6 +279,8 @@ inline constexpr int kGuessedQuality = 10;
 /// Share of a sample's reads from which calls allow for a contaminant. Less changes no confident
 /// call.
 inline constexpr double kMinContamination = 0.02;
+/// More contamination than handling gives. Two people pooled give up to 0.5, and more people too.
+inline constexpr double kLeastPooled = 0.2;
 /// A site has lost reads, perhaps those of one allele, at this share of the sample's median depth,
 /// if that is also this many standard deviations below it. Its call is then a guess.
 inline constexpr double kLowDepthShare = 1.0 / 3;

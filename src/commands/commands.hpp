@@ -6,10 +6,11 @@
 #include "annotate/annotate_file.hpp"
 #include "base/pipeline.hpp"
 #include "cells/count_cells.hpp"
+#include "checks/diagnosis.hpp"
+#include "checks/run_check.hpp"
 #include "cohort/merge.hpp"
 #include "commands/options.hpp"
 #include "compare/all_pairs.hpp"
-#include "compare/diagnosis.hpp"
 #include "demux/assignment.hpp"
 #include "index/build/panel_picker.hpp"
 #include "index/update/update.hpp"
@@ -172,7 +173,10 @@ struct CompareOptions : GenotypeFiles {
   std::string report;
   std::string multiqc;
   std::vector<std::string> summaries;
+  std::string findings;
   double max_contamination = 0.03;
+  double min_depth = 0.1;
+  std::vector<std::string> fail_on;  ///< From kFaultNames, or "all".
   bool fail_on_swap = false;
   bool skip_unrelated = false;
 };
@@ -181,7 +185,7 @@ struct CompareResult {
   std::vector<SampleFigures> figures;
   /// If there is no table and no report, all; otherwise at least those that findings rest on.
   std::vector<ComparedPair> pairs;
-  std::vector<Finding> findings;
+  RunVerdict verdict;  ///< Empty if the only thing asked for is the table of pairs.
   bool fails = false;  ///< By what the options ask to fail on.
 };
 CompareResult compare(CompareOptions options, const Context& context);

@@ -1,5 +1,7 @@
 #include "cohort/merge.hpp"
 
+#include <filesystem>
+
 #include "commands/commands.hpp"
 
 namespace snpdex::detail::commands {
@@ -50,7 +52,13 @@ void GenotypeFiles::declare(Options& o, const std::string& help) {
 }
 
 std::vector<std::string> GenotypeFiles::paths() const {
-  std::vector<std::string> files = inputs;
+  std::vector<std::string> files;
+  for (const std::string& path : inputs) {
+    const std::vector<std::string> more =
+        std::filesystem::is_directory(path) ? genotype_files_in(path) : std::vector{path};
+    if (more.empty()) fail(path, ": is a folder without VCF, BCF or PLINK files");
+    files.insert(files.end(), more.begin(), more.end());
+  }
   if (!list.empty()) {
     for (LineReader lines{Input(list)}; const auto line = lines.next_line();) {
       if (!trim(*line).empty()) files.emplace_back(trim(*line));

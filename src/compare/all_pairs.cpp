@@ -1,7 +1,5 @@
 #include "compare/all_pairs.hpp"
 
-#include <atomic>
-
 #include "base/pipeline.hpp"
 #include "compare/screen.hpp"
 
@@ -40,8 +38,8 @@ class PairComparer {
         new_samples_(new_samples),
         profiles_(new_samples),
         sketches_(cohort.samples.size()),
-        is_decided_(cohort.samples.size()),
-        results_{std::vector<SampleFigures>(cohort.samples.size()), {}, {}} {}
+
+        results_{std::vector<SampleFigures>(cohort.samples.size()), {}} {}
 
   CohortResults run(int threads) {
     const std::size_t kept =
@@ -69,7 +67,7 @@ class PairComparer {
           with_archive(new_samples_ + i * tile, std::min(all, new_samples_ + (i + 1) * tile), rows);
         },
         write);
-    results_.is_decided.assign(is_decided_.begin(), is_decided_.end());
+
     return std::move(results_);
   }
 
@@ -101,19 +99,12 @@ class PairComparer {
     return starts;
   }
 
-  void note_decided(std::size_t a, std::size_t b) const {
-    for (const std::size_t sample : {a, b}) {
-      if (!is_decided_[sample])
-        is_decided_[sample] = true;  // a store each time would make the threads take turns
-    }
-  }
-
   void add_pair(std::size_t a, SpareProfile& of_a, std::size_t b, SpareProfile& of_b,
                 Rows& rows) const {
     const bool may_skip = handlers_.is_asked_about && !handlers_.is_asked_about(a, b);
-    if (may_skip && sketches_[a].clears(sketches_[b], simd_)) return note_decided(a, b);
+    if (may_skip && sketches_[a].clears(sketches_[b], simd_)) return;
     const PairResult result = model_.compare(profile(a, of_a), profile(b, of_b));
-    if (result.verdict != Verdict::kInconclusive) note_decided(a, b);
+
     if (!may_skip || result.verdict != Verdict::kUnrelated) rows.pairs.push_back({a, b, result});
   }
 
@@ -154,7 +145,7 @@ class PairComparer {
   Simd simd_ = simd_level();
   std::vector<std::optional<Profile>> profiles_;  // of the new samples
   std::vector<Sketch> sketches_;
-  mutable std::vector<std::atomic<bool>> is_decided_;
+
   CohortResults results_;
 };
 

@@ -25,7 +25,6 @@ struct PairHandlers {
 struct CohortResults {
   std::vector<SampleFigures> figures;  ///< By sample.
   std::vector<ComparedPair> kept;
-  std::vector<std::uint8_t> is_decided;  ///< By sample: some verdict on it is not inconclusive.
 };
 
 /// First the pairs of the samples before `new_samples`, then each later sample with those.

@@ -26,11 +26,19 @@ class CohortBuilder {
     if (const std::size_t cells = count * cohort_.sites.size(); cells > kLeastCellsInHugePages)
       memory = &cohort_.memory.emplace_back(std::make_unique<EvidenceMemory>(cells))->resource;
     for (std::size_t s = 0; s < count; ++s) {
-      cohort_.samples.push_back({file.samples[s], concat(file.name, ':', file.samples[s]),
+      cohort_.samples.push_back({file.samples[s],
+                                 {},
                                  std::pmr::vector<Evidence>(memory),
-                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2, cohort_.files.size(),
-                                 file.sex_counts[s], file.measures[s]});
-      cohort_.samples.back().evidence.reserve(cohort_.sites.size());
+                                 file.ploidies[s] > 0 ? file.ploidies[s] : 2,
+                                 cohort_.files.size(),
+                                 file.sex_counts[s],
+                                 file.measures[s]});
+      CohortSample& added = cohort_.samples.back();
+      added.with_file = concat(file.name, ':', added.name);
+      added.listed_sites =
+          file.use.records[SiteUse::kUsed] + file.use.records[SiteUse::kNoGenotype];
+      if (!file.calls.empty()) added.calls = file.calls[s];
+      added.evidence.reserve(cohort_.sites.size());
     }
     cohort_.files.push_back(file.use);
     // A few dozen samples at a time, so that both the rows read and the rows written stay in cache.
@@ -45,11 +53,18 @@ class CohortBuilder {
     file = {};
   }
 
-  Cohort finish() {
+  Cohort finish(std::size_t new_files) {
     StringMap<int> uses;
-    for (const CohortSample& sample : cohort_.samples) ++uses[sample.name];
+    StringMap<int> new_uses;
+    cohort_.archive = 0;
+    for (const CohortSample& sample : cohort_.samples) {
+      ++uses[sample.name];
+      if (sample.file < new_files) ++new_uses[sample.name], ++cohort_.archive;
+    }
     for (CohortSample& sample : cohort_.samples) {
-      sample.label = safe_cell(uses[sample.name] == 1 ? sample.name : sample.label);
+      sample.label = safe_cell(uses[sample.name] == 1 ? sample.name : sample.with_file);
+      sample.shown = sample.file < new_files && new_uses[sample.name] == 1 ? safe_cell(sample.name)
+                                                                           : sample.label;
       sample.evidence.resize(cohort_.sites.size());
     }
     fill_blocks();
@@ -243,16 +258,18 @@ CohortSite::Reading CohortSite::read(unsigned their_ref, unsigned their_alt) con
   return {true, match.first != 0, match.other_strand, match.palindromic};
 }
 
-Cohort load_cohort(const std::vector<std::string>& paths, int threads) {
+Cohort load_cohort(const std::vector<std::string>& paths, std::size_t new_files, bool tally_calls,
+                   int threads) {
   const ProgressStep step("reading genotypes", paths);
   CohortBuilder builder;
   parallel_in_order<GenotypeFile>(
       threads, paths.size(),
       [&](std::size_t i, GenotypeFile& file) {
-        file = GenotypeFile::read(paths[i], paths.size() <= 4 ? threads : 1);
+        file = GenotypeFile::read(paths[i], tally_calls && i < new_files,
+                                  paths.size() <= 4 ? threads : 1);
       },
       [&](GenotypeFile& file) { builder.add(file, threads); });
-  return builder.finish();
+  return builder.finish(new_files);
 }
 
 }  // namespace snpdex::detail

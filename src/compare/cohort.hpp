@@ -43,6 +43,11 @@ struct CohortSample {
   std::size_t file = 0;
   SexCounts sex_counts{};  ///< Without the autosomes.
   std::optional<Measures> measures{};
+  std::string with_file{};  ///< FILE:NAME.
+  std::string
+      shown{};  ///< As `label`, but a new sample does not yield its name to an archived one.
+  std::uint64_t listed_sites = 0;    ///< In its file, with or without reads.
+  std::optional<CallTally> calls{};  ///< Only of the calls of `genotype`.
 
   /// As `genotype` measured it, or else from the file.
   SexFigures sex() const;
@@ -66,6 +71,9 @@ struct Cohort {
   std::size_t archive = SIZE_MAX;
 };
 
-Cohort load_cohort(const std::vector<std::string>& paths, int threads);
+/// The files after the first `new_files` are the archive. Only with `tally_calls` do new samples
+/// get their `calls`.
+Cohort load_cohort(const std::vector<std::string>& paths, std::size_t new_files, bool tally_calls,
+                   int threads);
 
 }  // namespace snpdex::detail

@@ -61,6 +61,7 @@ class GenotypeCollector {
 
   void add(Site& site) {
     if (!same_text(site.contig, last_name_)) enter(site.contig);
+    if (!file_.calls.empty()) tally_calls(site);
     std::uint64_t others = 0;
     const std::optional<FileSite> snp = describe(site, others);
     const SiteUse::Reason reason = kind_.whole != Chromosome::kAutosome ? SiteUse::kNotAutosomal
@@ -154,6 +155,15 @@ class GenotypeCollector {
     }
   }
 
+  void tally_calls(Site& site) {
+    for (std::size_t s = 0; s < site.samples; ++s) {
+      const Site::Counts call = site.calls().complete(s);
+      if (call.size() < 2 || site.is_filtered(s)) continue;
+      ++file_.calls[s].all;
+      file_.calls[s].heterozygous += std::ranges::count(call, call[0]) < std::ssize(call) ? 1 : 0;
+    }
+  }
+
   bool are_own_frequencies() const {
     double miss = 0;
     double expected = 0;
@@ -205,10 +215,11 @@ std::string SiteUse::describe() const {
   return text;
 }
 
-GenotypeFile GenotypeFile::read(const std::string& path, int threads) {
+GenotypeFile GenotypeFile::read(const std::string& path, bool tally_calls, int threads) {
   GenotypeReader reader(path, threads);
   GenotypeFile file;
   GenotypeCollector collector(reader, file);
+  if (tally_calls && reader.is_from_snpdex()) file.calls.resize(file.samples.size());
   // A cell with depths takes about five bytes of a file. Growing by doubling would copy them all.
   if (file.samples.size() > 1 && is_regular_file(path))
     file.evidence.reserve(std::filesystem::file_size(path) / 4);

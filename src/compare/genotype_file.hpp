@@ -40,8 +40,14 @@ struct SiteUse {
   std::string describe() const;
 };
 
+/// A sample's passing calls of two alleles or more, at all sites, as its summary counts them.
+struct CallTally {
+  std::uint64_t all = 0;
+  std::uint64_t heterozygous = 0;
+};
+
 struct GenotypeFile {
-  static GenotypeFile read(const std::string& path, int threads);
+  static GenotypeFile read(const std::string& path, bool tally_calls, int threads);
 
   std::string name;
   std::vector<std::string> samples;
@@ -54,6 +60,7 @@ struct GenotypeFile {
       evidence;                       ///< Site by site, then sample by sample.
   std::vector<int> ploidies;          ///< By sample: that of its first GT, or 0.
   std::vector<SexCounts> sex_counts;  ///< By sample, without the autosomes.
+  std::vector<CallTally> calls;       ///< By sample, if asked for and the file is snpdex's.
   SiteUse use;
 };
 

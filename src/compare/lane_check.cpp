@@ -1,5 +1,6 @@
 #include "compare/lane_check.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "compare/names.hpp"
@@ -33,6 +34,33 @@ Cohort cohort_of_lanes(const IndexFile& index, const Tallies& tallies, int ploid
   return cohort;
 }
 
+/// The lanes of a mixture or a pool are not one person's either, but there two reads of one lane
+/// differ as often as a read of each.
+bool differ_more_between(const CohortSample& a, const CohortSample& b) {
+  constexpr double kDeviations = 4;
+  struct Mean {
+    void add(double value) { ++count, sum += value, squares += value * value; }
+    double value() const { return sum / count; }
+    double variance() const { return (squares / count - value() * value()) / count; }
+    double count = 1;  // one pair that is in doubt, so that few cannot look certain
+    double sum = 0.5;
+    double squares = 0.5;
+  };
+  Mean between;
+  Mean within;
+  for (std::size_t i = 0; i < a.evidence.size(); ++i) {
+    const auto [one, other] = std::pair(a.evidence[i], b.evidence[i]);
+    if (!one.empty() && !other.empty())
+      between.add(1.0 * (one.ref * other.alt + one.alt * other.ref) /
+                  (one.depth() * other.depth()));
+    for (const Evidence own : {one, other}) {
+      if (own.depth() >= 2) within.add(2.0 * own.ref * own.alt / (own.depth() * (own.depth() - 1)));
+    }
+  }
+  return between.value() - within.value() >
+         kDeviations * std::sqrt(between.variance() + within.variance());
+}
+
 }  // namespace
 
 std::optional<Message> check_lanes_agree(const IndexFile& index, const Tallies& tallies, int ploidy,
@@ -55,7 +83,7 @@ std::optional<Message> check_lanes_agree(const IndexFile& index, const Tallies& 
   for (std::size_t a = 0; a < count; ++a) {
     for (std::size_t b = 0; b < count; ++b) {
       const PairResult pair = a != b ? model.compare(profiles[a], profiles[b]) : PairResult();
-      if (!pair.different) continue;
+      if (!pair.different || !differ_more_between(cohort.samples[a], cohort.samples[b])) continue;
       against[a].push_back(b);
       weights[a] = {weights[a].first + 1, weights[a].second + reads[b]};
     }

@@ -100,12 +100,23 @@ SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectru
     differing += count * heterozygosity(evidence, sample.ploidy);
   }
   figures.shallow = 2 * deep < static_cast<double>(figures.sites);
-  if (read_sites > 0) figures.mean_depth = reads / read_sites;
-  if (weight > 0) figures.heterozygosity = differing / weight;
+  const auto unread =
+      static_cast<double>(std::max(sample.listed_sites, figures.sites) - figures.sites);
+  if (read_sites > 0) figures.mean_depth = reads / (read_sites + unread);
+  if (sample.measures && sample.measures->mean_depth)
+    figures.mean_depth = sample.measures->mean_depth;
+  if (weight > 0) figures.heterozygosity = std::min(differing / weight, 1.0);
+  if (sample.calls) {
+    const auto [all, heterozygous] = *sample.calls;
+    figures.heterozygosity =
+        all > 0 ? std::optional(static_cast<double>(heterozygous) / static_cast<double>(all))
+                : std::nullopt;
+  }
   FitOptions options{std::max(sample.ploidy, 2), kUsualBaseError, spectrum, true};
   figures.model.error = options.error;
   if (sample.measures)
     figures.model.contamination = *(options.known = sample.measures->contamination);
+  figures.is_mixture = sample.measures && sample.measures->odd_share;
   if (figures.variants_only) return figures;
 
   DepthHistogram histogram(Evidence::kMaxDepth);
@@ -120,6 +131,13 @@ SampleFigures measure_sample(const Cohort& cohort, const FrequencyPrior& spectru
     options.known = fit_contamination(histogram, {1, options.error}).contamination;
   figures.model = fit_contamination(histogram, options);
   if (read_sites == 0 && !sample.measures) figures.model.contamination = {};
+  Contamination& found = figures.model.contamination;
+  if (sample.measures && found.share && !found.most) {  // as in the summaries of 0.3.0
+    options.known.reset();
+    if (const auto most = fit_contamination(histogram, options).contamination.most)
+      found.most = std::max(*most, *found.share);
+  }
+  figures.is_mixture |= found.is_sure && found.share >= kLeastPooled;
   if (sample.ploidy > 2) figures.model.weights = kPolyploidWeights;
   return figures;
 }

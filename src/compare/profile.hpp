@@ -41,13 +41,14 @@ struct Columns {
 };
 
 struct SampleFigures {
-  std::uint64_t sites = 0;  ///< That it covers.
-  std::optional<double> mean_depth;
+  std::uint64_t sites = 0;           ///< That it covers.
+  std::optional<double> mean_depth;  ///< Over all sites of its file.
   std::optional<double> heterozygosity;
   ContaminationModel model;
   int ploidy = 2;
   bool variants_only = false;
-  bool shallow = false;  ///< Most sites have too few reads for a genotype.
+  bool is_mixture = false;  ///< So much of it is someone else's that it stands for nobody.
+  bool shallow = false;     ///< Most sites have too few reads for a genotype.
 };
 
 struct Profile {

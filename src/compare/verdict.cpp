@@ -141,6 +141,7 @@ KinshipModel::KinshipModel(Cohort& cohort)
 
 PairResult KinshipModel::compare(const Profile& a, const Profile& b) const {
   PairResult result;
+  result.mixed = a.figures.is_mixture || b.figures.is_mixture;
   double windows = 0;
   run_compiled_for(simd_, [&] {
     result.sites = static_cast<std::uint64_t>(count_both(a.covered, b.covered));

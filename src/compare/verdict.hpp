@@ -26,6 +26,8 @@ struct PairResult {
   std::uint64_t ibs0 = 0;   ///< Sites where the two are opposite homozygotes beyond doubt.
   std::uint64_t sites = 0;  ///< That both cover.
   bool different = false;   ///< Surely two people, even if the verdict cannot say how related.
+  bool mixed =
+      false;  ///< One is a mixture, which can pass for either of its people or for their kin.
 };
 
 class KinshipModel {

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <set>
 
+#include "stream/folder.hpp"
 #include "vcf/vcf_reader.hpp"
 
 namespace snpdex::detail {
@@ -219,6 +220,17 @@ std::unique_ptr<GenotypeSource> open_genotypes(const std::string& path, int thre
   std::unique_ptr<GenotypeSource> source = open_by_content(path, threads);
   if (source->header.samples.empty()) fail(source->name, ": has no samples, and so no genotypes");
   return source;
+}
+
+std::vector<std::string> genotype_files_in(const std::string& folder) {
+  std::vector<std::string> files = files_in(folder);
+  std::erase_if(files, [](const std::string& path) {
+    if (path.ends_with(".bed")) return !is_regular_file(beside(path, ".bim"));
+    return std::ranges::none_of(
+        std::array{".vcf", ".vcf.gz", ".vcf.bgz", ".gvcf", ".gvcf.gz", ".bcf"},
+        [&](const char* ending) { return path.ends_with(ending); });
+  });
+  return files;
 }
 
 std::vector<std::string> genotype_files(const std::vector<std::string>& paths) {

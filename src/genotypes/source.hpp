@@ -124,6 +124,9 @@ class GenotypeSource {
 /// samples. Threads beyond the first inflate a wide BCF file.
 std::unique_ptr<GenotypeSource> open_genotypes(const std::string& path, int threads = 1);
 
+/// The VCF, BCF and PLINK files under it, by their endings.
+std::vector<std::string> genotype_files_in(const std::string& folder);
+
 /// All the files that are read for this one.
 std::vector<std::string> genotype_files(const std::vector<std::string>& paths);
 

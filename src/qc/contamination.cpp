@@ -333,7 +333,8 @@ bool ContaminationModel::is_imbalanced() const {
   return evenness < kLeastEvenness * seen && seen > kLeastSeen;
 }
 
-GenotypeLikelihoods::GenotypeLikelihoods(const ContaminationModel& model, int max_reads) {
+GenotypeLikelihoods::GenotypeLikelihoods(const ContaminationModel& model, int max_reads,
+                                         std::initializer_list<double> others) {
   std::vector<double> shares;
   const auto add_share = [&](double share, double weight) {
     shares.push_back(share * (1 - model.error) + (1 - share) * model.error);
@@ -342,7 +343,8 @@ GenotypeLikelihoods::GenotypeLikelihoods(const ContaminationModel& model, int ma
   const double mixed = model.contamination.share.value_or(0);
   const auto add = [&](double own, double weight) {
     if (mixed == 0) return add_share(own, weight);
-    for (const double other : {0.0, 0.5, 1.0}) add_share(std::lerp(own, other, mixed), weight / 3);
+    for (const double other : others)
+      add_share(std::lerp(own, other, mixed), weight / static_cast<double>(others.size()));
   };
   for (const int genotype : {0, 1, 2}) {
     for (std::size_t part = 0; part < kParts && genotype == 1; ++part) {

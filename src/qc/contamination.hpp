@@ -35,8 +35,9 @@ struct ContaminationModel {
 /// The chances of some reads from a site with no ALT, both alleles, or no REF.
 class GenotypeLikelihoods {
  public:
-  /// For up to so many reads of each allele.
-  GenotypeLikelihoods(const ContaminationModel& model, int max_reads);
+  /// For up to so many reads of each allele. The contaminant has one of these shares of ALTs.
+  GenotypeLikelihoods(const ContaminationModel& model, int max_reads,
+                      std::initializer_list<double> others = {0.0, 0.5, 1.0});
   std::array<double, 3> operator()(int ref, int alt) const;
 
  private:

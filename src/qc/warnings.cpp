@@ -20,8 +20,6 @@ constexpr double kMostSeedless = 0.02;
 constexpr double kLeastSpliced = 0.035;
 // Even the RNA of nuclei has one spliced read in 50.
 constexpr std::uint64_t kSplicedInRnaOneIn = 300;
-// More contamination than handling gives. Two people pooled give up to 0.5, and more people too.
-constexpr double kLeastPooled = 0.2;
 
 std::string percent(double share, int places = 0) { return fixed(100 * share, places) + '%'; }
 

@@ -5,27 +5,12 @@
 
 #include "base/containers.hpp"
 #include "base/text.hpp"
+#include "stream/folder.hpp"
 
 namespace snpdex::detail {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// `seen` keeps a link from leading in a circle, or to a folder a second time.
-void add_folder(const fs::path& folder, std::set<fs::path>& seen,
-                std::map<std::string, bool>& files) {
-  std::error_code error;
-  if (!seen.insert(fs::canonical(folder, error)).second) return;
-  std::set<fs::path> entries;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error))
-    entries.insert(entry.path());
-  if (error) fail(folder.string(), ": cannot read the folder: ", error.message());
-  for (const fs::path& entry : entries) {
-    if (entry.filename().string().starts_with('.')) continue;
-    fs::is_directory(entry, error) ? add_folder(entry, seen, files)
-                                   : void(files.emplace(entry, false));
-  }
-}
 
 Content peek_content(const std::string& path) try {
   return is_regular_file(path) ? Input(path).content() : Content::kBinary;
@@ -239,10 +224,10 @@ Message warning_of_files(std::string kind, const std::vector<std::string>& files
 
 std::map<std::string, bool> files_among(const std::vector<std::string>& paths) {
   std::map<std::string, bool> files;
-  std::set<fs::path> seen;
+
   for (const std::string& path : paths) {
     if (fs::is_directory(path)) {
-      add_folder(path, seen, files);
+      for (const std::string& file : files_in(path)) files.emplace(file, false);
       continue;
     }
     check_readable(path);

@@ -1,7 +1,7 @@
 #include <ctime>
 #include <set>
 
-#include "compare/tables.hpp"
+#include "checks/tables.hpp"
 #include "report/comparison.hpp"
 #include "report_assets.hpp"
 #include "snpdex/version.hpp"
@@ -9,8 +9,11 @@
 namespace snpdex::detail {
 namespace {
 
-// More would slow the page down. Findings of one kind beyond the first limit are only counted.
+// More would slow the page down. Findings of one kind are folded away beyond the first limit, and
+// only counted beyond the second.
 constexpr std::size_t kMostOfAKind = 25;
+constexpr std::size_t kMostOfAKindFolded = 200;
+constexpr std::size_t kMostOfAText = 4000;
 constexpr std::size_t kMostPairsShown = 40'000;
 
 std::string escape_html(std::string_view text) {
@@ -29,35 +32,79 @@ std::string folded_html(std::string_view text) {
   constexpr std::size_t kShown = 300;
   const std::size_t end = std::min(text.find(", ", kShown), text.size());
   if (end + kShown / 4 >= text.size()) return escape_html(text);
+  const std::size_t last = std::min(text.find(", ", std::max(end, kMostOfAText)), text.size());
   return concat(escape_html(text.substr(0, end)), "<details><summary>&nbsp;and more</summary>",
-                escape_html(text.substr(end)), "</details>");
+                escape_html(text.substr(end, last - end)), last < text.size() ? ", …" : "",
+                "</details>");
 }
 
-std::string findings_html(const std::vector<Problem>& problems) {
-  if (problems.empty())
-    return "<section id=findings><h2>No swap or contamination found</h2></section>";
-  std::string html = concat("<section id=findings class=bad><h2>", with_commas(problems.size()),
-                            problems.size() == 1 ? " finding" : " findings", "</h2><ul>\n");
-  std::map<std::string, std::size_t> counts;
+/// How many samples each check passes, fails and leaves unchecked.
+std::string checks_html(const RunVerdict& verdict) {
+  std::string html = "<table id=checks><tr><th>Check<th>Pass<th>Fail<th>Unchecked";
+  for (std::size_t i = 0; i < kCheckNames.size(); ++i) {
+    append(html, "<tr><th>", kCheckNames[i]);
+    for (const Outcome outcome : {Outcome::kPass, Outcome::kFail, Outcome::kUnchecked})
+      append(html, "<td>",
+             with_commas(std::ranges::count(
+                 verdict.samples, outcome,
+                 [&](const SampleVerdict& sample) { return sample.checks[i].outcome; })));
+  }
+  return html + "</table>";
+}
+
+std::string findings_html(const RunVerdict& verdict) {
+  const std::size_t count = verdict.findings.size();
+  const std::size_t open = verdict.count(Outcome::kUnchecked);
+  const std::string heading =
+      count > 0  ? concat(with_commas(count), count == 1 ? " finding" : " findings")
+      : open > 0 ? "No findings, but not every check could be made"
+                 : "Every sample passes";
+  std::string html = concat("<section id=findings class=",
+                            count > 0  ? "bad"
+                            : open > 0 ? "open"
+                                       : "good",
+                            "><h2>", heading, "</h2><p>Samples: ", verdict.tally(), "</p><ul>\n");
+  std::map<Finding::Kind, std::size_t> counts;
   std::string rest;
-  for (const Problem& problem : problems)
-    append(++counts[problem.kind] <= kMostOfAKind ? html : rest, "<li><b>", problem.kind, ":</b> ",
-           folded_html(problem.text), "</li>\n");
+  std::size_t left_out = 0;
+  for (const Finding& finding : verdict.findings) {
+    const std::size_t number = ++counts[finding.kind];
+    left_out += number > kMostOfAKindFolded ? 1 : 0;
+    if (number <= kMostOfAKindFolded)
+      append(number <= kMostOfAKind ? html : rest, "<li><b>", finding.title(), ":</b> ",
+             folded_html(finding.sentence()), "</li>\n");
+  }
+  html += "</ul>";
   if (!rest.empty())
-    append(html, "</ul><details><summary>The others</summary><ul>\n", rest, "</ul></details><ul>");
-  return html + "</ul></section>";
+    append(html, "<details><summary>The others</summary><ul>\n", rest, "</ul></details>");
+  if (left_out > 0)
+    append(html, "<p>", with_commas(left_out), " more are only in the file of --findings.</p>");
+  return concat(html, checks_html(verdict), "</section>");
+}
+
+/// Without the column of findings, which the page has above.
+std::string without_findings(std::string_view table) {
+  constexpr int kColumnsBefore = 6;
+  std::string kept;
+  while (!table.empty()) {
+    std::string_view row = cut(table, '\n');
+    for (int i = 0; i < kColumnsBefore; ++i) append(kept, cut(row, '\t'), '\t');
+    cut(row, '\t');
+    append(kept, row, '\n');
+  }
+  return kept;
 }
 
 std::string about_html(const Comparison& comparison) {
   std::set<std::string> panels;
-  for (const Json& summary : comparison.summaries.by_sample) {
+  for (const Json& summary : comparison.summaries) {
     for (const Json& source : summary.value("panel", Json::array())) {
       if (source.is_string()) panels.insert(source.get<std::string>());
     }
   }
   std::string panel;
   for (const std::string& each : panels) append(panel, escape_html(each), ", ");
-  const Cohort& cohort = comparison.cohort;
+  const Cohort& cohort = comparison.run.cohort;
   std::string samples =
       concat(with_commas(cohort.archive), cohort.archive == 1 ? " sample" : " samples");
   if (cohort.samples.size() > cohort.archive)
@@ -71,45 +118,42 @@ std::string about_html(const Comparison& comparison) {
 }
 
 /// The two tables are the very text of the TSV files.
-std::string data_json(const Comparison& comparison, const std::vector<Problem>& problems) {
+std::string data_json(const Comparison& comparison) {
+  const Run& run = comparison.run;
   Json extras = Json::array();
-  for (std::size_t s = 0; s < comparison.cohort.archive; ++s) {
-    const Json& summary = comparison.summaries.by_sample[s];
-    const SexFigures sex = comparison.cohort.samples[s].sex();
-    extras.push_back(
-        {{"person", comparison.checks.identities ? comparison.checks.identities->persons[s] : ""},
-         {"kinds", Json::array()},
-         {"sex", sex.sex},
-         {"x", rounded(sex.x_copies, 2)},
-         {"y", rounded(sex.y_copies, 2)},
-         {"reads", number_member(summary, "reads") ? summary["reads"] : Json()},
-         {"call_rate", rounded(number_member(summary, "call_rate"), 4)}});
-  }
-  for (const Problem& problem : problems) {
-    for (const std::size_t s : problem.samples) {
-      if (s < extras.size()) extras[s]["kinds"].push_back(problem.kind);
-    }
+  for (const SampleVerdict& sample : comparison.verdict.samples) {
+    const std::size_t s = extras.size();
+    Json& more = extras.emplace_back(Json{{"kinds", comparison.kinds(sample)}});
+    if (!run.is_new(s)) continue;
+    const Json& summary = comparison.summaries[s];
+    const SexFigures sex = run.cohort.samples[s].sex();
+    more.update({{"label", run.cohort.samples[s].label},
+                 {"person", run.expected.identities ? run.expected.identities->persons[s] : ""},
+                 {"x", rounded(sex.x_copies, 2)},
+                 {"y", rounded(sex.y_copies, 2)},
+                 {"reads", number_member(summary, "reads") ? summary["reads"] : Json()},
+                 {"call_rate", rounded(number_member(summary, "call_rate"), 4)}});
   }
   std::vector<std::pair<int, const ComparedPair*>> ranked;
-  for (const ComparedPair& pair : comparison.pairs) {
+  for (const ComparedPair& pair : run.pairs) {
     const bool are_kin =
         pair.result.verdict == Verdict::kSame || pair.result.verdict == Verdict::kRelated;
-    ranked.emplace_back(comparison.checks.is_wrong(pair)         ? 0
-                        : !comparison.is_plotted(pair.a, pair.b) ? 2
-                        : are_kin                                ? 1
-                                                                 : 3,
+    ranked.emplace_back(run.expected.is_wrong(pair)               ? 0
+                        : !is_plotted(run.cohort, pair.a, pair.b) ? 2
+                        : are_kin                                 ? 1
+                                                                  : 3,
                         &pair);
   }
   std::ranges::stable_sort(ranked, {}, [](const auto& each) { return each.first; });
-  std::string pairs = pair_headings(comparison.checks);
+  std::string pairs = pair_headings(run.expected);
   for (const auto& [rank, pair] : std::span(ranked).first(std::min(ranked.size(), kMostPairsShown)))
-    append_pair(comparison.cohort, comparison.checks, *pair, pairs);
-  const std::size_t own = comparison.cohort.archive;
+    append_pair(run.cohort, run.expected, *pair, pairs);
+  const std::size_t own = run.cohort.archive;
   const Json data = {
-      {"samples", comparison.sample_table},
+      {"samples", without_findings(comparison.sample_table)},
       {"extras", extras},
       {"pairs", pairs},
-      {"all_pairs", own * (own - 1) / 2 + own * (comparison.cohort.samples.size() - own)},
+      {"all_pairs", own * (own - 1) / 2 + own * (run.cohort.samples.size() - own)},
       {"has_all_kin", ranked.size() <= kMostPairsShown || ranked[kMostPairsShown].first == 3}};
   std::string safe;  // within a script element
   for (const char c : data.dump(-1, ' ', false, Json::error_handler_t::replace))
@@ -119,11 +163,14 @@ std::string data_json(const Comparison& comparison, const std::vector<Problem>& 
 
 }  // namespace
 
-std::string report_html(const Comparison& comparison, const std::vector<Problem>& problems) {
+std::string report_html(const Comparison& comparison) {
   const std::map<std::string_view, std::string> parts = {
-      {"style", std::string(kReportStyle)},  {"about", about_html(comparison)},
-      {"findings", findings_html(problems)}, {"data", data_json(comparison, problems)},
-      {"chart", std::string(kChartLibrary)}, {"script", std::string(kReportScript)}};
+      {"style", std::string(kReportStyle)},
+      {"about", about_html(comparison)},
+      {"findings", findings_html(comparison.verdict)},
+      {"data", data_json(comparison)},
+      {"chart", std::string(kChartLibrary)},
+      {"script", std::string(kReportScript)}};
   std::string html;
   // The page has @name@ for each part.
   for (std::string_view rest = kReportPage; !rest.empty();) {

@@ -15,33 +15,37 @@ std::string without_markup(std::string text) {
 
 }  // namespace
 
-std::string multiqc_samples(const Comparison& comparison, const std::vector<Problem>& problems) {
-  std::vector<std::string> kinds(comparison.cohort.samples.size());
-  for (const Problem& problem : problems) {
-    for (const std::size_t s : problem.samples) {
-      if (kinds[s].find(problem.kind) == std::string::npos)
-        append(kinds[s], kinds[s].empty() ? "" : ", ", problem.kind);
-    }
-  }
+std::string multiqc_samples(const Comparison& comparison) {
   Json columns = Json::array();
   for (const auto& [key, title, about] :
        {std::tuple("findings", "Findings", "What snpdex's report says of the sample"),
         {"sex", "Sex", "From X and Y"},
-        {"depth", "Depth", "Mean depth at the sites that have reads"},
+        {"depth", "Depth", "Mean depth at the panel's sites"},
         {"heterozygous", "% Het", "Heterozygous sites, in per cent"},
-        {"contamination", "% Contam", "Reads from someone else, in per cent"}})
+        {"contamination", "% Contam", "Reads from someone else, in per cent"},
+        {"status", "Status", "Of all four checks: pass, fail or unchecked"},
+        {"contaminant", "Contaminant", "The sample whose DNA is in this one"}})
     columns.push_back({{key, {{"title", title}, {"description", about}, {"namespace", "snpdex"}}}});
+  for (const std::string_view check : kCheckNames)
+    columns.push_back(
+        {{concat(check, "_check"),
+          {{"title", concat(check, " check")}, {"hidden", true}, {"namespace", "snpdex"}}}});
   Json rows = Json::object();
-  for (std::size_t s = 0; s < comparison.cohort.archive; ++s) {
-    const SampleFigures& own = comparison.figures[s];
-    Json row = {{"findings", kinds[s].empty() ? "none" : kinds[s]}};
-    if (const std::string sex = comparison.cohort.samples[s].sex().sex; !sex.empty())
-      row["sex"] = without_markup(sex);
+  for (std::size_t s = 0; s < comparison.verdict.samples.size(); ++s) {
+    const SampleVerdict& sample = comparison.verdict.samples[s];
+    const SampleFigures own =
+        comparison.run.is_new(s) ? comparison.run.figures[s] : SampleFigures();
+    Json row = {{"status", outcome_name(sample.status)},
+                {"findings", sample.findings.empty() ? "none" : comparison.kinds(sample)}};
+    if (!sample.sex.empty()) row["sex"] = without_markup(sample.sex);
     if (own.mean_depth) row["depth"] = rounded(own.mean_depth, 2);
     if (own.heterozygosity) row["heterozygous"] = rounded(100 * *own.heterozygosity, 2);
     if (own.model.contamination.share)
       row["contamination"] = rounded(100 * *own.model.contamination.share, 1);
-    rows[without_markup(comparison.cohort.samples[s].label)] = row;
+    if (!sample.contaminant.empty()) row["contaminant"] = without_markup(sample.contaminant);
+    for (std::size_t i = 0; i < kCheckNames.size(); ++i)
+      row[concat(kCheckNames[i], "_check")] = outcome_name(sample.checks[i].outcome);
+    rows[without_markup(sample.name)] = row;
   }
   return json_document({{"id", "snpdex_samples"},
                         {"section_name", "snpdex"},
@@ -51,18 +55,18 @@ std::string multiqc_samples(const Comparison& comparison, const std::vector<Prob
 }
 
 /// Its rows are numbered, since MultiQC would shorten their names until two might be one.
-std::string multiqc_pairs(const Comparison& comparison) {
+std::string multiqc_pairs(const Run& run) {
   Json rows = Json::object();
   for (const bool wrong : {true, false}) {
-    for (const ComparedPair& pair : comparison.pairs) {
+    for (const ComparedPair& pair : run.pairs) {
       const auto& [a, b, result] = pair;
       const bool are_kin = result.verdict == Verdict::kSame || result.verdict == Verdict::kRelated;
-      if (comparison.checks.is_wrong(pair) != wrong || (!wrong && !are_kin) ||
+      if (run.expected.is_wrong(pair) != wrong || (!wrong && !are_kin) ||
           rows.size() == kMostMultiqcPairs)
         continue;
       rows[concat(1001 + rows.size()).substr(1)] = {
-          {"Pair", without_markup(concat(comparison.cohort.samples[a].label, " and ",
-                                         comparison.cohort.samples[b].label))},
+          {"Pair", without_markup(
+                       concat(run.cohort.samples[a].label, " and ", run.cohort.samples[b].label))},
           {"Verdict", result.degree != Degree::kUnknown ? degree_name(result.degree)
                                                         : verdict_name(result.verdict)},
           {"Status", wrong ? "not as expected" : "ok"},

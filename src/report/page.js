@@ -4,10 +4,12 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const ROWS_ON_A_PAGE = 25;
 const MOST_BARS = 400;
-const ALERT = "#c1272d";
+const MOST_STRANGERS_PRINTED = 300;
+const CHECKS = ["identity", "sex", "contamination", "depth"];
 // Okabe and Ito's colours, which the colour-blind can tell apart.
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#555555"];
 const GREY = "#9aa5b1";
+const GREY_TEXT = "#78828d";  // legible in both schemes
 
 function element(parent, tag, text, className) {
   const made = parent.appendChild(document.createElement(tag));
@@ -21,16 +23,29 @@ function readTable(text) {
   return {headings, rows};
 }
 
+/** One of the style sheet's, which follow the scheme. */
+function colour(name) {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}
+
 /** NaN for the "." of a table, and for null. */
 function number(cell) {
-  return cell === null || cell === "" ? NaN : Number(cell);
+  return cell === null || cell === undefined || cell === "" ? NaN : Number(cell);
 }
 
 const sampleTable = readTable(DATA.samples);
-const populations = sampleTable.headings.slice(8);
-const samples = sampleTable.rows.map(([name, sites, depth, heterozygosity, contamination, , , ancestry, ...shares], i) => (
-  {name, names: [name], sites, depth, heterozygosity, contamination, ancestry, shares, ...DATA.extras[i],
-    flagged: DATA.extras[i].kinds.length > 0}));
+const columnOf = heading => sampleTable.headings.lastIndexOf(heading);
+const firstShare = sampleTable.headings.indexOf("ancestry") + 1;
+const populations = firstShare ? sampleTable.headings.slice(firstShare, columnOf("identity_check")) : [];
+const samples = sampleTable.rows.map((cells, i) => {
+  const [name, sites, depth, heterozygosity, contamination] = cells;
+  const sample = {name, sites, depth, heterozygosity, contamination, ...DATA.extras[i]};
+  for (const heading of [...CHECKS.map(check => `${check}_check`), "status", "sex", "contaminant", "unchecked_because"]) {
+    sample[heading] = cells[columnOf(heading)];
+  }
+  return Object.assign(sample, {names: [name, sample.label ?? name], flagged: sample.kinds !== "",
+    ancestry: firstShare ? cells[firstShare - 1] : ".", shares: cells.slice(firstShare, firstShare + populations.length)});
+});
 const pairTable = readTable(DATA.pairs);
 const pairs = pairTable.rows.map(cells => {
   const pair = {};
@@ -45,31 +60,54 @@ let marked = null;
 const isMarked = item => marked !== null && item.names.some(name => marked.has(name));
 /** Each plot and table adds a function that shows the search's result. */
 const refreshers = [];
+/** Each table adds a function that fills it. */
+const tables = [];
 
-function addFigure(title, caption, config, wide) {
+/** Whether the page is being laid out for paper. */
+let printing = false;
+
+function addFrame(title, wide) {
   const figure = element(document.getElementById("plots"), "figure", undefined, wide ? "wide" : "");
   element(figure, "h2", title);
+  return figure;
+}
+
+function paint(chart) {
+  const [faint, line] = printing ? ["#4b5560", "#dde2e7"] : [colour("faint"), colour("line")];
+  for (const scale of Object.values(chart.options.scales)) {
+    scale.ticks.color = scale.title.color = faint;
+    scale.grid.color = line;
+  }
+  chart.options.plugins.legend.labels.color = faint;
+  chart.update();
+}
+
+function addFigure(title, caption, config, wide) {
+  const figure = addFrame(title, wide);
   const canvas = element(element(figure, "div", undefined, "canvas"), "canvas");
   canvas.setAttribute("role", "img");
   canvas.setAttribute("aria-label", title);
   element(figure, "figcaption", caption);
   Object.assign(config.options, {animation: false, maintainAspectRatio: false});
-  return new Chart(canvas, config);
+  const chart = new Chart(canvas, config);
+  paint(chart);
+  return chart;
 }
 
 /** `groups` gives each legend entry its colour, and `place` an item's group, x and y. */
-function addScatter({title, caption, items, groups, place, describe, x, y}) {
+function addScatter({title, caption, lacking, items, groups, place, describe, x, y}) {
   const points = items.map(item => ({item, ...place(item)})).filter(point => !isNaN(point.x + point.y));
-  if (points.length === 0) return;
+  if (points.length === 0) return void element(addFrame(title), "p", `Nothing to draw: ${lacking}.`, "note");
   points.sort((a, b) => a.x - b.x);  // Chart.js takes data that it does not parse to be sorted.
   const radius = points.length > 2000 ? 2 : points.length > 200 ? 3 : 5;
-  const ring = (label, data, colour, width) => (
-    {label, data, order: 0, pointRadius: radius + 3, backgroundColor: "transparent", borderColor: colour, borderWidth: width});
-  const found = ring("found", [], "#000", 2.5);
-  const datasets = Object.entries(groups).map(([label, colour], i) => (
-    {label, data: points.filter(point => point.group === label), backgroundColor: colour + "b0", borderWidth: 0,
-      pointRadius: radius, order: i + 1}));
-  datasets.push(ring("has a finding", points.filter(point => point.item.flagged), ALERT, 1.5));
+  // The lowest order is drawn last.
+  const ring = (label, data, name, borderWidth, order) => (
+    {label, data, order, pointRadius: radius + 3, backgroundColor: "transparent", borderColor: () => colour(name), borderWidth});
+  const found = {...ring("found", [], "ink", 2.5, 0), backgroundColor: point => groups[point.raw?.group]};
+  const datasets = Object.entries(groups).map(([label, fill], i) => (
+    {label, data: points.filter(point => point.group === label), backgroundColor: fill + "b0", borderWidth: 0,
+      pointRadius: radius, order: i + 2}));
+  datasets.push(ring("has a finding", points.filter(point => point.item.flagged), "alert", 1.5, 1));
   const chart = addFigure(title, caption, {
     type: "scatter",
     data: {datasets: [...datasets.filter(dataset => dataset.data.length > 0), found]},
@@ -100,7 +138,8 @@ function addScatter({title, caption, items, groups, place, describe, x, y}) {
 function addAncestry() {
   const own = sample => number(sample.shares[populations.indexOf(sample.ancestry)]);
   const known = samples.filter(sample => populations.includes(sample.ancestry));
-  if (known.length === 0) return;
+  if (populations.length === 0) return;
+  if (known.length === 0) return void element(addFrame("Ancestry"), "p", "Nothing to draw: no sample covers enough sites.", "note");
   known.sort((a, b) => populations.indexOf(a.ancestry) - populations.indexOf(b.ancestry) || own(b) - own(a));
   const step = Math.ceil(known.length / MOST_BARS);
   let shown = [];
@@ -121,7 +160,7 @@ function addAncestry() {
       },
       plugins: {
         legend: {labels: {boxWidth: 12, generateLabels: () => populations.map((text, i) => (
-          {text, fillStyle: COLOURS[i % COLOURS.length], lineWidth: 0, datasetIndex: i}))}},
+          {text, fillStyle: COLOURS[i % COLOURS.length], fontColor: GREY_TEXT, lineWidth: 0, datasetIndex: i}))}},
         tooltip: {callbacks: {title: ([entry]) => `${entry.label}: ${shown[entry.dataIndex].ancestry}`}},
       },
     },
@@ -144,6 +183,7 @@ function addPlots() {
   addScatter({
     title: "Kinship",
     caption: "One person has a kinship of 0.5, parent and child or siblings 0.25, and strangers 0." + thinned,
+    lacking: "no two samples share a site",
     items: pairs,
     groups: {same: COLOURS[0], related: COLOURS[2], inconclusive: COLOURS[1], unrelated: GREY},
     place: pair => ({group: pair.verdict, x: 100 * pair.ibs0 / pair.sites, y: number(pair.kinship)}),
@@ -151,13 +191,14 @@ function addPlots() {
     x: {text: "Opposite homozygotes (% of sites)", min: 0},
     y: {text: "Kinship", suggestedMin: 0, suggestedMax: 0.55},
   });
-  const hasY = samples.some(sample => sample.y !== null);
+  const hasY = samples.some(sample => !isNaN(number(sample.y)));
   addScatter({
     title: "Sex",
     caption: "Copies of X and Y, from their depth beside the autosomes'." + (hasY ? "" : " The panel has no site on Y."),
+    lacking: "no sample has depths on X",
     items: samples,
     groups: {female: COLOURS[3], male: COLOURS[0], unknown: GREY},
-    place: sample => ({group: sample.sex || "unknown", x: number(sample.x), y: hasY ? number(sample.y) : 0}),
+    place: sample => ({group: sample.sex === "." ? "unknown" : sample.sex, x: number(sample.x), y: hasY ? number(sample.y) : 0}),
     describe: sample => `${sample.name}: X ${sample.x}` + (hasY ? `, Y ${sample.y}` : ""),
     x: {text: "Copies of X", suggestedMin: 0.8, suggestedMax: 2.2},
     y: {text: "Copies of Y", min: 0, suggestedMax: 1.2},
@@ -165,6 +206,7 @@ function addPlots() {
   addScatter({
     title: "Contamination",
     caption: "The share of a sample's reads that are someone else's.",
+    lacking: "no sample has enough reads to measure it",
     items: samples,
     groups: {sample: COLOURS[0]},
     place: sample => ({group: "sample", x: number(sample.depth), y: 100 * number(sample.contamination)}),
@@ -175,8 +217,8 @@ function addPlots() {
   addAncestry();
 }
 
-/** Each column is its heading, whether it holds numbers, and what it shows of an item. */
-function addTable(id, items, columns) {
+/** Each column is its heading, its class, and what it shows of an item. On paper there are all rows that `isPrinted`. */
+function addTable(id, items, columns, isPrinted) {
   const cell = (item, column) => String(column[2](item) ?? "") || ".";
   columns = columns.filter(column => items.some(item => cell(item, column) !== "."));
   const parent = document.getElementById(id);
@@ -189,28 +231,35 @@ function addTable(id, items, columns) {
   let page = 0;
 
   const show = () => {
-    const rows = marked ? items.filter(isMarked) : items;
-    const [first, end] = [page * ROWS_ON_A_PAGE, Math.min((page + 1) * ROWS_ON_A_PAGE, rows.length)];
+    const all = marked ? items.filter(isMarked) : items;
+    const rows = printing ? all.filter(isPrinted) : all;
+    const [first, end] = printing ? [0, rows.length] : [page * ROWS_ON_A_PAGE, Math.min((page + 1) * ROWS_ON_A_PAGE, rows.length)];
     body.replaceChildren();
     for (const item of rows.slice(first, end)) {
       const row = element(body, "tr", undefined, item.flagged ? "flagged" : "");
-      for (const column of columns) element(row, "td", cell(item, column), column[1] ? "number" : "");
+      for (const column of columns) {
+        const text = cell(item, column);
+        const made = element(row, "td", text, column[1] === "outcome" ? text : column[1]);
+        if (column[1] === "name") made.title = text;
+      }
     }
     [previous.disabled, next.disabled] = [page === 0, end === rows.length];
     previous.hidden = next.hidden = rows.length <= ROWS_ON_A_PAGE;
     place.textContent = rows.length ? `Rows ${first + 1} to ${end} of ${rows.length.toLocaleString("en")}` : "No rows";
+    if (rows.length < all.length) place.textContent += `; ${(all.length - rows.length).toLocaleString("en")} pairs that are neither kin nor wrong are not printed`;
+    if (printing && marked) place.textContent += "; only those that the search found";
   };
   const showFirst = () => { page = 0; show(); };
   const byText = new Intl.Collator("en", {numeric: true}).compare;
   for (const column of columns) {
-    const heading = element(headings, "th", undefined, column[1] ? "number" : "");
+    const heading = element(headings, "th", undefined, column[1]);
     element(heading, "button", column[0]).onclick = () => {
       const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       for (const other of headings.children) other.removeAttribute("aria-sort");
       heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       items.sort((one, other) => {
         const [a, b] = [cell(one, column), cell(other, column)];
-        return (a === ".") - (b === ".") || sign * (column[1] ? a - b : byText(a, b));
+        return (a === ".") - (b === ".") || sign * (column[1] === "number" ? a - b : byText(a, b));
       });
       showFirst();
     };
@@ -218,23 +267,26 @@ function addTable(id, items, columns) {
   previous.onclick = () => { page -= 1; show(); };
   next.onclick = () => { page += 1; show(); };
   refreshers.push(showFirst);
+  tables.push(show);
   show();
 }
 
 function addTables() {
-  const text = (heading, key) => [heading, false, item => item[key]];
-  const figure = (heading, key) => [heading, true, item => item[key]];
-  addTable("samples", [...samples].sort((a, b) => b.flagged - a.flagged), [
-    text("Sample", "name"), text("Person", "person"), ["Findings", false, sample => [...new Set(sample.kinds)].join(", ")],
-    text("Sex", "sex"), text("Ancestry", "ancestry"), figure("Reads", "reads"), figure("Sites", "sites"), figure("Depth", "depth"),
-    figure("Call rate", "call_rate"), figure("Heterozygosity", "heterozygosity"), figure("Contamination", "contamination"),
-  ]);
+  const [text, figure, name, outcome] = ["", "number", "name", "outcome"].map(kind => (heading, key) => [heading, kind, item => item[key]]);
+  const rank = sample => ["fail", "unchecked", "pass"].indexOf(sample.status);
+  addTable("samples", [...samples].sort((a, b) => (rank(a) > 0) - (rank(b) > 0) || b.flagged - a.flagged || rank(a) - rank(b)), [
+    name("Sample", "name"), outcome("Status", "status"), figure("Depth", "depth"), figure("Contamination", "contamination"),
+    name("Contaminant", "contaminant"), text("Findings", "kinds"), name("Person", "person"), text("Sex", "sex"), text("Ancestry", "ancestry"),
+    ...CHECKS.map(check => outcome(`${check[0].toUpperCase()}${check.slice(1)} check`, `${check}_check`)),
+    figure("Reads", "reads"), figure("Sites", "sites"), figure("Call rate", "call_rate"), figure("Heterozygosity", "heterozygosity"),
+    text("Unchecked because", "unchecked_because"),
+  ], () => true);
   const kinship = pair => number(pair.kinship) || 0;
   addTable("pairs", [...pairs].sort((a, b) => b.flagged - a.flagged || kinship(b) - kinship(a)), [
-    text("Sample", "sample_a"), text("With", "sample_b"), text("Verdict", "verdict"), text("Degree", "degree"),
+    name("Sample", "sample_a"), name("With", "sample_b"), text("Verdict", "verdict"), text("Degree", "degree"),
     text("Expected", "expected"), text("Status", "status"), text("Pedigree", "pedigree"), text("Its status", "pedigree_status"),
     figure("Kinship", "kinship"), figure("IBS0", "ibs0"), figure("Sites", "sites"), figure("LLR", "llr"),
-  ]);
+  ], pair => pairs.length <= MOST_STRANGERS_PRINTED || pair.flagged || pair.verdict === "same" || pair.verdict === "related");
   if (pairs.length < DATA.all_pairs) {
     document.getElementById("pairs-note").textContent =
       `${pairs.length.toLocaleString("en")} of ${DATA.all_pairs.toLocaleString("en")} pairs: ` +
@@ -242,14 +294,32 @@ function addTables() {
   }
 }
 
+/** Without case and accents. Some letters have theirs built in. */
+function plain(text) {
+  const BUILT_IN = {ø: "o", ł: "l", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe"};
+  return text.toLowerCase().normalize("NFKD").replace(/\p{M}/gu, "").replace(/[øłđıßæœ]/g, letter => BUILT_IN[letter]);
+}
+
 /** A whole name finds that sample alone, so that S1 need not bring S10. */
 function search(event) {
-  const wanted = event.target.value.trim().toLowerCase();
+  const wanted = plain(event.target.value.trim());
   const names = [...new Set([...samples.map(sample => sample.name), ...pairs.map(pair => pair.sample_b)])];
-  const whole = names.filter(name => name.toLowerCase() === wanted);
-  marked = wanted ? new Set(whole.length ? whole : names.filter(name => name.toLowerCase().includes(wanted))) : null;
+  const whole = names.filter(name => plain(name) === wanted);
+  marked = wanted ? new Set(whole.length ? whole : names.filter(name => plain(name).includes(wanted))) : null;
   document.getElementById("found").textContent = marked ? `${marked.size} found` : "";
+  for (const sample of samples.filter(isMarked)) marked.add(sample.names[1]);
   for (const refresh of refreshers) refresh();
+}
+
+function repaint() {
+  if (typeof Chart !== "undefined") Object.values(Chart.instances).forEach(paint);
+}
+
+function setPrinting(value) {
+  printing = value;
+  for (const folded of document.querySelectorAll("details")) folded.open = value;
+  for (const show of tables) show();
+  repaint();
 }
 
 if (typeof Chart === "undefined") {
@@ -259,3 +329,6 @@ if (typeof Chart === "undefined") {
 }
 addTables();
 document.getElementById("search").oninput = search;
+window.onbeforeprint = () => setPrinting(true);
+window.onafterprint = () => setPrinting(false);
+matchMedia("(prefers-color-scheme: dark)").onchange = repaint;

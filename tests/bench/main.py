@@ -8,6 +8,7 @@ import cohort
 import divergence
 import genotyping
 import human
+import plate
 import reading
 import rna
 import scores
@@ -91,6 +92,7 @@ PARTS = {
     "annotation": variants.annotation,
     "cohort": cohort.cohort,
     "screening": cohort.screening,
+    "plate": plate.plate,
     "workflow": cohort.workflow,
     "batches": batches,
     "tables": tables,

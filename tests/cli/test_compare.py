@@ -175,8 +175,8 @@ def test_swaps(pedigree):
     assert "names no person" in refusal(
         "compare", cohort, "--expect", write("t", "sample,person\n")
     )
-    assert "line 2: sample 'typo'" in refusal(
-        "compare", cohort, "--expect", write("t", "child1,A\ntypo,A\n")
+    assert "names none of the samples" in refusal(
+        "compare", cohort, "--expect", write("t", "sample,person\ntypo,A\n")
     )
 
 

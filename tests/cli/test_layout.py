@@ -6,7 +6,7 @@ from helpers import ROOT
 
 ORDER = (
     "base keys stream genome reads vcf genotypes index/format index/build index/update "
-    "match call qc output annotate cohort compare score cells demux report commands api cli"
+    "match call qc output annotate cohort compare checks score cells demux report commands api cli"
 ).split()
 
 

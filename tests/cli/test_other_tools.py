@@ -127,7 +127,8 @@ def family():
 )
 def test_a_wrong_father_is_found(family, pedigree):
     assert "warning" not in family("mum dad ann", pedigree.format("dad"))
-    assert "parent_child" in family("mum lodger ann", pedigree.format("lodger"), status=3)
+    said = family("mum lodger ann", pedigree.format("lodger"), status=3)
+    assert "lodger is not the father of ann: they are unrelated" in said
 
 
 def test_whoever_cannot_be_checked_is_named(family):

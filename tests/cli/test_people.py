@@ -108,14 +108,14 @@ def test_degrees_and_a_pedigree():
     check = [*files, "--fail-on-swap", "--pedigree"]
     assert "mismatch" not in compare(*check, write("a.fam", fam), column="pedigree_status").values()
     done = snpdex("compare", *check, write("b.fam", fam + "F h f m 2 -9\n"), status=3)
-    assert "f and h are listed as parent_child, but are unrelated" in done.err
+    assert "f is not the father of h: they are unrelated" in done.err
 
 
 def test_an_exchange_is_diagnosed_and_an_archive_has_no_pairs_of_its_own():
     p, q = shares(person()), shares(person())
     files = [vcf(*each) for each in zip("abcdef", (p, p, q, q, q, p))]
     sheet = write("who.csv", "sample,donor_id\na,P\nb,P\nc,P\nd,Q\ne,Q\nf,Q\n")
-    [line] = snpdex("compare", *files, "--expect", sheet).err.splitlines()[len(files) :]
+    [line, _] = snpdex("compare", *files, "--expect", sheet).err.splitlines()[len(files) :]
     assert "c and f are exchanged" in line
     snpdex("merge", *files[1:4], "-o", "archive.bcf")
     found = compare(files[0], "--against", "archive.bcf")

@@ -45,7 +45,7 @@ def test_files_are_sorted_into_samples_lanes_and_mates(small):
     }
     assert 0.4 < reads.pop("mouse_1") < 0.5 and 0.4 < reads.pop("mouse_2") < 0.5
     assert reads == {"A": 2, "B": 1, "C": 2, "D": 1, "E": 1, "F_S1": 1, "G/x": 2}
-    assert said.startswith("snpdex: 9 samples:") and said.count("left out: ") == 4
+    assert said.startswith("snpdex: 9 samples:") and said.count("left out, as ") == 4
     for name in "BDE":
         assert records(read_text(f"out/{name}.vcf.gz")) == small.records
     assert Path("out/G%2Fx.vcf.gz").exists()
@@ -91,7 +91,7 @@ def test_names_that_have_the_person_last_raise_no_alarm(calls):
     for old, new in {**names, "P1_tumour": "skin_B"}.items():
         write(f"{new}.vcf", read_text(f"calls/{old}.vcf.gz").replace(old, new))
     snpdex("compare", *Path().glob("*.vcf"), "--report", "report.html")
-    assert [kind for kind, _ in findings()] == ["Same person"] * 2
+    assert findings() == []
 
 
 def test_one_cause_is_one_finding(calls):
@@ -101,7 +101,7 @@ def test_one_cause_is_one_finding(calls):
     family = ["--pedigree", DATA / "family.fam", "--report", "report.html"]
     said = snpdex("compare", *sorted(Path().glob("P?.vcf")), *family[:2]).err
     snpdex("compare", *sorted(Path().glob("P?.vcf")), *family)
-    assert said.count("pedigree: ") >= 3 and len(findings()) == 1
+    assert said.count("pedigree: ") == len(findings()) == 1
     assert "P3 and P4 are the same person" in findings()[0][1]
     snpdex("compare", "P1.vcf", "P2.vcf", shutil.copy("P1.vcf", "again.vcf"), *family[2:])
     twice = "P1.vcf:P1 and again.vcf:P1 are one sample, given more than once."

@@ -31,7 +31,7 @@ void run(std::string_view input) {
     build_index(options, out);
   });
   accepted([&] {
-    Cohort cohort = load_cohort({file.path()}, 1);
+    Cohort cohort = load_cohort({file.path()}, 1, true, 1);
     if (cohort.samples.size() < 2 || cohort.samples.size() > 20) return;
     const KinshipModel model(cohort);
     std::array<Profile, 2> profiles;

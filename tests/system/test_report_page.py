@@ -1,11 +1,12 @@
 """The report, as a user meets it in Chromium."""
+import base64
 import os
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, read_text, records, snpdex, write
+from helpers import ROOT, read_text, records, run, snpdex, write
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
@@ -71,9 +72,10 @@ def report(browser):
 def test_search_sort_pages_and_hover(browser, report):
     open_report(browser, 1280)
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert f"{ODD}, copy 2, copy 10 and P3_blood are the same" in browser.find_element(
-        By.ID, "findings"
-    ).text
+    assert (
+        f"{ODD}, copy 2, copy 10 and P3_blood are the same"
+        in browser.find_element(By.ID, "findings").text
+    )
 
     press(browser, "samples", "Sample")
     assert column(browser, "samples", "Sample")[:4] == [ODD, "copy 2", "copy 10", "P1_blood"]
@@ -111,8 +113,14 @@ def test_search_sort_pages_and_hover(browser, report):
 def test_a_phone_shows_it_without_breaking_names(browser, report):
     open_report(browser, 390)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
-    assert len({row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")}) <= 3
-    assert max(row.size["height"] for row in browser.find_elements(By.CSS_SELECTOR, "td")) < 40
+    heights = "return [...document.querySelectorAll('td')].map(cell => cell.offsetHeight)"
+    assert max(browser.execute_script(heights)) < 40
+    edge = """const box = document.querySelector('#samples .scroll'); box.scrollLeft = arguments[0];
+        return box.querySelectorAll('td')[arguments[1]].getBoundingClientRect()"""
+    assert browser.execute_script(edge, 0, 2)["right"] < 390  # the depth, beside a long name
+    assert (
+        browser.execute_script(edge, 500, 0)["left"] == browser.execute_script(edge, 0, 0)["left"]
+    )
 
 
 def test_no_point_lies_outside_its_plot(browser, report):
@@ -120,3 +128,79 @@ def test_no_point_lies_outside_its_plot(browser, report):
     inside = """return charts.slice(0, 3).flatMap(({data, scales: {x, y}}) => data.datasets
         .flatMap(set => set.data).map(p => p.x >= x.min && p.x <= x.max && p.y <= y.max))"""
     assert set(browser.execute_script(CHARTS + inside)) == {True}
+
+
+def write_cohort(names):
+    """Each is a copy of one of two people, without reads."""
+    header = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT ".replace(
+        " ", "\t"
+    )
+    calls = ("0/0", "0/1", "1/1")
+    rows = (
+        f"1\t{9999 * site}\t.\tA\tG\t.\t.\t.\tGT\t"
+        + "\t".join(calls[site // 3 ** (i % 2) % 3] for i in range(len(names)))
+        for site in range(1, 400)
+    )
+    return write("in.vcf", header + "\t".join(names) + "\n" + "\n".join(rows) + "\n")
+
+
+def emulate(browser, scheme):
+    features = [{"name": "prefers-color-scheme", "value": scheme}]
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+
+
+def printed(browser):
+    a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
+    write("page.pdf", base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", a4)["data"]))
+    return run("pdftotext", "-layout", "page.pdf", "-").out
+
+
+def test_on_paper_it_has_every_column(browser, report):
+    open_report(browser, 1280)
+    text = printed(browser)
+    for word in "Status Contaminant Ancestry Heterozygosity because Kinship IBS0 LLR".split():
+        assert word in text
+    for row in records(read_text("samples.tsv"))[1:]:
+        assert re.search(rf"{row[2]} +{row[4]} .* {row[3]}", text), row
+    assert all(row[3] in text for row in records(read_text("pairs.tsv"))[1:])
+    assert len(column(browser, "pairs", "With")) == 25
+
+
+def test_on_paper_it_has_every_sample_and_the_folded_findings(browser):
+    names = [f"tube{i:03}" for i in range(120)]
+    people = write("people.tsv", "".join(f"{name}\t{i // 2}\n" for i, name in enumerate(names)))
+    snpdex("compare", write_cohort(names), "--expect", people, "--report", "report.html")
+    open_report(browser, 1280)
+    last = browser.find_elements(By.CSS_SELECTOR, "#findings li")[-1]
+    assert not browser.execute_script("return arguments[0].checkVisibility()", last)
+    sentence = last.get_attribute("textContent")
+    text = printed(browser)
+    assert sentence in text
+    assert all(re.search(rf"(?m)^\W*{name} +(fail|unchecked)", text) for name in names)
+
+
+def test_checks_that_were_not_made_and_plots_without_data_say_so(browser):
+    snpdex("compare", write_cohort(["José", "Søren"]), "--report", "report.html")
+    open_report(browser, 1280)
+    heading = browser.find_element(By.CSS_SELECTOR, "#findings h2").text
+    assert heading == "No findings, but not every check could be made"
+    assert column(browser, "samples", "Contamination check") == ["unchecked"] * 2
+    assert browser.find_element(By.ID, "plots").text.count("Nothing to draw") == 2
+    for typed, name in ("jose", "José"), ("SOREN", "Søren"):
+        browser.find_element(By.ID, "search").clear()
+        browser.find_element(By.ID, "search").send_keys(typed)
+        assert column(browser, "samples", "Sample") == [name]
+    assert browser.get_log("browser") == []
+
+
+def test_a_mark_of_the_search_lies_on_top_in_either_scheme(browser, report):
+    ring = """const chart = charts[2], ratio = chart.currentDevicePixelRatio;
+        const {x, y, options} = chart.getDatasetMeta(chart.data.datasets.length - 1).data[0];
+        return [...chart.ctx.getImageData((x - options.radius) * ratio, y * ratio, 1, 1).data]"""
+    paper = "return getComputedStyle(document.body).backgroundColor"
+    for scheme, background, ink in ("dark", "21, 25, 30", 227), ("light", "255, 255, 255", 29):
+        emulate(browser, scheme)
+        open_report(browser, 1280)
+        browser.find_element(By.ID, "search").send_keys("P4_blood")  # which a finding rings too
+        assert background in browser.execute_script(paper)
+        assert browser.execute_script(CHARTS + ring)[0] == pytest.approx(ink, abs=30)

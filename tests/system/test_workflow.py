@@ -71,12 +71,19 @@ def test_the_demo_and_the_tools_that_read_its_results():
     run("multiqc", "--cl-config", "no_version_check: true", "results/multiqc")
     page = read_text("multiqc_report.html")
     assert (
-        "snpdex: matching pairs" in page
-        and "P1_blood and P2_tumour" in page
-        and "% Contam" in page
+        "snpdex: matching pairs" in page and "P1_blood and P2_tumour" in page and "% Contam" in page
     )
     table = read_text("multiqc_data/multiqc_general_stats.txt")
     assert "<" not in table and re.search(r"(?m)^P4_blood\tContamination\tmale\t", table)
+
+
+def test_a_negative_control_with_reads_can_fail_the_run():
+    rows = f"a;F;;{lane('P1_blood')}\nwater;;negative;{lane('P2_tumour')}\n"
+    sheet = write("sheet.csv", "sample;sex;control;reads_1;reads_2\n" + rows)
+    run(*configure(sheet, fail_on=["swap", "sex"]))
+    assert "fails on contamination" in run(*configure(sheet, fail_on=["all"]), status=1).err
+    assert "holds the DNA of a" in read_text("results/samples.tsv")
+    assert "holds the DNA of a" in read_text("results/report.html")
 
 
 def test_odd_names_stay_text_and_a_swap_can_fail_the_run():
@@ -132,7 +139,7 @@ def test_a_sarek_sheet_loses_nothing():
     assert "not used: 'status', 'lane'" in run(*configure(write("s.csv", text))).err
     assert run("bcftools", "query", "-l", "results/cohort.vcf.gz").out.split() == names
     report = read_text("results/report.html")
-    assert "a.bam and a_trimmed should be the same person" in report
+    assert "a_trimmed is not person P2: it does not match a.bam" in report
     assert "#1 and a.sorted should be" not in report
     run("multiqc", "--cl-config", "no_version_check: true", "--fullnames", "results/multiqc")
     table = read_text("multiqc_data/multiqc_general_stats.txt").splitlines()[1:]

@@ -1,8 +1,8 @@
 // The estimators of `compare`, each on a table whose answer can be worked out by hand.
+#include "checks/diagnosis.hpp"
+#include "checks/pedigree.hpp"
 #include "compare/ancestry.hpp"
-#include "compare/diagnosis.hpp"
 #include "compare/mismatch.hpp"
-#include "compare/pedigree.hpp"
 #include "compare/verdict.hpp"
 #include "support.hpp"
 
@@ -21,7 +21,8 @@ Cohort cohort_of(const std::vector<Genotypes>& people, float frequency) {
   }
   for (const Genotypes& person : people) {
     CohortSample& sample = cohort.samples.emplace_back();
-    sample.name = sample.label = concat(static_cast<char>('a' + cohort.samples.size() - 1));
+    sample.name = sample.label = sample.shown =
+        concat(static_cast<char>('a' + cohort.samples.size() - 1));
     for (const int alts : person) sample.evidence.push_back(Evidence::from_call(alts, 2));
   }
   return cohort;
@@ -182,8 +183,9 @@ TEST(Pedigree, GivesTheRelationshipOfEachPair) {
 TEST(Diagnosis, BlamesTheOneSampleThatExplainsAllContradictions) {
   const Cohort cohort = cohort_of(std::vector<Genotypes>(5, {0}), -1);
   const auto findings =
-      diagnose(cohort, {"P", "P", "P", "Q", "Q"}, {{0, 1}, {2, 3}, {2, 4}, {3, 4}},
-               {{0, 2}, {1, 2}, {2, 3}, {2, 4}});
+      diagnose(cohort, {"P", "P", "P", "Q", "Q"}, join_groups(5, {{0, 1}, {2, 3}, {3, 4}}),
+               {{0, 2}, {1, 2}, {2, 3}, {2, 4}}, std::vector<bool>(5))
+          .swaps;
   ASSERT_EQ(findings.size(), 1U);
   EXPECT_EQ(findings[0].text, "c is really person Q, not P");
 }

@@ -109,6 +109,7 @@ rule compare_samples:
     output:
         pairs=result("pairs.tsv"),
         samples=result("samples.tsv"),
+        findings=result("findings.json"),
     params:
         snpdex=SETTINGS["snpdex"],
         options=compare_arguments,
@@ -124,4 +125,5 @@ rule compare_samples:
         CONDA
     shell:
         "{params.snpdex:q} compare {input.vcf:q} -t {threads} --expect {input.people:q} "
-        "{params.options:q} -o {output.pairs:q} --samples-out {output.samples:q} 2> {log:q}"
+        "{params.options:q} --summaries {input.summaries:q} -o {output.pairs:q} "
+        "--samples-out {output.samples:q} --findings {output.findings:q} 2> {log:q}"

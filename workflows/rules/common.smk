@@ -106,13 +106,20 @@ def skips_unrelated():
 
 
 def compare_arguments(wildcards):
-    return file_options("pedigree", "ancestry", "against") + ["--skip-unrelated"] * skips_unrelated()
+    """The same for the tables and for the report, so that they say the same."""
+    return [
+        *file_options("pedigree", "ancestry", "against"),
+        "--max-contamination=%s" % SETTINGS["max_contamination"],
+        "--min-depth=%s" % SETTINGS["min_depth"],
+        *["--skip-unrelated"] * skips_unrelated(),
+    ]
 
 
 def compared_files(wildcards):
     return {
         "vcf": result("cohort/merged.vcf.gz"),
         "people": result("cohort/people.tsv"),
+        "summaries": result("cohort/summaries.json"),
         **{name: optional_files(name) for name in ("pedigree", "ancestry", "against")},
     }
 
@@ -184,7 +191,8 @@ def study_files():
 
 def cohort_files():
     flags = ["all_samples.txt"] * STANDALONE + ["no_swaps.txt"] * SETTINGS["fail_on_swap"]
-    names = ["cohort.vcf.gz", "pairs.tsv", "samples.tsv", "report.html", *flags]
+    flags += ["passed.txt"] * bool(SETTINGS["fail_on"])
+    names = ["cohort.vcf.gz", "pairs.tsv", "samples.tsv", "findings.json", "report.html", *flags]
     return [*map(result, names), *study_files()]
 
 
@@ -267,6 +275,7 @@ def sheet_as_json(wildcards):
                 "sample": sample.name,
                 "person": sample.person,
                 "sex": sample.sex,
+                "control": sample.control,
                 "lanes": len(sample.lanes),
                 "key": key,
             }

@@ -2,15 +2,13 @@ rule write_report:
     """One HTML file, and the same facts as MultiQC custom content."""
     input:
         unpack(compared_files),
-        summaries=result("cohort/summaries.json"),
     output:
         html=result("report.html"),
         samples=result("multiqc/snpdex_samples_mqc.json"),
         pairs=result("multiqc/snpdex_pairs_mqc.json"),
     params:
         snpdex=SETTINGS["snpdex"],
-        options=file_options("pedigree", "ancestry", "against"),
-        max_contamination=SETTINGS["max_contamination"],
+        options=compare_arguments,
         multiqc=lambda wildcards, output: os.path.dirname(output.samples),
     threads: SETTINGS["threads"]
     resources:
@@ -25,7 +23,7 @@ rule write_report:
     shell:
         "{params.snpdex:q} compare {input.vcf:q} -t {threads} --expect {input.people:q} "
         "{params.options:q} --summaries {input.summaries:q} --report {output.html:q} "
-        "--max-contamination {params.max_contamination} --multiqc {params.multiqc:q} 2> {log:q}"
+        "--multiqc {params.multiqc:q} 2> {log:q}"
 
 
 rule check_samples:
@@ -55,11 +53,13 @@ rule check_samples:
 rule check_swaps:
     """Fail if there is a swap or a wrong pedigree, but only once the report is there to read."""
     input:
-        samples=result("samples.tsv"),
+        findings=result("findings.json"),
         html=result("report.html"),
         complete=[result("all_samples.txt")] if STANDALONE else [],
     output:
         flag=result("no_swaps.txt"),
+    params:
+        fail_on=[],
     threads: 1
     resources:
         mem_mb=200,
@@ -70,7 +70,16 @@ rule check_swaps:
         result("benchmarks/check_swaps.tsv")
     conda:
         CONDA
-    shell:
-        "if cut -f 7 {input.samples:q} | grep -E '^(swap|pedigree): ' > {log:q}; then "
-        "echo 'Samples are swapped: see' {input.html:q} >&2; exit 1; fi; "
-        "echo 'No swap was found.' > {output.flag:q}"
+    script:
+        "../scripts/check_findings.py"
+
+
+use rule check_swaps as check_faults with:
+    output:
+        flag=result("passed.txt"),
+    params:
+        fail_on=SETTINGS["fail_on"],
+    log:
+        result("logs/check_faults.log"),
+    benchmark:
+        result("benchmarks/check_faults.tsv")

@@ -69,6 +69,11 @@ properties:
         fields: {type: array, items: {type: string}, default: []}
         prefix: {type: string, pattern: "^([A-Za-z_][A-Za-z0-9_.]*)?$", default: ""}
   max_contamination: {type: number, minimum: 0, maximum: 1, default: 0.03}
+  min_depth: {type: number, minimum: 0, default: 0.1}
+  fail_on:
+    type: array
+    items: {enum: [swap, sex, contamination, depth, failed, unchecked, all]}
+    default: []
   skip_unrelated: {type: boolean}
   fail_on_swap: {type: boolean, default: false}
   memory_mb:

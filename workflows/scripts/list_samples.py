@@ -1,6 +1,6 @@
 """Write the sample sheet in the forms that merge, compare and the report read.
 
-A sample that failed is left out of the first two.
+A sample that failed is left out of the list for merge.
 """
 import csv
 import json
@@ -17,10 +17,9 @@ def last_words(logs: list[str]) -> str:
 
 
 def summary_of(sample: dict[str, Any], path: str) -> dict[str, Any]:
-    """With what only the sheet knows."""
     if sample["error"]:
         return {"sample": sample["sample"], "error": sample["error"]}
-    return {**json.loads(Path(path).read_bytes()), "listed_sex": sample["sex"]}
+    return dict(json.loads(Path(path).read_bytes()))
 
 
 def main(job: Any) -> None:
@@ -35,12 +34,13 @@ def main(job: Any) -> None:
     anyone = any(sample["person"] for sample in samples)
     if all(sample["error"] for sample in samples):
         raise SystemExit("\n".join(f"{s['sample']}: {s['error']}" for s in samples))
-    samples = [sample for sample in samples if not sample["error"]]
-    Path(job.output.vcfs).write_text("".join(f"{s['vcf']}\n" for s in samples), "utf-8")
+    vcfs = "".join(f"{s['vcf']}\n" for s in samples if not s["error"])
+    Path(job.output.vcfs).write_text(vcfs, "utf-8")
+    columns = ("sample", "person" if anyone else "sample", "sex", "control")
     with open(job.output.people, "w", encoding="utf-8", newline="") as people:
-        people.write("sample\tperson\n")
+        people.write("sample\tperson\tsex\tcontrol\n")
         writer = csv.writer(people, delimiter="\t", quoting=csv.QUOTE_ALL, lineterminator="\n")
-        writer.writerows((s["sample"], s["person" if anyone else "sample"]) for s in samples)
+        writer.writerows([sample[column] for column in columns] for sample in samples)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ HEADINGS = {
         for word in ("person", "individual", "subject", "patient", "donor", "participant")
     ),
     "sex": "sex gender",
+    "control": "control controltype",
     "reads_1": "reads1 read1 r1 fq1 fastq1 reads fastq bam cram",
     "reads_2": "reads2 read2 r2 fq2 fastq2",
 }
@@ -36,6 +37,7 @@ class SheetSample(NamedTuple):
     person: str  # empty if not given
     sex: str
     lanes: dict[str, list[str]]  # by key: one file, or two mates
+    control: str = ""  # as typed
 
 
 def short_hash(text: str) -> str:
@@ -108,7 +110,7 @@ def sheet_rows(path: str, warn: Warn) -> Iterator[tuple[int, dict[str, str]]]:
     """Yield the line number and the cells of each row below the header."""
     header_line, headings, rows = find_header(path)
     columns = [column_of(heading) for heading in headings]
-    for name in ("sample", "person", "sex"):
+    for name in ("sample", "person", "sex", "control"):
         if columns.count(name) > 1:
             raise SheetError(f"{path}: line {header_line}: two columns give '{name}'")
     if unused := [repr(h) for h, column in zip(headings, columns) if h and not column]:
@@ -164,7 +166,8 @@ def read_sample_sheet(path: str, warn: Warn) -> dict[str, SheetSample]:
             if name in line_of_file:
                 raise SheetError(f"{place}: {name} is already on line {line_of_file[name]}")
             line_of_file[name] = line
-        given = SheetSample(row["sample"], row["person"], SEXES[row["sex"].lower()], {})
+        sex = SEXES[row["sex"].lower()]
+        given = SheetSample(row["sample"], row["person"], sex, {}, row["control"])
         sample = samples.setdefault(file_key(given.name), given)
         if given.person not in ("", sample.person) or given.sex not in ("", sample.sex):
             raise SheetError(f"{place}: its first row gives another person or sex")

@@ -1,4 +1,4 @@
-#include "compare/pedigree_file.hpp"
+#include "checks/pedigree_file.hpp"
 
 #include <array>
 
@@ -32,13 +32,13 @@ std::optional<PedigreeLayout> layout_from_header(const Cells& cells) {
   return is_header && !is_plain_row ? std::optional(layout) : std::nullopt;
 }
 
-std::string_view sex_in(const std::string& cell) {
-  const std::string code = lower_case(cell);
-  if (code == "1" || code == "1.0" || code == "m" || code == "male") return "male";
-  return code == "2" || code == "2.0" || code == "f" || code == "female" ? "female" : "";
-}
-
 }  // namespace
+
+std::string_view sex_in(std::string_view cell) {
+  const std::string code = lower_case(cell);
+  if (is_among("1 1.0 m male man xy", code)) return "male";
+  return is_among("2 2.0 f female woman xx", code) ? "female" : "";
+}
 
 std::vector<PedigreeRow> read_pedigree(const std::string& path) {
   TableReader table(path);

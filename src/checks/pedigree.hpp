@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "base/context.hpp"
-#include "compare/diagnosis.hpp"
 #include "compare/verdict.hpp"
 
 namespace snpdex::detail {
@@ -24,7 +23,18 @@ class Pedigree {
   /// Safe on several threads.
   Check check(std::size_t first, std::size_t second, const PairResult& result) const;
 
-  std::vector<Finding> wrong_sexes;
+  /// The same for all samples of one.
+  std::size_t individual(std::size_t sample) const { return of_sample_[sample]; }
+  /// "father" or "mother", if the first sample is listed as that of the second.
+  std::string_view parent_role(std::size_t parent, std::size_t child) const;
+  /// The same, of anyone. Empty for one who is both, as a plant may be.
+  std::string_view role(std::size_t sample) const;
+  /// Whether the two are the parents of someone.
+  bool are_couple(std::size_t a, std::size_t b) const;
+  std::string_view listed_sex(std::size_t sample) const {
+    return of_sample_[sample] == kNobody ? "" : individuals_[of_sample_[sample]].sex;
+  }
+
   std::vector<Message> warnings;  ///< Of all that cannot be checked.
 
  private:
@@ -39,7 +49,7 @@ class Pedigree {
 
   StringMap<std::size_t> read(const std::string& path);
   void note_unmatched(const Cohort& cohort);
-  void check_sexes(const Cohort& cohort);
+
   int generation(std::size_t individual, int depth);
   double kinship(std::size_t a, std::size_t b, int steps) const;
   bool may_be_siblings(std::size_t a, std::size_t b) const;

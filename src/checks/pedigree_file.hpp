@@ -17,4 +17,7 @@ struct PedigreeRow {
 
 std::vector<PedigreeRow> read_pedigree(const std::string& path);
 
+/// "male", "female", or empty for any other cell.
+std::string_view sex_in(std::string_view cell);
+
 }  // namespace snpdex::detail

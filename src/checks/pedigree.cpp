@@ -1,10 +1,10 @@
-#include "compare/pedigree.hpp"
+#include "checks/pedigree.hpp"
 
 #include <map>
 
 #include "base/text.hpp"
+#include "checks/pedigree_file.hpp"
 #include "compare/names.hpp"
-#include "compare/pedigree_file.hpp"
 #include "stream/delimited.hpp"
 #include "stream/input.hpp"
 
@@ -35,7 +35,6 @@ Pedigree::Pedigree(const std::string& path, const Cohort& cohort, std::vector<st
   if (std::ranges::count(of_sample_, kNobody) == std::ssize(of_sample_))
     fail(name_, ": names none of the samples in its second column");
   note_unmatched(cohort);
-  check_sexes(cohort);
 }
 
 /// Returns the individuals by each name that a sample may have: kNobody if two families use it.
@@ -99,33 +98,24 @@ void Pedigree::note_unmatched(const Cohort& cohort) {
         {"absent_samples", concat(name_, ": these people have no sample: ", list_names(people))});
 }
 
-void Pedigree::check_sexes(const Cohort& cohort) {
-  std::vector<std::string> unchecked;
-  for (std::size_t s = 0; s < std::min(of_sample_.size(), cohort.archive); ++s) {
-    if (of_sample_[s] == kNobody) continue;
-    const CohortSample& sample = cohort.samples[s];
-    const Individual& listed = individuals_[of_sample_[s]];
-    const auto [is_father, is_mother] = listed.is_parent;
-    // A plant may be both.
-    const std::string_view role = is_father == is_mother ? "" : is_father ? "male" : "female";
-    if (listed.sex.empty() && role.empty()) continue;
-    const std::string sex = sample.sex().sex;
-    if (sex.empty() || sex == "unknown") {
-      unchecked.push_back(sample.name);
-    } else if (const bool differs = !listed.sex.empty() && listed.sex != sex;
-               differs || (!role.empty() && role != sex)) {
-      const std::string_view as_parent = is_father ? "a father" : "a mother";
-      wrong_sexes.push_back({Finding::kWrongSex,
-                             concat(sample.label, " is listed as ",
-                                    differs ? listed.sex : as_parent, ", but is ", sex),
-                             {s}});
-    }
-  }
-  if (!unchecked.empty()) {
-    warnings.push_back(
-        {"unchecked_sex", concat(name_, ": X and Y have too little data to check the sex of ",
-                                 list_names(unchecked))});
-  }
+std::string_view Pedigree::parent_role(std::size_t parent, std::size_t child) const {
+  if (of_sample_[parent] == kNobody || of_sample_[child] == kNobody) return {};
+  const auto [father, mother] = individuals_[of_sample_[child]].parents;
+  return father == of_sample_[parent] ? "father" : mother == of_sample_[parent] ? "mother" : "";
+}
+
+std::string_view Pedigree::role(std::size_t sample) const {
+  if (of_sample_[sample] == kNobody) return {};
+  const auto [is_father, is_mother] = individuals_[of_sample_[sample]].is_parent;
+  return is_father == is_mother ? "" : is_father ? "father" : "mother";
+}
+
+bool Pedigree::are_couple(std::size_t a, std::size_t b) const {
+  const std::array two = {of_sample_[a], of_sample_[b]};
+  return two[0] != kNobody && two[1] != kNobody &&
+         std::ranges::any_of(individuals_, [&](const Individual& child) {
+           return std::ranges::is_permutation(child.parents, two);
+         });
 }
 
 /// They share one parent, and the other may be the same too.
@@ -174,7 +164,7 @@ Pedigree::Check Pedigree::check(std::size_t first, std::size_t second,
                                     : value > 0                          ? "distant"
                                                                          : "unrelated";
   if (result.verdict == Verdict::kInconclusive)
-    return {expected, a == b && result.different ? "mismatch" : "unconfirmed"};
+    return {expected, a == b && result.different && !result.mixed ? "mismatch" : "unconfirmed"};
   const bool first_degree = expected == "parent_child" || expected == "siblings";
   const bool not_first = result.degree == Degree::kUnknown || result.degree == Degree::kSecond;
   const bool are_twins = !persons_[first].empty() && persons_[first] == persons_[second];
@@ -190,7 +180,9 @@ Pedigree::Check Pedigree::check(std::size_t first, std::size_t second,
                           ? result.degree == Degree::kUnknown || result.degree == Degree::kFirst ||
                                 degree_name(result.degree) == expected
                           : a != b && value > 0 && not_first;
-  return {expected, agrees ? "ok" : "mismatch"};
+  return {expected, agrees                                                  ? "ok"
+                    : result.mixed && result.verdict != Verdict::kUnrelated ? "unconfirmed"
+                                                                            : "mismatch"};
 }
 
 }  // namespace snpdex::detail
