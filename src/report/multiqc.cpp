@@ -33,8 +33,8 @@ std::string multiqc_samples(const Comparison& comparison) {
   Json rows = Json::object();
   for (std::size_t s = 0; s < comparison.verdict.samples.size(); ++s) {
     const SampleVerdict& sample = comparison.verdict.samples[s];
-    const SampleFigures own =
-        comparison.run.is_new(s) ? comparison.run.figures[s] : SampleFigures();
+    static const SampleFigures kNoFigures;
+    const SampleFigures& own = comparison.run.is_new(s) ? comparison.run.figures[s] : kNoFigures;
     Json row = {{"status", outcome_name(sample.status)},
                 {"findings", sample.findings.empty() ? "none" : comparison.kinds(sample)}};
     if (!sample.sex.empty()) row["sex"] = without_markup(sample.sex);
