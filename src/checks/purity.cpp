@@ -155,7 +155,7 @@ class PurityChecker {
 
   std::string lanes_in_words(std::size_t s) const {
     return odd_share(s) == 0.5
-               ? concat("the lanes of ", run_.name(s), " are two people's: ", odd_lanes(s))
+               ? concat("the lanes of ", run_.name(s), " are not one person's: ", odd_lanes(s))
                : concat(run_.name(s), " has someone else's reads in ", odd_lanes(s));
   }
 

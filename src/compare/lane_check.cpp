@@ -97,7 +97,8 @@ std::optional<Message> check_lanes_agree(const IndexFile& index, const Tallies& 
     for (const std::size_t lane : lanes) all.push_back(tallies.lanes[lane].name);
     return in_words(all);
   };
-  const std::vector<std::size_t>& rest = against[against[own][0]];
+  std::vector<std::size_t> rest = against[against[own][0]];
+  std::erase_if(rest, [&](std::size_t lane) { return std::ranges::count(against[own], lane) > 0; });
   const bool is_tie = rest.size() <= against[own].size();
   measures.odd_lanes =
       is_tie ? concat(names(rest), " against ", names(against[own])) : names(against[own]);
@@ -107,7 +108,8 @@ std::optional<Message> check_lanes_agree(const IndexFile& index, const Tallies& 
           : std::min(weights[own].second / std::accumulate(reads.begin(), reads.end(), 0.0), 0.49);
   return Message{
       "mixed_lanes",
-      concat(is_tie ? "the lanes are two people's: " : "some lanes are someone else's: ",
+      concat(is_tie ? "the lanes look like several people pooled: "
+                    : "some lanes are someone else's: ",
              measures.odd_lanes,
              ". The calls are a mixture; genotype the sample again without the wrong ones."),
       {{"share", *measures.odd_share}}};
