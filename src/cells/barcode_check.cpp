@@ -104,6 +104,7 @@ void BarcodeCheck::explain() const {
              " has them, so the layout is wrong");
     }
   }
+  barcodes_.expect_one_sample();
   fail(barcodes_.file(), ": only ", with_commas(listed_), " of the first ", with_commas(reads_),
        " reads of ", file, " have one of its barcodes. Are the barcodes from another run?");
 }

@@ -15,7 +15,55 @@ constexpr std::size_t kMaxBarcodeBases = 31;
 constexpr std::size_t kMaxUmiBases = 16;
 constexpr std::size_t kMaxCells = std::size_t{1} << 24;
 
-std::string_view stem_of(std::string_view name) { return name.substr(0, name.find('-')); }
+constexpr std::size_t kLeastPartBases = 6;
+
+/// A name as in day3_ACGT-1_2: Seurat puts a sample's mark before or after it, and STARsolo an
+/// underscore between the parts of a barcode.
+struct BarcodeName {
+  explicit BarcodeName(std::string_view name) {
+    for (std::size_t at = 0, end = 0; at < name.size(); at = end + 1) {
+      end = std::min(name.find_first_of("_-.:#", at), name.size());
+      const std::string_view word = name.substr(at, end - at);
+      if (word.size() >= kLeastPartBases &&
+          word.find_first_not_of("ACGTN") == std::string_view::npos) {
+        stem += word;
+      } else if (!stem.empty() && well.empty() && all_digits(word) && name[at - 1] != '_') {
+        well = word;
+      } else {
+        append(mark, mark.empty() ? "" : "_", word);
+      }
+    }
+    has_bases = !stem.empty();
+    if (has_bases) return;
+    stem = cut(name, '-');
+    well = name;
+    mark.clear();
+  }
+
+  std::string stem;
+  std::string well;  ///< Cell Ranger's number of the GEM well.
+  std::string mark;
+  bool has_bases;
+};
+
+/// The first cell that has bases, or else the first. Empty for a header.
+std::string_view barcode_in(std::string_view line, bool may_be_header) {
+  std::vector<std::string_view> cells;
+  for (std::size_t at = 0, end = 0; at <= line.size(); at = end + 1) {
+    end = std::min(line.find_first_of("\t,; ", at), line.size());
+    std::string_view cell = line.substr(at, end - at);
+    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
+      cell = cell.substr(1, cell.size() - 2);
+    if (BarcodeName(cell).has_bases) return cell;
+    cells.push_back(cell);
+  }
+  const auto is_heading = [](std::string_view cell) {
+    const std::string lower = lower_case(cell);
+    return (lower.starts_with("barcode") || lower.starts_with("cell") || lower == "x") &&
+           std::ranges::none_of(lower, is_digit);
+  };
+  return may_be_header && std::ranges::any_of(cells, is_heading) ? std::string_view() : cells[0];
+}
 
 /// Under a leading 1, so that lengths differ. Counts the bases that are unknown, and finds the
 /// last.
@@ -80,16 +128,8 @@ Barcodes::Barcodes(const std::string& path) {
   LineReader lines{Input(path)};
   file_ = lines.name();
   while (const auto line = lines.next_line()) {
-    std::string_view name = trim(*line);
-    name = trim(name.substr(0, name.find_first_of("\t,; ")));
-    if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-      name = name.substr(1, name.size() - 2);
-    const std::string lower = lower_case(name);
-    const bool is_heading =
-        names_.empty() &&
-        (lower.starts_with("barcode") || lower.starts_with("cell") || lower == "x") &&
-        std::ranges::none_of(lower, is_digit);
-    if (name.empty() || name.starts_with('#') || is_heading) continue;
+    const std::string_view name = barcode_in(trim(*line), names_.empty());
+    if (name.empty() || trim(*line).starts_with('#')) continue;
     if (!is_printable(name) || name.starts_with('@') || name.starts_with('%'))
       fail(file_, ": line ", lines.lines(), ": ", quote(name), " is not a cell barcode");
     if (!by_name_.emplace(name, 0).second)
@@ -100,9 +140,7 @@ Barcodes::Barcodes(const std::string& path) {
   }
   if (names_.empty()) fail(file_, ": lists no barcode");
   // Tags may name cells in any way, but a title among barcodes must not become a cell.
-  const auto is_bases = [](const std::string& name) {
-    return stem_of(name).find_first_not_of("ACGTN") == std::string_view::npos;
-  };
+  const auto is_bases = [](const std::string& name) { return BarcodeName(name).has_bases; };
   if (const auto odd = std::ranges::find_if_not(names_, is_bases);
       odd != names_.end() &&
       std::cmp_greater(2 * std::ranges::count_if(names_, is_bases), names_.size()))
@@ -110,15 +148,24 @@ Barcodes::Barcodes(const std::string& path) {
   std::sort(names_.begin(), names_.end());
   for (std::uint32_t cell = 0; cell < names_.size(); ++cell) {
     by_name_[names_[cell]] = cell;
-    const std::string_view stem = stem_of(names_[cell]);
+    const auto [stem, well, mark, has_bases] = BarcodeName(names_[cell]);
+    wells_.push_back(well);
+    marks_.insert(mark);
     if (const auto [entry, is_new] = by_stem_.emplace(stem, cell); !is_new) entry->second = kNone;
     if (const auto key = barcode_key(stem)) by_bases_.insert(*key, cell);
   }
 }
 
+void Barcodes::expect_one_sample() const {
+  if (marks_.size() > 1)
+    fail(file_, ": has the cells of several samples, with a prefix or a suffix such as ",
+         quote(*marks_.rbegin()), " that the reads lack. Keep only the rows of this library.");
+}
+
 void Barcodes::expect_bases(const BarcodeLayout& layout) const {
+  expect_one_sample();
   for (const std::string& name : names_) {
-    const std::string_view stem = stem_of(name);
+    const std::string stem = BarcodeName(name).stem;
     if (!barcode_key(stem))
       fail(file_, ": the barcode ", quote(name), " is not made of A, C, G and T");
     if (stem.size() != layout.length_of('C')) {
@@ -157,9 +204,12 @@ std::uint32_t Barcodes::find_corrected(std::string_view bases) const {
 
 std::uint32_t Barcodes::find_tag(std::string_view tag) const {
   if (const auto whole = by_name_.find(tag); whole != by_name_.end()) return whole->second;
-  const auto stem = by_stem_.find(stem_of(tag));
-  if (stem == by_stem_.end() || stem->second == kNone) return kNone;
-  return stem->first == tag || stem->first == names_[stem->second] ? stem->second : kNone;
+  const BarcodeName name(tag);
+  const auto stem = by_stem_.find(name.stem);
+  if (stem == by_stem_.end() || stem->second == kNone || marks_.size() > 1 || !name.mark.empty())
+    return kNone;
+  const std::string& well = wells_[stem->second];
+  return name.well.empty() || well.empty() || name.well == well ? stem->second : kNone;
 }
 
 std::uint32_t pack_umi(std::string_view bases) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -35,13 +36,20 @@ class Barcodes {
  public:
   static constexpr std::uint32_t kNone = UINT32_MAX;
 
-  /// One barcode in the first column of each line, with or without a suffix such as -1.
+  /// One barcode on each line, in the first column that has bases. It may have a suffix such as -1,
+  /// and a sample's prefix.
   explicit Barcodes(const std::string& path);
 
   const std::string& file() const { return file_; }
   /// As the file has them, but sorted. A cell's number is its place here.
   const std::vector<std::string>& names() const { return names_; }
 
+  /// As from `cellranger aggr`, whose suffixes keep the libraries apart.
+  bool has_several_wells() const {
+    return std::ranges::count(wells_, wells_[0]) < std::ssize(wells_) || marks_.size() > 1;
+  }
+  /// Throws if the names have the prefixes of several samples.
+  void expect_one_sample() const;
   /// Throws unless all are so many bases, and differ in them.
   void expect_bases(const BarcodeLayout& layout) const;
   /// For the bases that a sequencer read.
@@ -54,6 +62,8 @@ class Barcodes {
  private:
   std::string file_;
   std::vector<std::string> names_;
+  std::vector<std::string> wells_;  // by cell
+  std::set<std::string> marks_;     // prefixes, and suffixes that are no wells
   StringMap<std::uint32_t> by_name_;
   StringMap<std::uint32_t> by_stem_;  // kNone if several have it
   CuckooTable<std::uint64_t, std::uint32_t> by_bases_;

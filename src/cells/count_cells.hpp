@@ -25,7 +25,8 @@ struct CellTotals {
   bool has_umis = false;
 };
 
-CellCounts count_cells(const IndexFile& index, const Barcodes& barcodes, ScanOptions scan,
+/// Without `barcodes`, each lane is a cell.
+CellCounts count_cells(const IndexFile& index, const Barcodes* barcodes, ScanOptions scan,
                        const CellOptions& options, CellTotals& totals);
 
 }  // namespace snpdex::detail

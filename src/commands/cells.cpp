@@ -6,9 +6,6 @@
 namespace snpdex::detail::commands {
 namespace {
 
-// Bases. With fewer, a read has so few seeds that an ALT often spoils them all.
-constexpr std::uint64_t kLeastUnbiasedLength = 70;
-
 Json cells_summary(const CellCounts& counts, const CellTotals& totals) {
   std::array<std::uint64_t, 3> molecules{};
   std::vector<std::uint64_t> sites(counts.cells.size());
@@ -36,7 +33,10 @@ void check_cell_options(CellsOptions& options) {
   if (!options.layout.empty()) cells.layout.emplace(options.layout);
   if (options.reads.empty() && options.first_mates.empty())
     throw UsageError("no reads given. Name a BAM or CRAM file, or FASTQ with --layout, -1 and -2.");
-  if (!options.first_mates.empty() && !cells.layout)
+  if (options.barcodes.empty() &&
+      (cells.layout || options.reads.size() + options.first_mates.size() < 2))
+    throw UsageError("--barcodes is required, unless each of several files is one cell");
+  if (!options.first_mates.empty() && !cells.layout && !options.barcodes.empty())
     throw UsageError("FASTQ needs --layout, which says where R1 has the barcode: 10x-v3, for one");
   if (cells.layout && !options.reads.empty())
     throw UsageError("--layout is for FASTQ. Give R1 with -1 and R2 with -2.");
@@ -53,21 +53,17 @@ CellCounts cells(CellsOptions options, const Context& context) {
   std::vector<Message> warnings;
   ScanOptions scan = scan_options(options, context);
   keep_warnings(scan, warnings);
-  const Barcodes barcodes(options.barcodes);
+  const auto barcodes =
+      options.barcodes.empty() ? nullptr : std::make_unique<const Barcodes>(options.barcodes);
   CountsFolder folder(options.output);
   const std::unique_ptr<IndexFile> index = open_index(options, context);
   CellTotals totals;
-  CellCounts counts = count_cells(*index, barcodes, scan, options.cells, totals);
+  CellCounts counts = count_cells(*index, barcodes.get(), scan, options.cells, totals);
 
   std::ranges::for_each(
-      read_warnings(*index, totals.scan.profile, totals.scan.reads, totals.scan.matched_reads),
+      read_warnings(*index, totals.scan.profile, totals.scan.reads, totals.scan.matched_reads,
+                    totals.bases / std::max<std::uint64_t>(totals.scan.reads, 1)),
       scan.warn);
-  if (!index->meta().sensitive && totals.bases < kLeastUnbiasedLength * totals.scan.reads) {
-    scan.warn({"short_reads",
-               concat("the reads have only ", totals.bases / totals.scan.reads,
-                      " bases, so more molecules with an ALT are lost than with REF. Such reads "
-                      "need an index built with --sensitive.")});
-  }
   if (!totals.has_umis && totals.in_cells > 0 && !options.cells.layout &&
       !options.cells.umi_tag.empty())
     context.note(
@@ -87,8 +83,8 @@ CellCounts cells(CellsOptions options, const Context& context) {
 void CellsOptions::declare(Options& o) {
   ReadsOptions::declare(o);
   o.topic = "Cells";
-  o.file("--barcodes", barcodes, "The called cells, as in Cell Ranger's barcodes.tsv.gz")
-      .required();
+  o.file("--barcodes", barcodes,
+         "The called cells, as in Cell Ranger's barcodes.tsv.gz [a cell for each file]");
   o.text("--layout", layout, "NAME", "Of R1: 10x-v2, 10x-v3, drop-seq, or parts as in C12U8");
   o.text("--cell-tag", cells.cell_tag, "TAG", "The barcode's tag in BAM or CRAM [CB]");
   o.text("--umi-tag", cells.umi_tag, "TAG", "The UMI's tag, or none [UB]");

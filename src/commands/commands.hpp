@@ -227,9 +227,10 @@ CellCounts cells(CellsOptions options, const Context& context);
 
 struct DemuxOptions {
   void declare(Options& o);
-  std::string folder;
+  std::vector<std::string> folders;
   std::string donors;
-  int count = 0;
+  std::string number;  ///< Or "auto".
+  std::string report;
   std::string output;
   std::string genotypes;
 };

@@ -6,114 +6,18 @@
 
 #include "base/pipeline.hpp"
 #include "base/text.hpp"
+#include "demux/cell_fits.hpp"
 
 namespace snpdex::detail {
 namespace {
 
 constexpr int kAssigningRounds = 4;
 constexpr int kShareRounds = 20;
-// The shares of a doublet's RNA that may come from the cell that it most resembles.
-constexpr std::array<float, 2> kDoubletShares = {0.45F, 0.65F};
-constexpr float kMostAmbient = 0.6F;
+
+// In log likelihood, of two donors over one. What doubt is left is only whether the second is a
+// cell or much ambient RNA, and either spoils the droplet.
+constexpr double kStrongDoubletGain = 5;
 constexpr std::size_t kCellsPerJob = 64;
-
-/// Log likelihoods. `pairs` is by partner, with a stranger last.
-struct CellFits {
-  int best = 0;
-  std::vector<double> singlets;
-  std::vector<double> pairs;
-  double soiled = 0;    // the best donor's, with several times the usual ambient RNA
-  double relative = 0;  // a sibling's or a parent's of the best donor
-  double stranger = 0;
-  // Where the best donor is homozygous: molecules with the other allele, and how many
-  // there would be if all RNA were ambient.
-  double foreign = 0;
-  double possible = 0;
-  double size_odds = 1;  // what its size does to the odds of a doublet
-};
-
-float dot(const ByDosage& a, const ByDosage& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
-ByDosage sibling_of(const ByDosage& donor, float frequency) {
-  const float shared = donor[1] / 2 + donor[2];
-  const ByDosage child{(1 - shared) * (1 - frequency), shared + frequency - 2 * shared * frequency,
-                       shared * frequency};
-  const ByDosage anyone = hardy_weinberg(frequency);
-  ByDosage sibling;
-  for (int g = 0; g < 3; ++g) sibling[g] = (donor[g] + 2 * child[g] + anyone[g]) / 4;
-  return sibling;
-}
-
-void note_ambient(const CellSite& entry, const ByDosage& donor, CellFits& fits) {
-  constexpr float kSure = 0.98F;
-  // Where the pool is much like the donor, errors would outweigh ambient RNA.
-  constexpr float kLeastContrast = 0.25F;
-  const float own = donor[0] > donor[2] ? 0 : 1;
-  if (std::max(donor[0], donor[2]) < kSure || std::abs(entry.background - own) < kLeastContrast)
-    return;
-  const float sign = 1 - 2 * own;
-  const float molecules = entry.ref + entry.alt;
-  fits.foreign += sign * (entry.alt - molecules * own);
-  fits.possible += sign * molecules * (entry.background - own);
-}
-
-CellFits fit_cell(std::span<const CellSite> cell, int label, const DonorGenotypes& genotypes,
-                  float ambient) {
-  CellFits fits;
-  fits.singlets = genotypes.weigh(cell, label);
-  fits.best = static_cast<int>(std::ranges::max_element(fits.singlets) - fits.singlets.begin());
-  const std::size_t partners = genotypes.donors() + 1;
-  const float soiled = std::min(3 * ambient + 0.05F, kMostAmbient);
-  LogProducts products(3 + kDoubletShares.size() * partners);
-  std::vector<ByDosage> others(partners);
-  for (const CellSite& entry : cell) {
-    // On the scale of the entry's costs, and with their limit.
-    const auto fit = [&](float share, float foreign) {
-      return entry.chance(entry.read_share(share, foreign));
-    };
-    const float scale =
-        1 / fit(static_cast<float>(std::ranges::min_element(entry.costs) - entry.costs.begin()) / 2,
-                ambient);
-    const auto scaled = [&](float share, float foreign) {
-      return std::max(fit(share, foreign) * scale, kCostChances.back());
-    };
-    for (int donor = 0; donor < genotypes.donors(); ++donor)
-      others[donor] = genotypes.without(entry, donor, label);
-    others.back() = hardy_weinberg(entry.background);
-    const ByDosage& best = others[fits.best];
-    const ByDosage alone{kCostChances[entry.costs[0]], kCostChances[entry.costs[1]],
-                         kCostChances[entry.costs[2]]};
-    float* factor = products.factors();
-    *factor++ *= dot(best, {scaled(0, soiled), scaled(0.5F, soiled), scaled(1, soiled)});
-    *factor++ *= dot(sibling_of(best, entry.background), alone);
-    *factor++ *= dot(others.back(), alone);
-    for (const float share : kDoubletShares) {
-      ByDosage with_best{};
-      for (int own = 0; own < 3; ++own) {
-        for (int other = 0; other < 3; ++other) {
-          const float mixed =
-              (share * static_cast<float>(own) + (1 - share) * static_cast<float>(other)) / 2;
-          with_best[other] += best[own] * (own == other ? alone[own] : scaled(mixed, ambient));
-        }
-      }
-      for (const ByDosage& other : others) *factor++ *= dot(other, with_best);
-    }
-    products.step();
-    note_ambient(entry, best, fits);
-  }
-  const std::vector<double>& logs = products.logs();
-  std::tie(fits.soiled, fits.relative, fits.stranger) = std::tuple(logs[0], logs[1], logs[2]);
-  for (std::size_t partner = 0; partner < partners; ++partner) {
-    double most = -HUGE_VAL;
-    double sum = 0;
-    for (std::size_t i = 3 + partner; i < logs.size(); i += partners)
-      most = std::max(most, logs[i]);
-    for (std::size_t i = 3 + partner; i < logs.size(); i += partners)
-      sum += std::exp(logs[i] - most);
-    fits.pairs.push_back(most + std::log(sum / kDoubletShares.size()));
-  }
-  return fits;
-}
 
 /// How common each kind of cell is, fitted by expectation and maximisation.
 class PoolShares {
@@ -209,7 +113,9 @@ std::vector<double> doublet_odds_by_size(const Pool& pool) {
 CellCall::Kind kind_of(const CellCall& call) {
   if (call.sites < kLeastCellSites) return CellCall::kUnassigned;
   if (call.singlet >= kLeastCellChance) return CellCall::kSinglet;
-  if (call.doublet >= kLeastCellChance) return CellCall::kDoublet;
+  if (call.doublet >= kLeastCellChance ||
+      (call.doublet > 0.5 && call.doublet_gain >= kStrongDoubletGain))
+    return CellCall::kDoublet;
   return call.stranger >= kLeastCellChance ? CellCall::kStranger : CellCall::kUnassigned;
 }
 
@@ -231,8 +137,7 @@ std::vector<CellCall> assign_cells(Pool& pool, DonorGenotypes& genotypes, Labels
       }
     });
     calls = PoolShares(genotypes.donors(), known).fit(fits);
-    double foreign = 0;
-    double possible = 1;
+    AmbientShare ambient;
     for (std::size_t i = 0; i < calls.size(); ++i) {
       calls[i].sites = pool.cell(i).size();
       calls[i].kind = kind_of(calls[i]);
@@ -240,10 +145,9 @@ std::vector<CellCall> assign_cells(Pool& pool, DonorGenotypes& genotypes, Labels
       // takes them all.
       const bool is_own = calls[i].singlet + (round == 0 ? calls[i].doublet : 0) > 0.5;
       labels[i] = is_own ? calls[i].donor : kNoDonor;
-      foreign += is_own ? fits[i].foreign : 0;
-      possible += is_own ? fits[i].possible : 0;
+      if (is_own) ambient.add(fits[i]);
     }
-    pool.set_ambient(std::clamp(static_cast<float>(foreign / possible), 0.0F, kMostAmbient));
+    pool.set_ambient(ambient.value());
   }
   for (std::size_t i = 0; i < calls.size(); ++i)
     labels[i] = calls[i].kind == CellCall::kSinglet ? calls[i].donor : kNoDonor;

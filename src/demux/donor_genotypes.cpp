@@ -100,15 +100,18 @@ std::vector<double> DonorGenotypes::weigh(std::span<const CellSite> cell, int la
 }
 
 double DonorGenotypes::gain_of_joining(int first, int second) const {
+  constexpr std::size_t kSitesInProduct = 16;  // which a double can hold
   double gain = 0;
+  double product = 1;
   for (std::size_t site = 0; site < pool_.sites(); ++site) {
     const ByDosage anyone = hardy_weinberg(pool_.frequency(site));
     float ratio = 0;
     for (int g = 0; g < 3; ++g)
       ratio += chances(site, g)[first] * chances(site, g)[second] / anyone[g];
-    gain += std::log(ratio);
+    product *= ratio + kGenotypeError * (1 - ratio);
+    if (site % kSitesInProduct == 0) gain += std::log(std::exchange(product, 1));
   }
-  return gain;
+  return gain + std::log(product);
 }
 
 }  // namespace snpdex::detail

@@ -1,32 +1,67 @@
 #include "demux/known_donors.hpp"
 
-#include <cmath>
-#include <map>
+#include <numeric>
 
-#include "genotypes/copies.hpp"
-#include "genotypes/genotype_reader.hpp"
+#include "demux/shortlist.hpp"
 
 namespace snpdex::detail {
 namespace {
 
-/// All 0 for a donor who has a third allele.
-ByDosage donor_likelihoods(Site& site, std::size_t donor, const AlleleMatch& match) {
-  const std::size_t ref = site.listed_as(match.first);
-  const std::size_t alt = site.listed_as(match.second);
-  const std::optional<Copies> copies = copies_of(site, donor, alt, std::nullopt);
-  if (!copies || std::ranges::any_of(site.call(donor), [&](std::size_t allele) {
-        return allele != ref && allele != alt;
-      }))
-    return {};
-  return {static_cast<float>(std::max(1 - copies->one - copies->two, 0.0)),
-          static_cast<float>(copies->one), static_cast<float>(copies->two)};
+// Of more people, most are unlikely to be in the pool.
+constexpr std::size_t kMostTakenUnseen = 64;
+// Two typings of one genome differ at far fewer of the sites where either has an ALT, and siblings
+// at four times as many.
+constexpr double kMostDifferingIfSame = 0.1;
+constexpr std::size_t kLeastSitesIfSame = 50;
+constexpr std::size_t kEnoughSitesCompared = 2000;
+
+bool are_alike(const KnownDonors& known, std::size_t sites, std::size_t a, std::size_t b) {
+  std::size_t compared = 0;
+  double differing = 0;
+  for (std::size_t site = 0, step = sites / (4 * kEnoughSitesCompared) + 1; site < sites;
+       site += step) {
+    const auto likeliest = [&](std::size_t donor) {
+      return std::ranges::max_element(known.at(site, donor)) - known.at(site, donor).begin();
+    };
+    if (known.at(site, a) == ByDosage{} || known.at(site, b) == ByDosage{} ||
+        likeliest(a) + likeliest(b) == 0)
+      continue;
+    ++compared;
+    differing += likeliest(a) != likeliest(b) ? 1 : 0;
+  }
+  return compared >= kLeastSitesIfSame &&
+         differing <= kMostDifferingIfSame * static_cast<double>(compared);
+}
+
+KnownDonors join_alike(KnownDonors known, std::size_t sites, const std::string& file,
+                       const Context& context) {
+  std::vector<int> kept;
+  for (int donor = 0; donor < std::ssize(known.names); ++donor) {
+    const auto twin = std::ranges::find_if(
+        kept, [&](int earlier) { return are_alike(known, sites, earlier, donor); });
+    if (twin == kept.end()) {
+      kept.push_back(donor);
+      continue;
+    }
+    const std::string both = concat(known.names[*twin], '+', known.names[donor]);
+    context.warn(
+        {"identical_donors", concat(file, ": ", known.names[*twin], " and ", known.names[donor],
+                                    " have the same genotypes, as twins or one person twice. No "
+                                    "cell can tell them apart, so they are one donor, ",
+                                    both, '.')});
+    known.names[*twin] = both;
+  }
+  if (kept.size() == known.names.size()) return known;
+  std::vector<std::uint32_t> all(sites);
+  std::iota(all.begin(), all.end(), 0);
+  return known.part(all, kept);
 }
 
 }  // namespace
 
 KnownDonors KnownDonors::part(std::span<const std::uint32_t> sites,
                               std::span<const int> donors) const {
-  KnownDonors out{{}, {}, matched_sites};
+  KnownDonors out{{}, {}, matched_sites, listed};
   for (const int donor : donors) out.names.push_back(names[donor]);
   for (const std::uint32_t site : sites) {
     for (const int donor : donors) out.likelihoods.push_back(at(site, donor));
@@ -34,66 +69,38 @@ KnownDonors KnownDonors::part(std::span<const std::uint32_t> sites,
   return out;
 }
 
-KnownDonors read_known_donors(const std::string& path, const CellCounts& counts) {
-  ContigSet contigs;
-  std::vector<std::multimap<std::uint64_t, std::size_t>> sites;  // by contig
-  for (std::size_t i = 0; i < counts.sites.size(); ++i) {
-    const auto number = contigs.find(counts.sites[i].contig);
-    if (!number) sites.emplace_back();
-    sites[number ? *number : contigs.add({counts.sites[i].contig})].emplace(
-        counts.sites[i].position, i);
+KnownDonors read_known_donors(const std::string& path, const CellCounts& counts,
+                              const Context& context) {
+  auto reader = std::make_unique<GenotypeReader>(path);
+  KnownDonors known{{}, {}, 0, reader->samples().size()};
+  std::vector<std::size_t> people(known.listed);
+  std::iota(people.begin(), people.end(), 0);
+  if (known.listed > kMostTakenUnseen && is_regular_file(path)) {
+    people = shortlist_donors(*reader, counts);
+    reader = std::make_unique<GenotypeReader>(path);
+  } else if (known.listed > kMostTakenUnseen) {
+    context.warn({"many_people", concat(reader->name(),
+                                        ": is not a file that can be read twice, so all its "
+                                        "people's genotypes are kept in memory")});
   }
-  GenotypeReader reader(path);
-  KnownDonors known{reader.samples(), {}};
-  for (const std::string& name : known.names) {
+  for (const std::size_t person : people) {
+    const std::string& name = known.names.emplace_back(reader->samples()[person]);
     if (name == "doublet" || name == "unassigned")
-      fail(reader.name(), ": a donor cannot be named ", quote(name));
+      fail(reader->name(), ": a donor cannot be named ", quote(name));
   }
-  known.likelihoods.resize(counts.sites.size() * known.names.size());
-  std::vector<bool> matched(counts.sites.size());
-  std::size_t other_bases = 0;
-  std::size_t on_other_strand = 0;
-  std::vector<std::size_t> palindromic;
-  const auto take = [&](Site& site, std::size_t number) {
-    const CountedSite& counted = counts.sites[number];
-    const AlleleMatch match = site.block_end != 0
-                                  ? AlleleMatch{true, 0, AlleleMatch::kUnlisted}
-                                  : match_alleles(counted.ref, counted.alt, site.ref, site.alts);
-    other_bases += !match.fits && site.ref.size() == 1 && site.ref != counted.ref ? 1 : 0;
-    if (!match.fits || matched[number] || site.ref == "N") return;
-    matched[number] = true;
-    ++known.matched_sites;
-    on_other_strand += match.other_strand ? 1 : 0;
-    if (match.palindromic) palindromic.push_back(number);
-    for (std::size_t donor = 0; donor < known.names.size(); ++donor)
-      known.likelihoods[number * known.names.size() + donor] =
-          donor_likelihoods(site, donor, match);
+  known.likelihoods.resize(counts.sites.size() * people.size());
+  const auto row = [&](std::size_t site) {
+    return std::span(known.likelihoods).subspan(site * people.size(), people.size());
   };
-  std::string contig;
-  std::vector<std::uint32_t> spellings;
-  reader.for_each_site([&](Site& site) {
-    if (site.contig != contig)
-      spellings = contigs.find_all(contig = site.contig, reader.has_codes());
-    for (const std::uint32_t number :
-         site.is_filtered_for_all() ? std::span<std::uint32_t>() : spellings) {
-      const auto end = sites[number].upper_bound(std::max(site.position, site.block_end));
-      for (auto at = sites[number].lower_bound(site.position); at != end; ++at)
-        take(site, at->second);
-    }
+  const MatchedSites matched = read_donor_sites(*reader, counts, [&](const DonorSite& site) {
+    std::ranges::transform(people, row(site.number).begin(),
+                           [&](std::size_t person) { return site.likelihoods(person); });
   });
-  if (strand_is_unsure(on_other_strand, known.matched_sites)) {
-    for (const std::size_t site : palindromic)
-      std::fill_n(&known.likelihoods[site * known.names.size()], known.names.size(), ByDosage{});
-    known.matched_sites -= palindromic.size();
-  }
-  // By chance a third of the sites of another build fit, on one strand or the other.
-  if (known.matched_sites <= other_bases) {
-    fail(reader.name(), ": has ", with_commas(known.matched_sites), " of the ",
-         with_commas(counts.sites.size()),
-         " sites that the cells have molecules at, and other bases at ", with_commas(other_bases),
-         ". Is it for another genome build or panel?");
-  }
-  return known;
+  for (const std::size_t site : matched.of_unknown_strand) std::ranges::fill(row(site), ByDosage{});
+  known.matched_sites = matched.count;
+  if (std::ranges::count(known.likelihoods, ByDosage{}) == std::ssize(known.likelihoods))
+    fail(reader->name(), ": has no GT, DS, GP or PL of any donor at the pool's sites");
+  return join_alike(std::move(known), counts.sites.size(), reader->name(), context);
 }
 
 }  // namespace snpdex::detail

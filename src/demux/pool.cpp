@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "genome/contigs.hpp"
+
 namespace snpdex::detail {
 namespace {
 
@@ -18,8 +20,7 @@ constexpr std::uint32_t kMostMolecules = 24;
 constexpr float kGuessWeight = 2;
 constexpr float kFirstAmbient = 0.05F;
 
-// What clustering looks at: enough for a donor with a hundredth of the cells, and quick.
-constexpr std::size_t kCellsPerDonor = 500;
+// More add nothing to clustering but time.
 constexpr std::size_t kMostSitesSearched = 20'000;
 
 }  // namespace
@@ -66,6 +67,10 @@ Pool::Pool(const CellCounts& counts, std::span<const float> guesses)
   for (std::size_t site = 0; site < guesses.size(); ++site) {
     alts[site] += kGuessWeight * std::abs(guesses[site]);
     frequencies_.push_back(static_cast<float>(alts[site] / weights[site]));
+    const std::string& contig = counts.sites[site].contig;
+    is_autosomal_.push_back(site > 0 && contig == counts.sites[site - 1].contig
+                                ? bool{is_autosomal_.back()}
+                                : ContigKind(Contig{contig}, false).whole == Chromosome::kAutosome);
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   entries_.resize(starts_.back());
@@ -99,34 +104,40 @@ void Pool::set_ambient(float share) {
   }
 }
 
-Pool Pool::informative_part(int donors, std::vector<std::uint32_t>& sites,
-                            std::vector<std::uint32_t>& cells) const {
+std::vector<std::uint32_t> Pool::choose(std::vector<std::uint32_t> cells, std::size_t most) const {
+  std::erase_if(cells, [&](std::uint32_t number) { return cell(number).size() < 2; });
+  std::ranges::stable_sort(cells, std::greater(),
+                           [&](std::uint32_t number) { return cell(number).size(); });
+  const std::size_t had = std::min(cells.size(), 3 * most);
+  for (std::size_t i = 0; i < most && had > most; ++i) cells[i] = cells[i * had / most];
+  cells.resize(std::min(had, most));
+  std::ranges::sort(cells);
+  return cells;
+}
+
+Pool Pool::part(std::span<const std::uint32_t> cells, std::vector<std::uint32_t>& sites) const {
   // A site is worth the cells that differ from its commoner allele.
   std::vector<std::array<std::uint32_t, 2>> carriers(frequencies_.size());
-  for (const CellSite& entry : entries_) ++carriers[entry.site][entry.alt > entry.ref ? 1 : 0];
-  const auto best = [](std::vector<std::uint32_t>& chosen, std::size_t count, std::size_t most,
-                       auto&& worth) {
-    chosen.clear();
-    for (std::uint32_t i = 0; i < count; ++i) {
-      if (worth(i) > 1) chosen.push_back(i);
-    }
-    std::stable_sort(chosen.begin(), chosen.end(),
-                     [&](auto a, auto b) { return worth(a) > worth(b); });
-    chosen.resize(std::min(chosen.size(), most));
-    std::sort(chosen.begin(), chosen.end());
-  };
-  best(sites, carriers.size(), kMostSitesSearched,
-       [&](std::uint32_t site) { return std::ranges::min(carriers[site]); });
-  // Not the cells with the most molecules, which are often doublets or of one type.
-  const std::size_t wanted = kCellsPerDonor * donors;
-  best(cells, this->cells(), 3 * wanted, [&](std::uint32_t number) { return cell(number).size(); });
-  if (const std::size_t had = cells.size(); had > wanted) {
-    for (std::size_t i = 0; i < wanted; ++i) cells[i] = cells[i * had / wanted];
-    cells.resize(wanted);
+  for (const std::uint32_t number : cells) {
+    for (const CellSite& entry : cell(number))
+      ++carriers[entry.site][entry.alt > entry.ref ? 1 : 0];
+  }
+  const auto worth = [&](std::uint32_t site) { return std::ranges::min(carriers[site]); };
+  const bool has_autosomes = std::ranges::count(is_autosomal_, true) > 0;
+  sites.clear();
+  for (std::uint32_t site = 0; site < carriers.size(); ++site) {
+    const bool is_varied = is_whole_ ? worth(site) > 1 : carriers[site][0] + carriers[site][1] > 1;
+    if (is_varied && (is_autosomal_[site] || !has_autosomes)) sites.push_back(site);
+  }
+  if (sites.size() > kMostSitesSearched) {
+    std::ranges::stable_sort(sites, std::greater(), worth);
+    sites.resize(kMostSitesSearched);
+    std::ranges::sort(sites);
   }
 
   Pool part;
   part.ambient_ = ambient_;
+  part.is_whole_ = false;
   std::vector<std::uint32_t> numbers(frequencies_.size(), UINT32_MAX);
   for (const std::uint32_t site : sites) {
     numbers[site] = static_cast<std::uint32_t>(part.frequencies_.size());
@@ -139,6 +150,7 @@ Pool Pool::informative_part(int donors, std::vector<std::uint32_t>& sites,
     }
     part.starts_.push_back(part.entries_.size());
   }
+  part.is_autosomal_.assign(sites.size(), true);
   return part;
 }
 

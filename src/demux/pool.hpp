@@ -44,10 +44,13 @@ class Pool {
   /// `guesses` has each site's ALT frequency as far as it is known without the cells, or is
   /// negative for a site to leave out.
   Pool(const CellCounts& counts, std::span<const float> guesses);
-  /// The sites and cells that tell most about so many donors. Gives the numbers that they have
-  /// here.
-  Pool informative_part(int donors, std::vector<std::uint32_t>& sites,
-                        std::vector<std::uint32_t>& cells) const;
+  /// These cells, at the sites that tell most about who is who. Gives the numbers that the sites
+  /// have here.
+  Pool part(std::span<const std::uint32_t> cells, std::vector<std::uint32_t>& sites) const;
+
+  /// At most so many of `cells`, evenly from those with the most sites. Not the very largest alone,
+  /// which are often doublets or of one type.
+  std::vector<std::uint32_t> choose(std::vector<std::uint32_t> cells, std::size_t most) const;
 
   std::size_t cells() const { return starts_.size() - 1; }
   std::size_t sites() const { return frequencies_.size(); }
@@ -67,7 +70,11 @@ class Pool {
   std::vector<CellSite> entries_;  // by cell
   std::vector<std::size_t> starts_;
   std::vector<float> frequencies_;
+  // By site. A woman's cells each silence one X, and mitochondria differ between clones.
+  std::vector<bool> is_autosomal_;
   float ambient_ = 0;
+  bool is_whole_ =
+      true;  // In a part, sites where all cells agree still show that they are one person's.
 };
 
 }  // namespace snpdex::detail

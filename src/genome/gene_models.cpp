@@ -1,6 +1,7 @@
 #include "genome/gene_models.hpp"
 
 #include <array>
+#include <set>
 
 #include "base/parameters.hpp"
 #include "base/text.hpp"
@@ -13,11 +14,22 @@ constexpr std::uint64_t kShortestRealIntron = 20;
 // Over 98% of real introns have a usual pair of splice sites, and 2% of misplaced ones.
 constexpr std::uint64_t kOddIntronOneIn = 4;
 constexpr std::uint64_t kSpareOddIntrons = 10;
+// Circular, though a GTF cannot say so.
+constexpr std::string_view kOrganelles = "m mt chrm chrmt mito pt chrpt pltd chrc";
 
 /// The value of `key "value";` in GTF, or of `key=value;` in GFF3.
 std::string_view attribute(std::string_view attributes, std::string_view key) {
   while (!attributes.empty()) {
-    std::string_view each = trim(cut(attributes, ';'));
+    std::size_t end = 0;
+    for (bool is_quoted = false; end < attributes.size() && (is_quoted || attributes[end] != ';');
+         ++end) {
+      // In GFF3 a quotation mark is a letter like any other.
+      if (attributes[end] == '"')
+        is_quoted = !is_quoted && end > 0 && attributes[end - 1] == ' ' &&
+                    attributes.substr(0, end).find('=') == std::string_view::npos;
+    }
+    std::string_view each = trim(attributes.substr(0, end));
+    attributes.remove_prefix(std::min(end + 1, attributes.size()));
     if (!each.starts_with(key) || each.size() == key.size()) continue;
     if (each[key.size()] != ' ' && each[key.size()] != '=') continue;
     each = trim(each.substr(key.size() + 1));
@@ -40,10 +52,13 @@ class GeneReader {
         continue;
       add_feature(*line);
     }
+    for (auto& [name, parts] : coding_) {
+      if (transcripts_.try_emplace(name, parts).second) ++only_coding_;
+    }
     if (transcripts_.empty()) {
       fail(lines_.name(),
-           elsewhere_ == 0
-               ? ": has no exon lines"
+           first_unknown_.empty()
+               ? ": has no exon lines, nor CDS lines"
                : concat(": has no exon on a contig of ", reference_.name(), ". Its first is on ",
                         quote(first_unknown_), ", and the reference starts with ",
                         quote(reference_.contigs()[0].name), '.'));
@@ -57,6 +72,13 @@ class GeneReader {
              " exons left out, on contigs that the reference lacks (first: ", quote(first_unknown_),
              ')');
     }
+    if (only_coding_ > 0)
+      append(notes.back(), "; ", with_commas(only_coding_),
+             " transcripts have no exon lines, and are joined by their CDS");
+    if (across_origin_ > 0)
+      append(notes.back(), "; ", with_commas(across_origin_),
+             " exons left out, across the origin of a circular sequence");
+    if (!other_kinds_.empty()) append(notes.back(), "; lines not used: ", other_kinds());
     return models;
   }
 
@@ -74,27 +96,56 @@ class GeneReader {
     const auto last = parse_number<std::uint64_t>(cells[4]);
     if (!first || !last || cells[7].empty())
       refuse(quote(line), " is not GTF or GFF3, which have nine columns between tabs");
-    if (cells[2] != "exon") return;
-    if (*first == 0 || *first > *last) refuse("an exon from ", *first, " to ", *last);
+    if (attributes.find("Is_circular=true") != std::string_view::npos) circular_.emplace(cells[0]);
+    const bool is_exon = cells[2] == "exon" || cells[2] == "SO:0000147";
+    if (!is_exon && cells[2] != "CDS" && cells[2] != "SO:0000316")
+      return void(++other_kinds_[std::string(cells[2])]);
+    if (*first == 0 || *first > *last)
+      return is_exon ? refuse("an exon from ", *first, " to ", *last) : void();
     if (cells[0] != contig_name_) find_contig(cells[0]);
     if (!contig_) {
-      if (elsewhere_++ == 0) first_unknown_ = cells[0];
+      if (first_unknown_.empty()) first_unknown_ = cells[0];
+      elsewhere_ += is_exon ? 1 : 0;
       return;
     }
-    if (*last > reference_.contigs()[*contig_].length)
-      refuse("the exon lies past the end of ", cells[0], ". Is the file for another genome build?");
+    if (const std::uint64_t length = reference_.contigs()[*contig_].length; *last > length) {
+      const bool is_circle =
+          circular_.contains(contig_name_) || is_among(kOrganelles, lower_case(contig_name_));
+      if (!is_circle || *last > 2 * length)
+        refuse("the ", is_exon ? "exon" : "CDS", " lies past the end of ", cells[0],
+               ". Is the file for another genome build?");
+      across_origin_ += is_exon ? 1 : 0;
+      return;
+    }
     const std::uint64_t begin = reference_.axis().coordinate(*contig_, *first);
-    const Stretch exon{begin, begin + *last - *first + 1};
-    // RefSeq gives the transcripts of several genes one name, and GENCODE those on X and Y.
-    const auto add = [&](std::string_view name) {
-      transcripts_[concat(*contig_, cells[6], attribute(attributes, "gene_id"), '\t', name)]
-          .push_back(exon);
+    // RefSeq's GTF gives the transcripts of several genes one name, and GENCODE those on X and Y.
+    const auto add = [&](std::string_view gene, std::string_view name) {
+      (is_exon ? transcripts_ : coding_)[concat(*contig_, cells[6], gene, '\t', name)].push_back(
+          {begin, begin + *last - *first + 1});
     };
     if (const std::string_view parents = attribute(attributes, "Parent"); !parents.empty())
-      return split(parents, ',', add);
-    if (attributes.find("transcript_id") == std::string_view::npos)
-      refuse("the exon has neither a transcript_id nor a Parent");
-    add(attribute(attributes, "transcript_id"));
+      return split(parents, ',', [&](std::string_view parent) { add({}, parent); });
+    if (attributes.find("transcript_id") != std::string_view::npos)
+      return add(attribute(attributes, "gene_id"), attribute(attributes, "transcript_id"));
+    if (is_exon) refuse("the exon has neither a transcript_id nor a Parent");
+    if (const std::string_view id = attribute(attributes, "ID"); !id.empty()) add({}, id);
+  }
+
+  /// The commonest first.
+  std::string other_kinds() const {
+    constexpr std::size_t kMostNamed = 6;
+    std::vector<std::pair<std::uint64_t, std::string>> kinds;
+    for (const auto& [kind, lines] : other_kinds_) kinds.emplace_back(lines, kind);
+    std::ranges::sort(kinds, std::greater());
+    std::string text;
+    std::uint64_t rest = 0;
+    for (std::size_t i = 0; i < kinds.size(); ++i) {
+      if (i < kMostNamed)
+        append(text, i == 0 ? "" : ", ", with_commas(kinds[i].first), ' ',
+               percent_encode(kinds[i].second));
+      rest += i < kMostNamed ? 0 : kinds[i].first;
+    }
+    return rest > 0 ? concat(text, " and ", with_commas(rest), " others") : text;
   }
 
   void find_contig(std::string_view name) {
@@ -153,6 +204,11 @@ class GeneReader {
   std::string contig_name_;
   std::optional<std::uint32_t> contig_;
   StringMap<std::vector<Stretch>> transcripts_;
+  StringMap<std::vector<Stretch>> coding_;
+  StringMap<std::uint64_t> other_kinds_;
+  std::set<std::string> circular_;
+  std::uint64_t only_coding_ = 0;
+  std::uint64_t across_origin_ = 0;
   std::uint64_t elsewhere_ = 0;
   std::string first_unknown_;
 };

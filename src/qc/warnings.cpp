@@ -21,6 +21,9 @@ constexpr double kLeastSpliced = 0.035;
 // Even the RNA of nuclei has one spliced read in 50.
 constexpr std::uint64_t kSplicedInRnaOneIn = 300;
 
+// Bases. With fewer, a read has so few seeds that an ALT often spoils them all.
+constexpr std::uint64_t kLeastUnbiasedLength = 70;
+
 std::string percent(double share, int places = 0) { return fixed(100 * share, places) + '%'; }
 
 /// A read is given up once its first few seeds have all missed. Differences are weighed by their
@@ -31,6 +34,27 @@ double share_lost(const ErrorCounts& counts) {
     differences += n / 100.0 * static_cast<double>(counts.by_differences[n]);
   differences /= std::max(static_cast<double>(counts.segments), 1.0);
   return std::pow(1 - std::pow(1 - differences, kSeedLength), kMissesToGiveUp);
+}
+
+/// The share of short reads over a site that have no seed between their differences: with REF, and
+/// with ALT.
+std::array<double, 2> short_reads_lost(int length, double differences) {
+  // Seeds are 3 k-mers in 32, and more evenly spread than by chance.
+  const auto seedless = [](int bases) {
+    const double seeds = std::max(bases - kSeedLength + 1, 0) * 3.0 / 32;
+    return std::exp(-seeds * (1 + seeds / 4));
+  };
+  std::vector<double> lost(length + 1);  // by length
+  for (int bases = 0; bases <= length; ++bases) {
+    double intact = 1;
+    for (int first = 0; first < bases; ++first, intact *= 1 - differences)
+      lost[bases] += intact * differences * seedless(first) * lost[bases - first - 1];
+    lost[bases] += intact * seedless(bases);
+  }
+  double with_alt = 0;
+  for (int site = 0; site < length; ++site)
+    with_alt += lost[site] * lost[length - site - 1] / length;
+  return {lost[length], with_alt};
 }
 
 /// Reads from the whole genome should hit sites about as often as the sites are dense.
@@ -70,12 +94,17 @@ double end_damage(const ErrorCounts& counts, int distance) {
     control = std::max(control, errors / std::max(of, 1.0));
   const double expected = control * bases;
   const double damage = (changed - expected) / std::max(bases, 1.0);
-  const bool is_sure = changed >= 2 * expected &&
+  // Deamination always turns some Cs to T. G to A alone is a poly-A tail, or the last cycle's
+  // fault.
+  constexpr double kLeastShareOfCs = 0.2;
+  const bool is_sure = static_cast<double>(changes[1][3]) >= kLeastShareOfCs * changed &&
+                       changed >= 2 * expected &&
                        changed - expected >= kMinDeviations * std::sqrt(changed + expected + 1);
   return is_sure && damage >= kMinDamage ? damage : 0;
 }
 
-static std::vector<Message> library_warnings(const ReadProfile& profile, const Metadata& index) {
+static std::vector<Message> library_warnings(const ReadProfile& profile, const Metadata& index,
+                                             std::uint64_t mean_length) {
   const bool sensitive = index.sensitive;
   const auto reads = static_cast<double>(profile.reads);
   if (const auto converted = static_cast<double>(profile.converted);
@@ -103,11 +132,19 @@ static std::vector<Message> library_warnings(const ReadProfile& profile, const M
                    concat("the reads differ from the reference at ", percent(differences, 1),
                           " of their bases, so about ", percent(share_lost(counts)), kRemedy),
                    {{"differences", differences}, {"lost", share_lost(counts)}}});
-  } else if (!sensitive && seedless >= kMinEvents && seedless > kMostSeedless * reads) {
-    all.push_back(
-        {"short_reads",
-         concat("the reads are very short, so at least ", percent(seedless / reads), kRemedy),
-         {{"lost", seedless / reads}}});
+  } else if (!sensitive && ((seedless >= kMinEvents && seedless > kMostSeedless * reads) ||
+                            (mean_length > 0 && mean_length < kLeastUnbiasedLength))) {
+    const auto length = static_cast<int>(
+        mean_length > 0 ? static_cast<double>(mean_length)
+                        : figures.bases / std::max(static_cast<double>(counts.segments), 1.0));
+    auto [ref, alt] = short_reads_lost(length, differences);
+    ref = std::max(ref, seedless / reads);
+    alt = std::max(alt, ref);
+    all.push_back({"short_reads",
+                   concat("the reads are very short, so at least ", percent(ref),
+                          " of those with REF are lost, and ", percent(alt),
+                          " of those with an ALT. `snpdex index --sensitive` recovers them."),
+                   {{"lost", ref}, {"lost_with_alt", alt}}});
   }
   // A divergent genome's reads are clipped too: 5% at each end, for a strain that differs by 4%.
   if (index.genes.empty() && figures.spliced > std::max(kLeastSpliced, 2 * differences) &&
@@ -144,8 +181,9 @@ static std::vector<Message> library_warnings(const ReadProfile& profile, const M
 }
 
 std::vector<Message> read_warnings(const IndexFile& index, const ReadProfile& profile,
-                                   std::uint64_t reads, std::uint64_t matched) {
-  std::vector<Message> all = library_warnings(profile, index.meta());
+                                   std::uint64_t reads, std::uint64_t matched,
+                                   std::uint64_t mean_length) {
+  std::vector<Message> all = library_warnings(profile, index.meta(), mean_length);
   if (const auto few = few_matches_warning(index, reads, matched)) all.push_back(*few);
   return all;
 }

@@ -11,8 +11,10 @@ namespace snpdex::detail {
 /// changes there would explain. 0 unless that is sure.
 double end_damage(const ErrorCounts& counts, int distance);
 
+/// `mean_length` is 0 if unknown.
 std::vector<Message> read_warnings(const IndexFile& index, const ReadProfile& profile,
-                                   std::uint64_t reads, std::uint64_t matched);
+                                   std::uint64_t reads, std::uint64_t matched,
+                                   std::uint64_t mean_length = 0);
 /// Empty unless much of the sample is from others.
 std::optional<Message> mixture_warning(const Contamination& found, int ploidy);
 

@@ -9,6 +9,7 @@ import divergence
 import genotyping
 import human
 import plate
+import pools
 import reading
 import rna
 import scores
@@ -87,6 +88,8 @@ PARTS = {
     "human": human.human,
     "rna": rna.rna,
     "cells": rna.cells,
+    "pools": pools.pools,
+    "biobank": pools.biobank,
     "updates": updates.updates,
     "scores": scores.scores,
     "annotation": variants.annotation,

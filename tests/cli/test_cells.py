@@ -198,10 +198,132 @@ def test_damaged_counts_and_foreign_genotypes_are_refused(pool):
     assert "DP.mtx: line 2" in refusal("demux", "counts", "-n", 2)
     os.remove("counts/cellSNP.base.vcf")
     assert "cellSNP.base.vcf" in refusal("demux", "counts", "-n", 2)
-    assert "--donors" in refusal("demux", Path("counts"), status=2)
+    assert "must be auto" in refusal("demux", Path("counts"), "-n", "few", status=2)
 
 
 def test_a_title_among_the_barcodes_is_no_cell(small):
     listed = write("barcodes.tsv", f"Pool 7\n{A}-1\n{B}-1\n")
     command = ["cells", "-x", small.index, "--barcodes", listed, "-o", "out", write("r.sam", "")]
     assert "barcodes.tsv: 'Pool' is not made of bases" in refusal(*command)
+
+
+def right(done):
+    """Singlets under the name that most of their donor's have."""
+    return sum(max(n for (true, _), n in done.found.items() if true == name) for name in "ABCD")
+
+
+@pytest.mark.parametrize("options", [[], ["-n", "auto"], ["-n", 7]])
+def test_the_number_of_donors_is_found_even_with_sisters(pool, options):
+    done = demux(pool, *options, "--genotypes-out", "learnt.vcf")
+    assert len({given for _, given in done.found} - {"doublet", "unassigned"}) == 4
+    assert right(done) >= 555 and "too low" not in done.err
+    assert ("3 of the 7 stay empty" in done.err) == (7 in options)
+    sites = records(read_text("learnt.vcf"))
+    assert {cell[:3] for site in sites for cell in site[13:]} <= {"./."}
+    both = [site for site in sites if site[6] == "BothAlleles"]
+    assert both and {cell[:3] for site in both for cell in site[9:]} == {"./."}
+
+
+def write_people(pool, more):
+    """The four donors among other people, each of whom is a function of a site's four calls."""
+    lines = read_text(pool[0] / "ABCD.vcf").splitlines()
+    rows = (
+        [line, *more]
+        if line.startswith("#CHROM")
+        else [line]
+        if line.startswith("#")
+        else [line, *(call(line.split("\t")[9:]) for call in more.values())]
+        for line in lines
+    )
+    return write("people.vcf", "".join("\t".join(row) + "\n" for row in rows))
+
+
+def test_a_few_donors_among_a_biobank(pool):
+    rng = random.Random(3)
+    others = {f"x{i}": lambda calls: rng.choice(["0/0", "0/1", "0/1", "1/1"]) for i in range(150)}
+    done = demux(pool, "--donors", write_people(pool, others))
+    assert "4 donors among 154 people" in done.err
+    assert done.out == demux(pool, "--donors", pool[0] / "ABCD.vcf").out
+
+
+def test_twins_are_one_donor_with_both_names(pool):
+    done = demux(pool, "--donors", write_people(pool, {"twin": lambda calls: calls[2]}))
+    assert "C and twin have the same genotypes" in done.err and done.found["C", "C+twin"] >= 125
+
+
+def test_channels_share_their_donors_and_keep_their_cells_apart(pool):
+    for channel in ("monday", "friday"):
+        Path(channel).mkdir()
+        run("cp", "-r", pool[0], f"{channel}/counts")
+    write(
+        "friday/counts/cellSNP.base.vcf",
+        read_text(pool[0] / "cellSNP.base.vcf").replace("chr1", "1"),
+    )
+    rows = records(snpdex("demux", "monday/counts", "friday/counts", "-n", 4).out)[1:]
+    assert [row[0] for row in rows[::600]] == ["monday_cell0", "friday_cell0"]
+    assert [row[1] for row in rows[:600]] == [row[1] for row in rows[600:]]
+    assert len({row[1] for row in rows} - {"doublet", "unassigned"}) == 4
+    assert "given twice" in refusal("demux", "monday/counts", "./monday/counts", status=2)
+    write(
+        "friday/counts/cellSNP.base.vcf",
+        read_text(pool[0] / "cellSNP.base.vcf").replace("chr1", "2"),
+    )
+    assert "another genome build" in refusal("demux", "monday/counts", "friday/counts")
+
+
+def sam(small, path, rows, sample="s"):
+    """Each row is an allele and tags."""
+    lines = (
+        f"r{i}\t4\t*\t0\t0\t*\t*\t0\t0\t{cdna(small, 0, base, 20 + i)}\t{'F' * 90}\t{tags}\n"
+        for i, (base, tags) in enumerate(rows)
+    )
+    return write(path, f"@HD\tVN:1.6\n@RG\tID:a\tSM:{sample}\n" + "".join(lines))
+
+
+def test_a_file_for_each_cell(small):
+    files = [
+        sam(small, "B2.sam", [("alt", "RG:Z:a")] * 3),
+        sam(small, "A1.sam", [("ref", "RG:Z:a")]),
+    ]
+    command = ["cells", "-x", small.index, "-o"]
+    snpdex(*command, "out", *files)
+    at = small.sites[0].position
+    assert matrix("out", "DP") == {(at, "B2"): 3, (at, "A1"): 1}
+    assert matrix("out", "AD") == {(at, "B2"): 3}
+    droplets = sam(small, "10x.sam", [("ref", f"CB:Z:{A}"), ("ref", f"CB:Z:{B}")])
+    assert "List them with --barcodes" in refusal(*command, "other", droplets, files[0])
+
+
+@pytest.mark.parametrize("row", ["GRCh38,{}-1", '"7","{}-1"', "day3_{}-1", "{}-1_2", "{}.1"])
+def test_barcodes_as_other_tools_list_them(small, row):
+    reads = sam(small, "a.sam", [("alt", f"CB:Z:{A}-1"), ("ref", f"CB:Z:{C}-1")])
+    listed = write("list.csv", "genome,barcode\n" + "".join(row.format(b) + "\n" for b in (A, C)))
+    snpdex("cells", "-x", small.index, "--barcodes", listed, reads, "-o", "out")
+    assert list(matrix("out", "DP").values()) == [1, 1]
+
+
+def test_two_libraries_are_not_joined_in_silence(small):
+    files = [sam(small, f"{day}.sam", [("alt", f"CB:Z:{A}-1")], day) for day in ("mon", "fri")]
+    assert "several libraries" in cells(small, *files)
+    merged = write("list.txt", f"mon_{A}-1\nfri_{B}-1\n")
+    command = ["cells", "-x", small.index, "--barcodes", merged, files[0], "-o", "other"]
+    assert "several samples" in refusal(*command)
+
+
+@pytest.mark.parametrize(
+    "kind, attributes, said",
+    [
+        ("CDS", "Parent=t", "1 transcripts have no exon lines"),
+        ("SO:0000147", "Parent=t", "1 splice"),
+        ("exon", 'gene_id "A;1"; transcript_id "A;1.1";', "1 splice"),
+    ],
+)
+def test_gene_models_as_plant_annotations_have_them(small, kind, attributes, said):
+    rows = [f"chr1 x {kind} {at} {at + 99} . + ." for at in (101, 301)]
+    rows += ["chr1 x gene 101 400 . + .", "chrM x exon 5950 6030 . + ."]
+    genes = write(
+        "genes.gff", "".join(row.replace(" ", "\t") + f"\t{attributes}\n" for row in rows)
+    )
+    done = snpdex("index", "-r", small.reference, "-p", small.panel, "--genes", genes, "-o", "x")
+    for text in (said, " 1 splice junction", "across the origin", "lines not used: 1 gene"):
+        assert text in done.err

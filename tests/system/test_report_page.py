@@ -5,8 +5,10 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy
 import pytest
 from helpers import ROOT, read_text, records, run, snpdex, write
+from pools import write_pool
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
@@ -204,3 +206,22 @@ def test_a_mark_of_the_search_lies_on_top_in_either_scheme(browser, report):
         browser.find_element(By.ID, "search").send_keys("P4_blood")  # which a finding rings too
         assert background in browser.execute_script(paper)
         assert browser.execute_script(CHARTS + ring)[0] == pytest.approx(ink, abs=30)
+
+
+def test_the_page_of_a_pool(browser):
+    rng = numpy.random.default_rng(1)
+    write_pool(rng, rng.binomial(2, 0.5, (3, 1000)), numpy.array([0.06, 0.04, 0.02]), 150)
+    names = [row[1] for row in records(snpdex("demux", "pool", "--report", "report.html").out)]
+    open_report(browser, 1280)
+    assert browser.find_element(By.CSS_SELECTOR, "#findings h2").text == "3 donors have cells"
+    assert column(browser, "donors", "Singlets") == [
+        str(names.count(f"donor{i}")) for i in range(3)
+    ]
+    assert all(50 < float(cell) < 75 for cell in column(browser, "pairs", "% differing"))
+    fits = "return charts[1].data.datasets.flatMap(set => set.data).map(p => [p.x, p.y])"
+    fits = dict(browser.execute_script(CHARTS + fits))
+    assert list(sorted(fits)) == [1, 2, 3, 4, 5] and fits[1] + 3 < fits[2] < fits[3] - 3
+    assert fits[5] < fits[3] + 1
+    browser.find_element(By.ID, "search").send_keys("donor2")
+    assert len(column(browser, "pairs", "With")) == 2 and "% opposite" in printed(browser)
+    assert browser.get_log("browser") == []

@@ -35,6 +35,7 @@ rule demux_pool:
     output:
         donors=result("pools/{pool}/donor_ids.tsv"),
         genotypes=result("pools/{pool}/donors.vcf.gz"),
+        html=result("pools/{pool}/report.html"),
     wildcard_constraints:
         pool=FILE_KEY,
     params:
@@ -52,4 +53,4 @@ rule demux_pool:
         CONDA
     shell:
         "{params.snpdex:q} demux {input.counts:q} -t {threads} {params.options:q} "
-        "-o {output.donors:q} --genotypes-out {output.genotypes:q} 2> {log:q}"
+        "-o {output.donors:q} --genotypes-out {output.genotypes:q} --report {output.html:q} 2> {log:q}"

@@ -23,7 +23,6 @@ properties:
       "^[A-Za-z0-9_.-]+$":
         type: object
         required: [barcodes, reads_1]
-        anyOf: [{required: [donors]}, {required: [number]}]
         additionalProperties: false
         properties:
           barcodes: {type: string, minLength: 1}
@@ -35,7 +34,7 @@ properties:
           min_count: {type: integer, minimum: 1}
           min_maf: {type: number, minimum: 0, maximum: 0.5}
           donors: {type: string, minLength: 1}
-          number: {type: integer, minimum: 1}
+          number: {anyOf: [{type: integer, minimum: 1}, {enum: [auto]}]}
   primers: {type: string}
   dedup: {type: boolean, default: false}
   trim_ends: {type: integer, minimum: 0, default: 0}

@@ -1,10 +1,10 @@
-#include <ctime>
+// The page of `compare --report`.
 #include <set>
 
 #include "checks/tables.hpp"
 #include "report/comparison.hpp"
+#include "report/page.hpp"
 #include "report_assets.hpp"
-#include "snpdex/version.hpp"
 
 namespace snpdex::detail {
 namespace {
@@ -15,17 +15,6 @@ constexpr std::size_t kMostOfAKind = 25;
 constexpr std::size_t kMostOfAKindFolded = 200;
 constexpr std::size_t kMostOfAText = 4000;
 constexpr std::size_t kMostPairsShown = 40'000;
-
-std::string escape_html(std::string_view text) {
-  std::string out;
-  for (const char c : text) {
-    c == '&'   ? append(out, "&amp;")
-    : c == '<' ? append(out, "&lt;")
-    : c == '>' ? append(out, "&gt;")
-               : append(out, c);
-  }
-  return out;
-}
 
 /// The end of a long text, which is a list of names, is folded away.
 std::string folded_html(std::string_view text) {
@@ -109,16 +98,11 @@ std::string about_html(const Comparison& comparison) {
       concat(with_commas(cohort.archive), cohort.archive == 1 ? " sample" : " samples");
   if (cohort.samples.size() > cohort.archive)
     append(samples, ", against ", with_commas(cohort.samples.size() - cohort.archive));
-  const std::time_t now = std::time(nullptr);
-  std::tm day{};
-  std::array<char, 32> date{};
-  std::strftime(date.data(), date.size(), "%Y-%m-%d", localtime_r(&now, &day));
-  return concat(samples, " · panel: ", panel, with_commas(cohort.sites.size()),
-                " autosomal SNPs · ", date.data(), " · snpdex ", kVersion);
+  return concat(samples, " · panel: ", panel, with_commas(cohort.sites.size()), " autosomal SNPs");
 }
 
 /// The two tables are the very text of the TSV files.
-std::string data_json(const Comparison& comparison) {
+Json data_json(const Comparison& comparison) {
   const Run& run = comparison.run;
   Json extras = Json::array();
   for (const SampleVerdict& sample : comparison.verdict.samples) {
@@ -149,35 +133,20 @@ std::string data_json(const Comparison& comparison) {
   for (const auto& [rank, pair] : std::span(ranked).first(std::min(ranked.size(), kMostPairsShown)))
     append_pair(run.cohort, run.expected, *pair, pairs);
   const std::size_t own = run.cohort.archive;
-  const Json data = {
+  Json data = {
       {"samples", without_findings(comparison.sample_table)},
       {"extras", extras},
       {"pairs", pairs},
       {"all_pairs", own * (own - 1) / 2 + own * (run.cohort.samples.size() - own)},
       {"has_all_kin", ranked.size() <= kMostPairsShown || ranked[kMostPairsShown].first == 3}};
-  std::string safe;  // within a script element
-  for (const char c : data.dump(-1, ' ', false, Json::error_handler_t::replace))
-    c == '<' ? append(safe, "\\u003c") : append(safe, c);
-  return safe;
+  return data;
 }
 
 }  // namespace
 
 std::string report_html(const Comparison& comparison) {
-  const std::map<std::string_view, std::string> parts = {
-      {"style", std::string(kReportStyle)},
-      {"about", about_html(comparison)},
-      {"findings", findings_html(comparison.verdict)},
-      {"data", data_json(comparison)},
-      {"chart", std::string(kChartLibrary)},
-      {"script", std::string(kReportScript)}};
-  std::string html;
-  // The page has @name@ for each part.
-  for (std::string_view rest = kReportPage; !rest.empty();) {
-    html += cut(rest, '@');
-    if (!rest.empty()) html += parts.at(cut(rest, '@'));
-  }
-  return html;
+  return page_html({"snpdex report", about_html(comparison), findings_html(comparison.verdict),
+                    "sample", data_json(comparison), kCompareScript});
 }
 
 }  // namespace snpdex::detail
