@@ -2,7 +2,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import cohort
 import divergence
@@ -75,7 +75,7 @@ def tables() -> None:
     print(timed(f"'{ROOT}/build/tests/bench_probes' {' '.join(chromosomes())}").messages)
 
 
-PARTS = {
+PARTS: dict[str, Callable[[], None]] = {
     "speed": genotyping.speed,
     "release": reading.release,
     "formats": reading.formats,
