@@ -66,8 +66,6 @@ class DonorSearch {
       idle = clusters.count() > most ? 0 : idle + 1;
       most = std::max(most, clusters.count());
     }
-    if (clusters.count() > 0) return;
-    clusters.add(clusters.cells_of(kNoDonor));  // nothing tells the cells apart
   }
 
   std::vector<double> fits_by_number() const {

@@ -73,8 +73,7 @@ class Pool {
   // By site. A woman's cells each silence one X, and mitochondria differ between clones.
   std::vector<bool> is_autosomal_;
   float ambient_ = 0;
-  bool is_whole_ =
-      true;  // In a part, sites where all cells agree still show that they are one person's.
+  bool is_whole_ = true;  // A part keeps the sites where its own cells agree.
 };
 
 }  // namespace snpdex::detail
