@@ -11,7 +11,7 @@ if(SNPDEX_TESTS)
   include(GoogleTest)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
   snpdex_test_program(unit_tests ${unit_sources})
-  target_compile_options(unit_tests PRIVATE -O1)
+  target_compile_options(unit_tests PRIVATE $<IF:$<BOOL:${SNPDEX_SANITIZE}>,-O0,-O1>)
   target_link_libraries(unit_tests PRIVATE GTest::gtest_main ZLIB::ZLIB snpdex::hts snpdex::xxhash)
   gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit)
 

@@ -95,6 +95,7 @@ std::string library_of(const ReadFiles& lane) {
 
 std::vector<std::string> cell_names(const std::vector<ReadFiles>& lanes) {
   std::vector<std::string> names;
+  names.reserve(lanes.size());
   StringMap<std::string> files;
   for (const ReadFiles& lane : lanes)
     names.push_back(lane.second.empty() ? std::string(without_read_extensions(lane.first))

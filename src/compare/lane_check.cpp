@@ -94,6 +94,7 @@ std::optional<Message> check_lanes_agree(const IndexFile& index, const Tallies& 
 
   const auto names = [&](const std::vector<std::size_t>& lanes) {
     std::vector<std::string> all;
+    all.reserve(lanes.size());
     for (const std::size_t lane : lanes) all.push_back(tallies.lanes[lane].name);
     return in_words(all);
   };

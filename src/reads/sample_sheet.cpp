@@ -164,6 +164,7 @@ class SheetReader {
     std::vector<std::vector<const FoundLane*>> found(libraries.size());
     for (const FoundLane& lane : run_.lanes) {
       std::vector<int> likeness;
+      likeness.reserve(libraries.size());
       for (const Library& library : libraries) likeness.push_back(library.likeness(lane));
       const auto best = std::ranges::max_element(likeness);
       if (best != likeness.end() && *best > 0 && std::ranges::count(likeness, *best) == 1)

@@ -1,4 +1,5 @@
 // The file of `compare --findings`.
+#include "base/text.hpp"
 #include "report/comparison.hpp"
 #include "snpdex/version.hpp"
 

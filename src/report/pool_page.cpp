@@ -1,5 +1,6 @@
 #include "report/pool_page.hpp"
 
+#include "base/text.hpp"
 #include "demux/pool_warnings.hpp"
 #include "report/page.hpp"
 #include "report_assets.hpp"

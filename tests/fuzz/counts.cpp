@@ -1,6 +1,7 @@
 // The two .mtx files of a folder of counts. A line with "@" alone parts them.
 #include <filesystem>
 
+#include "base/text.hpp"
 #include "cells/cell_counts.hpp"
 #include "harness.hpp"
 

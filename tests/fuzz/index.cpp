@@ -28,8 +28,7 @@ void use(const std::string& path) {
     options.lanes = {{fixture("reads.fq.gz")}};
     count_reads(file, options, tallies);
     VcfWriter writer("/dev/null", VcfType::kText);
-    write_calls(file, tallies, fit_sample(file, tallies, {}).settings, "s",
-                write_by_site(writer).get(), 1);
+    write_calls(file, tallies, fit_sample(file, tallies, {}), "s", write_by_site(writer).get(), 1);
   });
 }
 
